@@ -1,0 +1,1 @@
+"""Replay protection elements on fault records and say what really happened."""

@@ -1,0 +1,40 @@
+"""A circuit: three currents and, where the record has them, the three voltages that go with them."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from faultrec.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Phases:
+    """Instantaneous volts to ground or amperes, in the order of the labels A, B, C. NaN where missing."""
+
+    ids: tuple[str, ...]
+    values: Floats = field(repr=False)  # (3, samples), on the record's time axis
+    skew_s: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    has_zero_sequence: bool = True  # False when rebuilt from line-to-line voltages or from two CTs
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Something in the measurement that may make an answer wrong."""
+
+    kind: Literal["polarity", "phasing", "clipping", "ratio", "dead_channel"]
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """Current is positive from the bus into the line."""
+
+    name: str
+    time_s: Floats = field(repr=False)
+    currents: Phases
+    voltages: Phases | None
+    nominal_hz: float  # confirmed by the waveforms
+    rotation: Literal["ABC", "ACB"] = "ABC"
+    primary: bool = True  # False for secondary values whose ratios nobody gave
+    others: tuple[str, ...] = ()  # the record's other circuits, by name
+    doubts: tuple[Doubt, ...] = ()
+    warnings: tuple[str, ...] = ()  # what was assumed; the doubts' messages are not repeated here

@@ -1,0 +1,110 @@
+"""Settings as the analysis uses them: whole-line ohms, siemens, seconds and per unit of the line."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Line:
+    """The protected line."""
+
+    z1_ohm: complex
+    z0_ohm: complex | None = None
+    b1_s: float | None = None
+    b0_s: float | None = None
+    length_km: float | None = None
+    shown_in: Literal["km", "mi"] = "km"
+    z1_error: float = 0.02  # how far off the data may be, as a fraction; taken as a 95% bound
+    z0_error: float = 0.10
+    primary: bool = True  # False for secondary ohms whose ratios nobody gave
+    series_capacitor: bool = False
+    parallel_line: bool = False
+    tapped: bool = False
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the user knows of the network beyond the far bus, in primary ohms."""
+
+    kind: Literal["synchronous", "converter", "none"] | None = None
+    z1_ohm: complex | None = None
+    z0_ohm: complex | None = None
+    error: float = 0.20  # a 95% bound, as a fraction: switching changes a source from day to day
+    current_limit_a: float | None = None  # a converter's
+
+
+@dataclass(frozen=True)
+class Zones:
+    """Zones 1, 2 and 3."""
+
+    reach_pu: tuple[float, float, float] = (0.8, 1.2, 2.0)
+    delay_s: tuple[float, float, float] = (0.0, 0.3, 1.0)
+    resistive_reach_ohm: float = 60.0
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """Sectors and thresholds of the fault detector and the elements."""
+
+    start_voltage_pu: float = 0.03  # change of voltage, over the pre-fault voltage, that starts the elements
+    start_current_pu: float = 0.2  # change of current, over the pre-fault current, that starts them
+    directional_sectors: Literal["relay", "paper"] = "relay"
+    directional_half_width_deg: float = 90.0
+    min_sequence_current: float = 0.1  # |I2| or |I0| over |I1| that a sequence element needs
+    min_sequence_voltage: float = 0.01  # |V2| or |V0| over the pre-fault voltage that it needs
+    no_i2_ratio: float = 0.15  # a terminal with |I2| under this share of |I1| passes no I2
+    three_phase_ratio: float = 0.15  # |V2| under this share of |ΔV1| means three phases
+    reverse_i2_a: float | None = None  # `additional_impedance` says reverse above this |I2|
+    prefault_flow: Literal["export", "import"] | None = None  # for `current_only` when there are no voltages
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """What the protection at this terminal is meant to do, and what its digital channels mean."""
+
+    pilot: bool | None = None  # None: judge from the digital channels
+    prompt_trip_s: float = 0.1  # the latest that a trip with no intended delay may come
+    timer_margin_s: float = 0.1  # allowed either side of a zone's delay
+    breaker_failure_s: float = 0.15  # current this long after a trip is a breaker failure
+    digital: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # channel ids by role
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """The user's word on the analog channels. None leaves it to detection."""
+
+    voltages: tuple[str, ...] | None = None
+    currents: tuple[str, ...] | None = None
+    circuit: str | None = None
+    rotation: Literal["ABC", "ACB"] | None = None
+    frequency_hz: float | None = None
+    ct_ratio: float | None = None
+    vt_ratio: float | None = None
+    reversed: tuple[str, ...] = ()  # ids of channels whose sign is to be flipped
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where one value came from, in words fit to print."""
+
+    key: str
+    value: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that applies to one circuit of one record."""
+
+    line: Line | None = None
+    line_name: str | None = None
+    far_source: Source = Source()
+    zones: Zones = Zones()
+    thresholds: Thresholds = Thresholds()
+    scheme: Scheme = field(default_factory=Scheme)
+    wiring: Wiring = Wiring()
+    origins: tuple[Origin, ...] = ()
+    files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
