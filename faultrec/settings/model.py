@@ -83,6 +83,27 @@ class Wiring:
     ct_ratio: float | None = None
     vt_ratio: float | None = None
     reversed: tuple[str, ...] = ()  # ids of channels whose sign is to be flipped
+    side_ct_ratio: float | None = None  # from side files: only for secondary values whose record states no ratio
+    side_vt_ratio: float | None = None
+
+
+@dataclass(frozen=True)
+class ChannelGroup:
+    """Channels that a side file says belong together, as positions in `Record.analog`, in the order A, B, C."""
+
+    name: str
+    currents: tuple[int, ...]
+    voltages: tuple[int, ...]  # empty when the side file names none
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """The command options, as typed."""
+
+    z1: str | None = None  # primary ohms, whole line: "8.95+50.8j", "8.95+j50.8" or "51.6@80"
+    z0: str | None = None
+    length: str | None = None  # "100", "100km" or "62mi"
+    circuit: str | None = None
 
 
 @dataclass(frozen=True)
