@@ -1,0 +1,90 @@
+"""What side files give, and the checks that their readers share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from faultrec.settings.model import ChannelGroup
+from faultrec.settings.stated import Layer, Stated, is_line_impedance, polar
+
+
+class UnusableError(Exception):
+    """A side file cannot be understood. The message completes "its settings are left out, since ..."."""
+
+
+class Bay(NamedTuple):
+    """What holds only for the circuit with these currents."""
+
+    currents: tuple[int, ...]  # positions in `Record.analog`
+    layer: Layer
+    warnings: tuple[str, ...] = ()
+
+
+class Found:
+    def __init__(self) -> None:
+        self.common: Layer = {}
+        self.bays: list[Bay] = []
+        self.groups: list[ChannelGroup] = []
+        self.warnings: list[str] = []
+
+    def add(self, other: "Found") -> None:
+        """Lay `other` over what is here."""
+        for bay in self.bays:
+            for key in other.common:
+                bay.layer.pop(key, None)
+        self.common |= other.common
+        self.bays += other.bays
+        self.groups += other.groups
+        self.warnings += other.warnings
+
+    def for_currents(self, positions: Sequence[int]) -> tuple[Layer, list[str]]:
+        layer, warnings = dict(self.common), list(self.warnings)
+        for bay in self.bays:
+            if positions and set(positions) <= set(bay.currents):
+                layer |= bay.layer
+                warnings += bay.warnings
+        return layer, warnings
+
+
+class Zone(NamedTuple):
+    """A forward zone for one kind of fault loop."""
+
+    reach: Stated
+    delay: Stated | None
+
+
+def number(text: str | None, low: float = -1e6, high: float = 1e6) -> float | None:
+    """None for what is absent, out of range, or a word such as OFF."""
+    try:
+        value = float(text or "")
+    except ValueError:
+        return None
+    return value if low <= value <= high else None
+
+
+def positive(text: str | None) -> float | None:
+    return number(text, low=1e-6)
+
+
+def impedance(magnitude: str | None, angle_deg: str | None) -> complex | None:
+    size, angle = positive(magnitude), number(angle_deg, 1, 90)
+    return z if size and angle and is_line_impedance(z := polar(size, angle)) else None
+
+
+def zone_layer(zones: Sequence[Sequence[Zone]]) -> Layer:
+    """Zones 1, 2 and 3 from the relay's forward zones, each given as its phase and ground elements.
+
+    Where the elements differ, take the shorter reach and the longer delay: the relay is then never blamed for
+    missing a fault that one of them was not set to clear. Zone 3 is the next zone that reaches as far as zone 2.
+    """
+    layer: Layer = {}
+    slot, last = 1, 0.0
+    for elements in zones:
+        reach = min((element.reach for element in elements), key=lambda stated: stated.value, default=None)
+        if slot == 3 and (reach is None or reach.value < last):
+            continue
+        if reach and slot <= 3:
+            layer[f"zones.reach{slot}"], last = reach, reach.value
+            if delays := [element.delay for element in elements if element.delay]:
+                layer[f"zones.delay{slot}"] = max(delays, key=lambda stated: stated.value)
+        slot += 1
+    return layer

@@ -1,0 +1,38 @@
+"""Values as one source states them, before the sources are merged and their units converted."""
+
+import cmath
+import math
+from typing import Any, Literal, NamedTuple
+
+KM_PER_MILE = 1.609344
+DEFAULT = "default"
+
+Unit = Literal[
+    "",  # that of the field in `model.py`
+    "secondary",  # secondary ohms
+    "per_km",
+    "mi",
+    "k0",  # (Z0 − Z1) / (3·Z1)
+    "re_xe",  # RE/RL + j·XE/XL, the same for R and X apart
+    "pu",
+    "cycles",
+]
+
+
+class Stated(NamedTuple):
+    value: Any
+    source: str  # in words fit to print
+    unit: Unit = ""
+
+
+# One source's values by "section.name". An impedance is one value, so two sources never supply half each.
+Layer = dict[str, Stated]
+
+
+def polar(magnitude: float, angle_deg: float) -> complex:
+    return cmath.rect(magnitude, math.radians(angle_deg))
+
+
+def is_line_impedance(z: complex) -> bool:
+    """Inductive and passive, and of a size that leaves later arithmetic finite."""
+    return 0 <= z.real <= 1e6 and 1e-6 <= z.imag <= 1e6
