@@ -24,6 +24,9 @@ class AnalogChannel:
     primary: float | None = None  # the instrument transformer's ratings, where stated
     secondary: float | None = None
     is_secondary: bool = False
+    number: int | None = None  # the index that the file gives it, by which side files refer to it
+    limits: tuple[float, float] | None = None  # the declared lowest and highest value, in `unit`; often nominal
+    max_abs: float | None = None  # the largest size in `values()`, where the reader has found it already
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,7 @@ class DigitalChannel:
     id: str
     values: Callable[[], Flags] = field(repr=False)
     normal: bool = False
+    number: int | None = None  # the index that the file gives it, by which side files refer to it
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +56,4 @@ class Record:
     side_files: Mapping[str, str] = field(repr=False, default_factory=dict)  # text by lower-case suffix: ".hdr"
     files: tuple[Path, ...] = ()  # every file on disk that was read
     warnings: tuple[str, ...] = ()
+    encoding: str = ""  # of the header's text, as named, marked or guessed

@@ -1,0 +1,134 @@
+"""The rows of a COMTRADE data file, text or binary, still in the recorder's own counts."""
+
+from dataclasses import dataclass
+from io import BufferedIOBase, BytesIO
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faultrec.arrays import Floats
+from faultrec.errors import InputError
+from faultrec.records.text import decode_text, marked_encoding
+from faultrec.records.text_rows import read_text_rows
+
+_SAMPLE_TYPES = {"BINARY": "i2", "BINARY32": "i4", "FLOAT32": "f4"}
+_NO_STAMP = 0xFFFFFFFF
+_PADDING = b"\x1a\0\r\n "
+_TEXT_BYTES = b"0123456789,+-.eE \t\r\n"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the header says of the data."""
+
+    kind: str
+    analog: int
+    digital: int
+    rows: int  # never trusted for an allocation
+
+
+@dataclass(frozen=True)
+class Samples:
+    kind: str  # as found
+    numbers: Floats
+    stamps: Floats  # NaN where absent
+    analog: NDArray[Any]  # a row for each sample
+    digital: NDArray[np.uint8]  # a row for each eight channels, the first of them in the lowest bit
+
+
+def read_samples(stream: BufferedIOBase, size: int, layout: Layout, warnings: list[str]) -> Samples:
+    head = stream.read(256)
+    stream.seek(0)
+    wide = marked_encoding(head)
+    # Binary rows count from 0 or 1 in four bytes, so they cannot begin like text.
+    plain = head.decode(wide or "utf-8", "ignore").lstrip("\ufeff").encode("ascii", "ignore").rstrip(_PADDING)
+    is_text = b"," in plain and not plain.translate(None, _TEXT_BYTES)
+    if is_text or (layout.kind == "ASCII" and b"\0" not in plain):
+        if wide and wide != "utf-8":
+            stream = BytesIO(decode_text(stream.read(size)).text.encode())
+        samples = _text_samples(stream, layout, warnings)
+    else:
+        buffer = np.empty(size, np.uint8)
+        samples = _binary_samples(buffer[: stream.readinto(buffer.data)], layout, warnings)
+    if samples.kind != layout.kind:
+        warnings.append(f"The header says that the data is {layout.kind}, but it is {samples.kind} and is read so.")
+    return samples
+
+
+def _text_samples(stream: BufferedIOBase, layout: Layout, warnings: list[str]) -> Samples:
+    counters, analog, digital, blank_states = [], [], [], 0
+    for table in read_text_rows(stream, 2 + layout.analog + layout.digital, layout.rows, warnings):
+        values, states = table[:, 2 : 2 + layout.analog], table[:, 2 + layout.analog :]
+        if table.dtype.kind == "f":
+            blank_states += int(np.isnan(states).sum())
+            states = np.nan_to_num(states)
+        counters.append(table[:, :2].astype(np.float64))
+        analog.append(values.copy())
+        digital.append(np.packbits(states != 0, axis=1, bitorder="little"))
+    if not counters:
+        raise InputError("the data holds no samples")
+    if blank_states:
+        warnings.append(f"{blank_states:,} digital state(s) are missing from the data and are taken as 0.")
+    numbers, stamps = np.concatenate(counters).T
+    return Samples("ASCII", numbers, stamps, np.concatenate(analog), np.concatenate(digital).T.copy())
+
+
+def _binary_samples(buffer: NDArray[np.uint8], layout: Layout, warnings: list[str]) -> Samples:
+    kind = "BINARY" if layout.kind == "ASCII" else layout.kind
+    row = np.dtype(
+        [
+            ("number", "<u4"),
+            ("stamp", "<u4"),
+            ("analog", "<" + _SAMPLE_TYPES[kind], (layout.analog,)),
+            ("digital", "u1", (2 * -(-layout.digital // 16),)),
+        ]
+    )
+    whole = len(buffer) - len(buffer) % row.itemsize
+    rows = buffer[:whole].view(row)
+    rows = rows[: _rows_before_padding(rows["number"], buffer[:whole].reshape(-1, row.itemsize))]
+    if not len(rows):
+        raise InputError("the data holds no samples")
+    numbers = rows["number"].astype(np.float64)
+    sound = _rows_in_step(numbers, as_declared=kind == layout.kind and len(rows) == layout.rows)
+    if not sound or rows["number"][:2].byteswap().tolist() == [1, 2]:
+        raise InputError(
+            f"the data does not fit the header: read as little-endian {kind} with {layout.analog} analog and "
+            f"{layout.digital} digital channels ({row.itemsize} bytes a row), its sample numbers do not count up"
+        )
+    if sound < len(rows):
+        warnings.append(
+            f"The data is damaged after sample {sound:,}; the {len(rows) - sound:,} rows left are not read."
+        )
+    elif buffer[whole:].tobytes().strip(_PADDING):
+        warnings.append("The data ends inside a row, which is left out.")
+    rows = rows[:sound]
+    stamps = rows["stamp"].astype(np.float64)
+    stamps[stamps == _NO_STAMP] = np.nan
+    return Samples(kind, numbers[:sound], stamps, rows["analog"], rows["digital"].T.copy())
+
+
+def _rows_before_padding(numbers: NDArray[np.uint32], row_bytes: NDArray[np.uint8]) -> int:
+    """Recorders fill the last block of a file with 0x1A or zeros, which may amount to whole rows."""
+    if not len(numbers) or numbers[-1] not in (0, 0x1A1A1A1A):
+        return len(numbers)
+    numbered = np.flatnonzero(numbers != numbers[-1])
+    end = numbered[-1] + 1 if len(numbered) else 0
+    filler = row_bytes[-1, 0]
+    is_padding = (end or filler) and row_bytes[end:].min() == row_bytes[end:].max()
+    return int(end) if is_padding or not row_bytes.any() else len(numbers)
+
+
+def _rows_in_step(numbers: Floats, as_declared: bool) -> int:
+    """How many rows can be trusted. Sample numbers are the only sign that the bytes line up with the header."""
+    steps = np.diff(numbers)
+    if not steps.any():
+        return len(numbers)
+    regular = (steps == 1) | ((steps == steps[0]) & (0 < steps[0] < 2**16))
+    if regular.all():
+        return len(numbers)
+    if np.count_nonzero(regular[:8]) < min(2, len(steps)):
+        return len(numbers) if as_declared else 0
+    # A lost or repeated row upsets one step. A lost byte upsets all that follow, and spoils the row that it was in.
+    last_regular = int(np.flatnonzero(regular)[-1])
+    return len(numbers) if last_regular >= len(steps) - 2 and as_declared else last_regular + 1 + bool(regular[-1])
