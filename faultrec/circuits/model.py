@@ -14,6 +14,7 @@ class Phases:
     values: Floats = field(repr=False)  # (3, samples), on the record's time axis
     skew_s: tuple[float, float, float] = (0.0, 0.0, 0.0)
     has_zero_sequence: bool = True  # False when rebuilt from line-to-line voltages or from two CTs
+    positions: tuple[int, ...] = ()  # of `ids` in `Record.analog`
 
 
 @dataclass(frozen=True)
@@ -38,3 +39,13 @@ class Circuit:
     others: tuple[str, ...] = ()  # the record's other circuits, by name
     doubts: tuple[Doubt, ...] = ()
     warnings: tuple[str, ...] = ()  # what was assumed; the doubts' messages are not repeated here
+
+
+@dataclass(frozen=True)
+class CircuitSummary:
+    """One circuit of a record, without its samples."""
+
+    name: str
+    currents: tuple[str, ...]
+    voltages: tuple[str, ...]  # empty when it has none
+    chosen: bool

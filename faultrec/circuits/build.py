@@ -1,0 +1,185 @@
+"""From a record to the circuit to analyse."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from faultrec.circuits.choice import most_concerned
+from faultrec.circuits.doubts import Rotation, clipping, rotation_of, seen_rotation, wiring_doubts
+from faultrec.circuits.given import named_circuit, named_sets, positions_of, with_groups
+from faultrec.circuits.model import Circuit, CircuitSummary, Doubt, Phases
+from faultrec.circuits.names import THREE_PHASES, ChannelSet
+from faultrec.circuits.pairing import Pair, pair_up
+from faultrec.circuits.scaling import Scale, scales
+from faultrec.circuits.sets import find_sets
+from faultrec.circuits.survey import Survey, to_phases
+from faultrec.circuits.vocabulary import vocabulary
+from faultrec.errors import InputError
+from faultrec.records.model import Record
+from faultrec.settings.model import ChannelGroup, Wiring
+
+
+def find_circuits(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup] = ()) -> tuple[CircuitSummary, ...]:
+    """Every circuit, in the order that `Wiring.circuit` counts from 1. Empty if there is none."""
+    if not record.analog or len(record.time_s) < 2:
+        return ()
+    survey = _survey(record, wiring)
+    pairs, chosen = ([], None) if survey.too_slow else _circuits(survey, wiring, groups)
+    return tuple(
+        CircuitSummary(
+            pair.name, survey.ids(pair.currents), survey.ids(pair.voltages) if pair.voltages else (), pair is chosen
+        )
+        for pair in pairs
+    )
+
+
+def choose_circuit(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup] = ()) -> Circuit:
+    """The circuit that `wiring` names, or else the one that the fault concerns, in primary units."""
+    if not record.analog:
+        raise InputError(f"{record.path}: the record has no analog channels, so there are no currents to analyse.")
+    if len(record.time_s) < 2:
+        raise InputError(f"{record.path}: the analog channels hold under two samples, so no current can be analysed.")
+    survey = _survey(record, wiring)
+    if survey.too_slow:
+        raise InputError(
+            f"{record.path}: the analog channels have under three samples a cycle at {survey.nominal_hz:g} Hz. "
+            "They are trends, such as RMS values, and the analysis needs current waveforms."
+        )
+    pairs, pair = _circuits(survey, wiring, groups)
+    if pair is None:
+        raise InputError(f"{record.path}: {_why_no_currents(survey)}")
+    rotation, doubts, warnings = _rotation(survey, pair, wiring.rotation)
+    doubts += wiring_doubts(survey, pair.currents, pair.voltages)
+    amperes, volts = scales(survey, pair.currents, pair.voltages, wiring)
+    currents = _phases(survey, pair.currents, amperes)
+    voltages = _phases(survey, pair.voltages, volts) if pair.voltages and volts else None
+    for scale in filter(None, (volts, amperes)):
+        doubts += scale.doubts
+        warnings += scale.warnings
+    return Circuit(
+        name=pair.name,
+        time_s=record.time_s,
+        currents=currents,
+        voltages=voltages,
+        nominal_hz=survey.nominal_hz,
+        rotation=rotation,
+        primary=amperes.primary and (volts is None or volts.primary),
+        others=tuple(other.name for other in pairs if other is not pair),
+        doubts=tuple(doubts),
+        warnings=(*survey.warnings, *_assumptions(survey, pair), *_two_breakers(survey, pair, pairs), *warnings),
+    )
+
+
+def _survey(record: Record, wiring: Wiring) -> Survey:
+    flipped = frozenset(at for name in wiring.reversed for at in positions_of(record, name, "reversed"))
+    return Survey(record, wiring.frequency_hz, flipped)
+
+
+def _circuits(survey: Survey, wiring: Wiring, groups: Sequence[ChannelGroup]) -> tuple[list[Pair], Pair | None]:
+    """Every circuit, and the one to analyse."""
+    found = with_groups(survey, find_sets(survey), groups)
+    named = named_sets(survey, "current", wiring.currents, found) if wiring.currents else []
+    named_voltages = named_sets(survey, "voltage", wiring.voltages, found) if wiring.voltages else []
+    taken = {position for channels in (*named, *named_voltages) for position in channels.positions}
+    sets = [*named, *named_voltages, *(channels for channels in found if taken.isdisjoint(channels.positions))]
+    sets.sort(key=lambda channels: min(channels.positions))
+    currents = [channels for channels in sets if channels.quantity == "current"]
+    if not currents:
+        return [], None
+    pairs = pair_up(survey, currents, [channels for channels in sets if channels.quantity == "voltage"], groups)
+    allowed = [pair for pair in pairs if pair.currents in named] or pairs
+    chosen = named_circuit(survey, pairs, wiring.circuit) if wiring.circuit else most_concerned(survey, allowed)
+    if chosen not in allowed:
+        raise InputError(
+            f'{survey.record.path}: the circuit "{chosen.name}" was asked for, but [channels] currents names '
+            f'those of "{allowed[0].name}". Give only one of the two.'
+        )
+    if wiring.voltages is not None:
+        voltages = chosen.voltages if chosen.voltages in named_voltages else next(iter(named_voltages), None)
+        pairs[at := pairs.index(chosen)] = replace(chosen, voltages=voltages, rivals=())
+        chosen = pairs[at]
+    return pairs, chosen
+
+
+def _why_no_currents(survey: Survey) -> str:
+    analog = survey.record.analog
+    currents = [channel.id for channel, unit in zip(analog, survey.units, strict=True) if unit.quantity == "current"]
+    listed = ", ".join((currents or [channel.id for channel in analog])[:8])
+    listed += ", …" * (len(currents or analog) > 8)
+    if currents:
+        cause = f"the analog channels hold no three-phase set of current waveforms, only {listed}"
+        cause += " (RMS trends, direct currents and computed values cannot be analysed)"
+    else:
+        cause = f"none of the analog channels ({listed}) is a current"
+    return f"{cause}. If three of them are phase currents, name them in [channels] currents."
+
+
+def _rotation(survey: Survey, pair: Pair, given: Rotation | None) -> tuple[Rotation, list[Doubt], list[str]]:
+    amperes, volts = survey.waves(pair.currents), survey.waves(pair.voltages) if pair.voltages else None
+    if given:
+        seen = seen_rotation(volts) or seen_rotation(amperes)
+        message = f"[channels] rotation is {given}, but the waveforms rotate {seen}. Check it and the channels' order."
+        return given, [Doubt("phasing", message)] if seen not in (None, given) else [], []
+    if rotation_of(amperes, volts) == "ACB":
+        message = (
+            'The phases rotate ACB, and are named as the record labels them. [channels] rotation = "ACB" confirms it.'
+        )
+        return "ACB", [], [message]
+    return "ABC", [], []
+
+
+def _phases(survey: Survey, channels: ChannelSet, scale: Scale) -> Phases:
+    """The set's samples. Clipping, which shows only in them, is added to the scale's doubts."""
+    time_s, ids = survey.record.time_s, survey.ids(channels)
+    rows = np.empty((len(ids), len(time_s)))
+    for row, position, factor in zip(rows, channels.positions, scale.factors, strict=True):
+        np.multiply(survey.values(position), factor, out=row)
+    if survey.waves(channels).live:
+        scale.doubts += clipping(ids, list(rows), time_s, survey.nominal_hz)
+    skews = [survey.record.analog[position].skew_s for position in channels.positions]
+    whole = channels.terminals == THREE_PHASES
+    if not whole:  # channels can be combined only at the same instants
+        for row, skew_s in zip(rows, skews, strict=True):
+            if skew_s != skews[0]:
+                row[:] = np.interp(time_s + skews[0], time_s + skew_s, row)
+        skews = [skews[0]] * 3
+    values = to_phases(channels.terminals, rows)
+    return Phases(ids, values, (skews[0], skews[1], skews[2]), whole, channels.positions)
+
+
+def _assumptions(survey: Survey, pair: Pair) -> Iterator[str]:
+    yield from (channels.note for channels in (pair.currents, pair.voltages) if channels and channels.note)
+    if len(pair.currents.positions) == 2:
+        yield (
+            f"Only two phase currents are recorded ({', '.join(survey.ids(pair.currents))}); the third is rebuilt as "
+            "if no current flowed to ground. If there is a third, name all three in [channels] currents."
+        )
+    if pair.voltages is None:
+        return
+    names, volts = ", ".join(survey.ids(pair.voltages)), survey.waves(pair.voltages)
+    if pair.voltages.line_to_line:
+        yield f"{names} are line-to-line voltages; the phase voltages are rebuilt from them without zero sequence."
+    if not volts.live and volts.size.size and survey.waves(pair.currents).live:
+        yield f"{names} hold no voltage at system frequency. If others do, name them in [channels] voltages."
+    for rival in pair.rivals:
+        other = survey.waves(rival)
+        # Two VTs on one bus agree within a few percent, and then the choice does not matter.
+        if other.live and np.abs(other.phasors - volts.phasors).max() > 0.05 * volts.peak:
+            yield (
+                f"{names} are taken as the voltages of {pair.name}, but {', '.join(survey.ids(rival))} fit its "
+                "labels as well. Set [channels] voltages to be sure."
+            )
+            return
+
+
+def _two_breakers(survey: Survey, pair: Pair, pairs: Sequence[Pair]) -> Iterator[str]:
+    inputs = [other for other in pairs if " ".join(other.currents.words) in vocabulary().two_breakers]
+    own = survey.waves(pair.currents)
+    for other in inputs if pair in inputs else ():
+        waves = survey.waves(other.currents)
+        if other is not pair and waves.live and waves.peak > 0.05 * own.peak:
+            yield (
+                f"{other.name} carries current too. If it and {pair.name} are two breakers of one line, the line's "
+                "current is their sum, and an impedance from one alone is wrong."
+            )

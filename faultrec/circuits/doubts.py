@@ -1,0 +1,207 @@
+"""Signs of wrong wiring or a bad measurement. Each test asks for a pattern that no sound record gives."""
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+from typing import Literal
+
+import numpy as np
+
+from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.circuits.model import Doubt
+from faultrec.circuits.names import THREE_PHASES, ChannelSet
+from faultrec.circuits.survey import Survey, Waves, rotation_in, sequences
+
+Rotation = Literal["ABC", "ACB"]
+
+_HEALTHY = 0.05  # a network without a fault keeps its voltage unbalance under 2 or 3%
+_CLOSELY = 0.15
+
+
+def seen_rotation(waves: Waves | None) -> Rotation | None:
+    """The order in which a set's phases peak, if it shows one."""
+    if waves is None or not waves.live:
+        return None
+    if votes := float(waves.rotation @ waves.size[0]):
+        return "ABC" if votes > 0 else "ACB"
+    return None
+
+
+def rotation_of(amperes: Waves, volts: Waves | None) -> Rotation | None:
+    if seen := seen_rotation(volts):
+        return seen
+    if volts and volts.live and not _reversed_phases(volts, volts.all_clean):
+        # No fault makes the negative-sequence voltage larger than the positive.
+        _, positive, negative = np.abs(sequences(volts.phasors)).sum(axis=1)
+        if max(positive, negative) > 1.5 * min(positive, negative):
+            return "ABC" if positive > negative else "ACB"
+    return seen_rotation(amperes)
+
+
+def wiring_doubts(survey: Survey, currents: ChannelSet, voltages: ChannelSet | None) -> list[Doubt]:
+    amperes = survey.waves(currents)
+    volts = survey.waves(voltages) if voltages and survey.waves(voltages).live else None
+    if not amperes.size.size:
+        return []
+    doubts: list[Doubt] = []
+    healthy = np.arange(amperes.size.shape[1]) < 2  # without voltages, trust only the record's start
+    if voltages and volts:
+        if _exchanged(amperes, volts):
+            message = (
+                f"{_listed(survey, voltages)} behave like currents and {_listed(survey, currents)} like voltages. "
+                "If their names are exchanged, say which is which in [channels] voltages and currents."
+            )
+            return [Doubt("phasing", message)]
+        no_fault_current = (amperes.rotation != 0) | (not amperes.live)
+        doubts += _polarity(survey, voltages, volts.all_clean)
+        doubts += _dead_channel(survey, voltages, no_fault_current)
+        if not doubts:
+            healthy = (rotation_in(volts.phasors, _HEALTHY) != 0) & (volts.size[0] > 0.8 * volts.level)
+    if amperes.live:
+        doubts += _polarity(survey, currents, healthy & amperes.all_clean)
+        doubts += _dead_channel(survey, currents, healthy)
+        if volts and not doubts:
+            doubts += _phasing(survey, currents, volts, healthy)
+    return doubts
+
+
+def _listed(survey: Survey, channels: ChannelSet) -> str:
+    return ", ".join(survey.ids(channels))
+
+
+def _reversed_phases(waves: Waves, cycles: Flags) -> list[int]:
+    """The phase whose reversal would balance a set that is never balanced as it stands."""
+    if waves.rotation.any() or not cycles.any():
+        return []
+    phasors = waves.phasors[:, cycles]
+    mended = [rotation_in(phasors * signs[:, None], _CLOSELY) != 0 for signs in 1 - 2 * np.eye(3)]
+    return [phase for phase in range(3) if mended[phase].mean() >= 0.5 or mended[phase][:2].sum() == 2][:1]
+
+
+def _polarity(survey: Survey, channels: ChannelSet, cycles: Flags) -> Iterator[Doubt]:
+    waves, ids = survey.waves(channels), survey.ids(channels)
+    device = "CT" if channels.quantity == "current" else "VT"
+    if channels.terminals == THREE_PHASES:
+        for phase in _reversed_phases(waves, cycles):
+            yield Doubt(
+                "polarity",
+                f"{ids[phase]} looks reversed against the other two phases: its {device} may be wired backwards. "
+                f'It is used as recorded; to flip it, set [channels] reversed = ["{ids[phase]}"].',
+            )
+    elif not waves.rotation.any() and cycles.any():
+        for position, name in zip(channels.positions, ids, strict=True):
+            if (rotation_in(survey.with_flipped(channels, position)[:, cycles], _CLOSELY) != 0).mean() >= 0.5:
+                yield Doubt(
+                    "polarity",
+                    f"{name} looks reversed against the rest of {', '.join(ids)}: a {device} may be wired backwards. "
+                    "They are used as recorded; name the wrong one in [channels] reversed.",
+                )
+                return
+
+
+def _dead_channel(survey: Survey, channels: ChannelSet, healthy: Flags) -> Iterator[Doubt]:
+    """One phase reads nothing throughout, while the other two are as in a sound system."""
+    waves = survey.waves(channels)
+    dead = int(waves.size.max(axis=1).argmin())
+    if channels.terminals != THREE_PHASES or waves.size[dead].max() > 0.05 * waves.level:
+        return
+    others = [phase for phase in range(3) if phase != dead]
+    completed = waves.phasors.copy()
+    completed[dead] = -completed[others].sum(axis=0)  # balanced only if those are equal and 120° apart
+    sound = (rotation_in(completed, _CLOSELY) != 0) & waves.clean[others].all(axis=0)
+    if (sound & healthy & (waves.size[dead] < 0.05 * waves.size[others[0]])).any():
+        advice = "name the right channel" + (", or only the two that have a CT," * (channels.quantity == "current"))
+        yield Doubt(
+            "dead_channel",
+            f"{survey.ids(channels)[dead]} reads nothing while the other two phases are live: an open pole, or an "
+            f"input that is not connected. If the latter, {advice} in [channels] {channels.quantity}s.",
+        )
+
+
+def _exchanged(amperes: Waves, volts: Waves) -> bool:
+    """The "voltages" leap while the "currents", steady until then, sag."""
+    if not amperes.live or not amperes.rotation[0]:
+        return False
+    cycle = int(volts.size.max(axis=0).argmax())
+    before, during = amperes.size[:, 0], amperes.size[:, cycle]
+    leaps = volts.peak > 3 * volts.size[:, 0].max()
+    return bool(leaps and amperes.peak < 1.3 * before.max() and 0.05 < during.min() / before.min() < 0.9)
+
+
+def _phasing(survey: Survey, currents: ChannelSet, volts: Waves, healthy: Flags) -> Iterator[Doubt]:
+    amperes, ids = survey.waves(currents), survey.ids(currents)
+    agreement = (rotation_in(amperes.phasors, _CLOSELY) * amperes.all_clean * volts.rotation)[healthy]
+    order = _order_in_fault(amperes, volts, healthy)
+    if (agreement < 0).sum() > (agreement > 0).sum():
+        yield Doubt(
+            "phasing",
+            f"{', '.join(ids)} rotate the other way from the voltages: two phases of one set are swapped. "
+            "List both sets in the order A, B, C in [channels] currents and voltages.",
+        )
+    elif order and len(ids) == 3:
+        listed = ", ".join(f'"{ids[phase]}"' for phase in order)
+        yield Doubt(
+            "phasing",
+            f"The fault shows on other phases in {', '.join(ids)} than in the voltages. "
+            f"If the voltages' labels are right, set [channels] currents = [{listed}].",
+        )
+
+
+def _order_in_fault(amperes: Waves, volts: Waves, healthy: Flags) -> Sequence[int] | None:
+    """Another order of the currents, if only that one makes the first fault look like one in a passive network."""
+    if len(healthy) < 5 or not healthy[:2].all() or healthy.all():
+        return None
+    onset = int(healthy.argmin())
+    before, cycles = max(onset - 2, 0), np.arange(onset + 1, min(onset + 3, len(healthy)))
+    # A converter, which is no passive network, gives well under twice its load current.
+    if len(cycles) < 2 or amperes.size[:, cycles].max(axis=0).min() < 2 * amperes.size[:, before].max():
+        return None
+    drift = np.exp(1j * np.angle(np.vdot(volts.phasors[:, 0], volts.phasors[:, 1]))) ** (cycles - before)
+    dv, di = (waves.phasors[:, cycles] - waves.phasors[:, before, None] * drift for waves in (volts, amperes))
+    if _mismatch(dv, di) < 0.7:
+        return None
+    best = min(permutations(range(3)), key=lambda order: _mismatch(dv, di[list(order)]))
+    return best if _mismatch(dv, di[list(best)]) < 0.15 else None
+
+
+def _mismatch(dv: Phasors, di: Phasors) -> float:
+    """How far the changes are from one inductive impedance for the positive and the negative sequence; 0 to 1."""
+    volts, amperes = sequences(dv)[1:].ravel(), sequences(di)[1:].ravel()
+    product = np.vdot(amperes, volts)
+    if abs(product.imag) <= 0.7 * abs(product):  # within 45° of a resistance
+        return 1.0
+    return float(max(0.0, 1 - (abs(product) / (np.linalg.norm(volts) * np.linalg.norm(amperes))) ** 2) ** 0.5)
+
+
+def clipping(ids: Sequence[str], rows: Sequence[Floats], time_s: Floats, nominal_hz: float) -> Iterator[Doubt]:
+    clipped = [name for name, row in zip(ids, rows, strict=True) if _is_clipped(row, time_s, 1 / nominal_hz)]
+    if clipped:
+        yield Doubt(
+            "clipping",
+            f"The peaks of {', '.join(clipped)} are cut flat, so the true values were larger. If another input "
+            "has a wider range, name it in [channels] currents or voltages.",
+        )
+
+
+def _is_clipped(values: Floats, time_s: Floats, period_s: float) -> bool:
+    """Whether the wave runs into its extreme steeply and stays there. A true crest is entered gently."""
+    for extreme in (np.fmax.reduce(values), np.fmin.reduce(values)):
+        at = np.flatnonzero(values == extreme)
+        if len(at) < 3 or not np.isfinite(extreme) or not (at[2:] - at[:-2] == 2).any():
+            continue
+        breaks = np.flatnonzero(np.diff(at) > 1)
+        first, last = at[np.r_[0, breaks + 1]], at[np.r_[breaks, -1]]
+        cycles = (time_s[last] - time_s[first]) / period_s
+        flat = (last - first >= 2) & (cycles > 0.04) & (cycles < 0.5) & (first > 1) & (last < len(values) - 2)
+        if not flat.any() or abs(extreme) < 0.5 * np.fmax.reduce(np.abs(values)):
+            continue
+        first, last = first[flat], last[flat]
+        steps = np.abs(np.diff(values[max(first[0] - 2000, 0) : first[0] + 2000]))
+        resolution = np.fmin.reduce(
+            np.diff(np.unique(steps), prepend=0.0).clip(1e-7 * abs(extreme))[1:], initial=np.inf
+        )
+        # Two samples out, both flanks are well down and still moving: not coarse steps, nor held samples.
+        drop = np.minimum(np.abs(values[first - 2] - extreme), np.abs(values[last + 2] - extreme))
+        moving = (values[first - 2] != values[first - 1]) & (values[last + 2] != values[last + 1])
+        if (moving & (drop > 6 * resolution)).any():
+            return True
+    return False

@@ -1,0 +1,79 @@
+"""The record's three-phase sets: what the labels suggest and the waveforms bear out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from faultrec.circuits.names import ChannelSet, candidate_sets, shared_words
+from faultrec.circuits.survey import Survey
+from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary
+
+
+def find_sets(survey: Survey) -> list[ChannelSet]:
+    """Sets of voltages and of currents in the file's order, no channel in two of them."""
+    candidates = candidate_sets(survey.record.analog, [unit.quantity for unit in survey.units])
+    found: list[ChannelSet] = []
+    for quantity in QUANTITIES:
+        named = _disjoint(survey, [candidate for candidate in candidates if candidate.quantity == quantity])
+        measured = [channels for channels in named if channels.role != "computed"]
+        usable = [channels for channels in measured if not _is_trend(survey, channels)]
+        if not any(survey.waves(channels).live for channels in usable):
+            taken = {position for channels in named for position in channels.positions}
+            usable += _unlabelled(survey, quantity, taken)
+        # A line may be named after a place that reads like "DIFF" or "REF".
+        found += usable or [channels for channels in named if survey.waves(channels).balanced]
+    return _with_inputs_marked(sorted(found, key=lambda channels: min(channels.positions)))
+
+
+def _disjoint(survey: Survey, candidates: Sequence[ChannelSet]) -> list[ChannelSet]:
+    """Balanced sets have first call on a channel; dead or faulted ones stand on their labels alone."""
+    taken: set[int] = set()
+    chosen = []
+    for count, confirmed in ((3, True), (3, False), (2, True), (2, False)):
+        for candidate in candidates:
+            if len(candidate.positions) != count or not taken.isdisjoint(candidate.positions):
+                continue
+            if survey.waves(candidate).balanced if confirmed else candidate.evidence >= (1 if count == 3 else 2):
+                chosen.append(candidate)
+                taken.update(candidate.positions)
+    return chosen
+
+
+def _is_trend(survey: Survey, channels: ChannelSet) -> bool:
+    """RMS values, phasors' parts or direct current, as against a dead input with a little offset."""
+    waves = survey.waves(channels)
+    if waves.balanced:
+        return False
+    if channels.role == "trend":
+        return True
+    if waves.live or not waves.mean.size or waves.mean.min() < 0:
+        return False
+    ripple = float(np.sqrt(np.median(waves.power)))
+    return bool(waves.mean.max(axis=1).min() > 20 * ripple and np.ptp(waves.mean, axis=1).max() > 0)
+
+
+def _unlabelled(survey: Survey, quantity: Quantity, taken: set[int]) -> Iterator[ChannelSet]:
+    """Three channels in a row that are balanced, although nothing names their phases."""
+    free = {at for at, unit in enumerate(survey.units) if unit.quantity == quantity} - taken
+    for first in sorted(free):
+        channels = ChannelSet(quantity, (first, first + 1, first + 2))
+        if free.issuperset(channels.positions) and survey.waves(channels).balanced:
+            free.difference_update(channels.positions)
+            ids = survey.ids(channels)
+            note = (
+                f"Nothing names the phases of {', '.join(ids)}; they are taken as A, B, C in that order. "
+                f"Set [channels] {quantity}s if that is wrong."
+            )
+            yield replace(channels, words=shared_words([fold(name) for name in ids]), note=note)
+
+
+def _with_inputs_marked(sets: list[ChannelSet]) -> list[ChannelSet]:
+    """Beside a relay's plain IA, an IAX or IAR is not the current that it protects with."""
+    plain = {channels.quantity for channels in sets if not channels.words}
+    return [
+        replace(channels, role="remote")
+        if channels.quantity in plain and " ".join(channels.words) in vocabulary().beside_plain
+        else channels
+        for channels in sets
+    ]

@@ -1,0 +1,60 @@
+"""What one channel measures, and in what unit."""
+
+import re
+from dataclasses import dataclass
+
+from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary, words_of
+from faultrec.records.model import AnalogChannel
+
+
+@dataclass(frozen=True)
+class Unit:
+    quantity: Quantity | None  # None for frequency, power and the like
+    size: float = 1.0  # in volts or amperes
+    stated: bool = True
+    per_unit: bool = False
+    rated_in_kilo: bool = False  # "V/kV": the secondary side is in volts and the primary in kilovolts
+
+
+def unit_of(channel: AnalogChannel) -> Unit:
+    """From the unit field, or else from the name."""
+    known = vocabulary()
+    text = fold(channel.unit).strip("[]()\"' ")
+    sides = [known.units.get(known.unit_qualifier.sub("", side.strip())) for side in text.split("/")]
+    if len(sides) == 1 and sides[0]:
+        return Unit(*sides[0])
+    if len(sides) == 2 and sides[0] and sides[1] and sides[0][0] == sides[1][0]:
+        small, large = sorted((sides[0][1], sides[1][1]))
+        return Unit(sides[0][0], small if channel.is_secondary else large, rated_in_kilo=large > small)
+    if known.other_units.found_in(text):
+        return Unit(None)
+    name = fold(channel.id)
+    quantity = _quantity_named(name) or _quantity_named(fold(channel.phase))
+    if known.per_unit.found_in(text):
+        return Unit(quantity, per_unit=True)
+    return _unit_named(name, quantity) or Unit(quantity, stated=False)
+
+
+def _quantity_named(name: str) -> Quantity | None:
+    known, words = vocabulary(), words_of(name)
+    for quantity in QUANTITIES:
+        if known.quantity_words[quantity].found_in(" ".join(words)):
+            return quantity
+    # A short symbol such as "ia" or "ul1" says more than the first letter of a station's name.
+    for word in sorted(words, key=lambda word: len(word) > 3):
+        for quantity in QUANTITIES:
+            if word[0] in known.letters[quantity]:
+                return quantity
+    return None
+
+
+def _unit_named(name: str, quantity: Quantity | None) -> Unit | None:
+    """The unit in "VA(kV)" or "IA_kA". Neither the level in "IA 230 kV" nor the phase in "I (A)" is one."""
+    for word in reversed(words_of(name)):
+        unit = vocabulary().units.get(word)
+        if unit and len(word) > 1 and quantity in (None, unit[0]):
+            return Unit(*unit)
+    bracketed = re.search(r"[(\[]([av])[)\]]$", name)
+    if bracketed and vocabulary().units[bracketed[1]][0] == quantity:
+        return Unit(quantity)
+    return None
