@@ -43,8 +43,7 @@ class Catalogue:
         self._record, self._options = record, options
         self._file = read_settings_file(path) if path else SettingsFile("", {}, ())
         self._side = read_side_files(record)
-        station, recorder = fold(record.station), fold(record.recorder)
-        self._ends = [e for e in self._file.ends if e.station in (None, station) and e.recorder in (None, recorder)]
+        self._ends = [end for end in self._file.ends if end.fits(record)]
         self.files = (path,) if path else ()
         self.groups = (*self._groups_of_ends(), *self._side.groups)
         self.wiring = wiring_of(self._side.common | self._users_word(self._before_the_circuit_is_known()))
@@ -58,16 +57,18 @@ class Catalogue:
         side, side_warnings = self._side.for_currents(circuit.currents.positions)
         own = self._before_the_circuit_is_known() | (end.layer if end else {})
         if end and end.circuit:
-            own = {key: value for key, value in own.items() if key not in _PINS}  # they served as a group
+            # Channels that the circuit has already need not make the caller build it again.
+            built = {"channels.currents": circuit.currents, "channels.voltages": circuit.voltages}
+            own = {k: v for k, v in own.items() if not ((phases := built.get(k)) and phases.ids == v.value)}
         layer = side | self._users_word(own)
         ratios = find_ratios(layer, self._record, circuit)
         settings = Resolver(layer, ratios, circuit.nominal_hz).settings()
         if settings.wiring != self.wiring and not (settings.wiring.circuit or settings.wiring.currents):
             settings = replace(settings, wiring=replace(settings.wiring, circuit=circuit.name))
-        warnings += [*side_warnings, *settings.warnings, *oddities(settings)]
+        warnings += [*self._file.warnings, *side_warnings, *settings.warnings, *oddities(settings)]
         warnings += self._doubts(settings, circuit, self._file.common | own)
         warnings += _disagreement(settings, layer, side, ratios, circuit)
-        return replace(settings, files=self.files, warnings=tuple(warnings))
+        return replace(settings, files=self.files, warnings=tuple(f"{w}." if w[-1] != "?" else w for w in warnings))
 
     def _users_word(self, end: Layer) -> Layer:
         layer = self._file.common | end
@@ -103,7 +104,7 @@ class Catalogue:
         channels = [self._record.analog[n] for n in circuit.currents.positions]
         groups = [group.name for group in self.groups if group.currents == circuit.currents.positions]
         names = {fold(n) for n in (circuit.name, *circuit.currents.ids, *(c.circuit for c in channels), *groups)}
-        ends = [end for end in self._ends if end.circuit is None or end.circuit in names]
+        ends = [end for end in self._ends if end.circuit is None or fold(end.circuit) in names]
         this = f"station {self._record.station!r}, recorder {self._record.recorder!r}, circuit {circuit.name!r}"
         if not ends:
             return None, [f"{self._file.name}: none of its [[lines]] has an end that matches {this}"]
@@ -121,13 +122,13 @@ class Catalogue:
     def _doubts(self, settings: Settings, circuit: Circuit, from_file: Layer) -> Iterator[str]:
         if settings.line and not settings.line.primary and circuit.primary:
             yield (
-                "the line is given in secondary ohms and the record in primary values, with no ratios: "
+                "The line is given in secondary ohms and the record in primary values, with no ratios: "
                 "give ct_ratio and vt_ratio under [channels]"
             )
         pinned = from_file.keys() & {"channels.currents", "channels.circuit"}
         if pinned and "channels.circuit" in self._options and "line.z1" in from_file:
             meant = [from_file[key].value for key in pinned]
-            if circuit.name not in meant and circuit.currents.ids not in meant:
+            if not any(name in meant for name in (circuit.name, circuit.currents.ids, *circuit.currents.ids)):
                 yield f"{self._file.name} was written for other channels than {circuit.name!r}; check its line data"
         if settings.scheme.digital:
             known = {fold(channel.id) for channel in self._record.digital}

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from faultrec.errors import InputError
+from faultrec.records.model import Record
+from faultrec.records.text import decode_text, split_lines
 from faultrec.settings.keys import KEYS
 from faultrec.settings.stated import Layer
 from faultrec.settings.tables import Table, shown, unknown_key
@@ -30,11 +32,16 @@ class End(NamedTuple):
     circuit: str | None
     layer: Layer  # the line's values, with the end's own over them
 
+    def fits(self, record: Record) -> bool:
+        pairs = ((self.station, record.station), (self.recorder, record.recorder))
+        return all(wanted is None or fold(wanted) == fold(name) for wanted, name in pairs)
+
 
 class SettingsFile(NamedTuple):
     name: str
     common: Layer
     ends: tuple[End, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def find_settings_file(record_path: str | Path) -> Path | None:
@@ -67,9 +74,8 @@ def read_settings_file(path: Path) -> SettingsFile:
 
 @lru_cache(maxsize=32)  # by content, since an audit meets the same file for each record
 def _parse(data: bytes, name: str) -> SettingsFile:
-    from faultrec.records.text import decode_text
-
-    document = _load_toml(decode_text(data), name)
+    decoded = decode_text(data)
+    document = _load_toml(decoded.text, name)
     _check_format(document.pop("format", FORMAT), name)
     reader = _Reader(name)
     common = reader.sections(document, "", KEYS, also=("lines", "format"))
@@ -80,13 +86,16 @@ def _parse(data: bytes, name: str) -> SettingsFile:
     if problems:
         listed = "".join(f"\n  {problem}" for problem in problems[:_PROBLEMS_SHOWN])
         raise InputError(f"{name}: {len(problems)} problems:{listed}")
+    if decoded.guessed and not repr(document).isascii():
+        guess = f"{name} was read as {decoded.encoding}; if its names come out wrong, save it as UTF-8"
+        return SettingsFile(name, common, ends, (guess,))
     return SettingsFile(name, common, ends)
 
 
 def _load_toml(text: str, name: str) -> dict[str, Any]:
     import tomllib
 
-    lines = re.split(r"\r*\n|\r", text)
+    lines = split_lines(text)
     try:
         return tomllib.loads("\n".join(lines) + "\n")
     except tomllib.TOMLDecodeError as error:
@@ -167,7 +176,7 @@ class _Reader:
         ends = [end for number, line in enumerate(lines, 1) for end in self._line(line, number)]
         first: dict[tuple[str | None, ...], End] = {}
         for end in ends:
-            names = (end.station, end.recorder, end.circuit)
+            names = tuple(name and fold(name) for name in (end.station, end.recorder, end.circuit))
             if any(names) and first.setdefault(names, end) is not end:
                 self.problems.append(f"{first[names].label} and {end.label} match the same records")
         return tuple(ends)
@@ -175,7 +184,8 @@ class _Reader:
     def _line(self, raw: Mapping[str, Any], number: int) -> list[End]:
         name = raw.get("name")
         where = f"line {name[:80]!r}" if isinstance(name, str) else f"line number {number}"
-        nested = {key: value for key, value in raw.items() if key in _SECTIONS or isinstance(value, dict)}
+        nested = {key: value for key, value in raw.items() if key in _SECTIONS or isinstance(value, dict | list)}
+        nested = {key: value for key, value in nested.items() if key not in (*KEYS["line"], *_MATCHED_BY)}
         own = {key: value for key, value in raw.items() if key not in (*nested, "ends", *_MATCHED_BY)}
         layer = self._table("line", own, f"{where}:", where) | self.sections(nested, where, _SECTIONS, ("ends",))
         for key in _MATCHED_BY:
@@ -190,7 +200,7 @@ class _Reader:
         names: dict[str, str | None] = dict.fromkeys(_MATCHED_BY)
         for key in _MATCHED_BY:
             if isinstance(raw.get(key), str) and fold(raw[key]):
-                names[key] = fold(raw[key])
+                names[key] = raw[key]
             elif key in raw:
                 self.problems.append(f"{where}: {key} must be a name in quotes, not {shown(raw[key])}")
         if not raw.keys() & names.keys():

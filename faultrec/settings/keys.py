@@ -126,9 +126,7 @@ def checked(value: object, kind: Kind) -> Any:
             raise ValueError('a list of channel ids in quotes, such as ["IA", "IB", "IC"]')
         if kind.counts and len(value) not in kind.counts:
             raise ValueError("three channel ids in the order A, B, C (or two, where only two were recorded)")
-        if kind.counts and len(set(value)) < len(value):
-            raise ValueError("different channels")
-        return tuple(dict.fromkeys(value))
+        return tuple(value)
     if not isinstance(value, kind):
         raise ValueError("true or false, with no quotes" if kind is bool else "text in quotes")
     return value
@@ -143,5 +141,5 @@ def nearest(key: str, known: Iterable[str]) -> str | None:
     from difflib import get_close_matches
 
     key, known = key.casefold()[:100], list(known)
-    unit_left_off = [name for name in known if name.startswith(key + "_")]
+    unit_left_off = [name for name in known if name == key or name.startswith(key + "_")]
     return next(iter(unit_left_off or get_close_matches(key, known, n=1, cutoff=0.55)), None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
-from faultrec.records.model import Record
+from faultrec.records.model import AnalogChannel, Record
 from faultrec.settings.stated import Layer, Stated
 
 if TYPE_CHECKING:
@@ -30,25 +30,30 @@ def find_ratios(layer: Layer, record: Record, circuit: Circuit) -> Ratios:
 
 def _choose(kind: str, layer: Layer, record: Record, phases: Phases | None) -> tuple[Stated | None, tuple[str, ...]]:
     """Secondary samples and secondary ohms must be scaled alike, so the ratio that scaled the samples comes first."""
-    if given := layer.get(f"channels.{kind}_ratio"):
-        return given, ()
-    side = layer.get(f"channels.side_{kind}_ratio")
-    if not phases or not phases.positions:
-        return side, ()
-    channel = record.analog[phases.positions[0]]
-    if not channel.primary or not channel.secondary:
-        return side, ()
-    ratio = channel.primary / channel.secondary
-    if kind == "vt" and 1 < channel.primary < 1200 and 50 <= channel.secondary <= 130 and ratio < 20:
-        ratio *= 1000  # rated in kV over V: no line's VT steps down by less than 20
-    if not 1 < ratio < 1e6:  # 1:1 is what recorders write when they were not told
-        return side, ()
-    own = Stated(ratio, f"the record's channel {channel.id!r}")
-    if not side or math.isclose(side.value, ratio, rel_tol=0.01):
-        return side or own, ()
-    used = own if channel.is_secondary else side
-    doubt = (
-        f"the {kind.upper()} ratio is {side.value:g} in {side.source} but {ratio:g} in {own.source}; "
-        f"secondary ohms were converted with {used.value:g}. Set {kind}_ratio under [channels] to settle it"
+    given, side = layer.get(f"channels.{kind}_ratio"), layer.get(f"channels.side_{kind}_ratio")
+    channel = record.analog[phases.positions[0]] if phases and phases.positions else None
+    own = _ratio_of(channel) if channel else None
+    if channel and channel.is_secondary:
+        if given:
+            return given, ()
+        ratios = [ratio for ratio in (own, side) if ratio]
+    else:
+        ratios = [ratio for ratio in (given, side, own) if ratio]
+    if not ratios:
+        return None, ()
+    used = ratios[0]
+    return used, tuple(
+        f"Secondary ohms were converted with a {kind.upper()} ratio of {used.value:g} from {used.source}, "
+        f"but it is {other.value:g} in {other.source}"
+        for other in ratios[1:]
+        if not math.isclose(other.value, used.value, rel_tol=0.01)
     )
-    return used, (doubt,)
+
+
+def _ratio_of(channel: AnalogChannel) -> Stated | None:
+    # Imported here because circuits import the settings' model. The samples are scaled by this same reading.
+    from faultrec.circuits.scaling import stated_ratio
+    from faultrec.circuits.units import unit_of
+
+    ratio = stated_ratio(channel, unit_of(channel))
+    return Stated(ratio, f"the record's channel {channel.id!r}") if ratio else None

@@ -150,7 +150,7 @@ class Resolver:
         if is_line_impedance(z0):
             return z0
         self._warnings.append(
-            f"the earth factor from {stated.source} is left out: it gives a Z0 of {z0:.4g} ohm, which no line has"
+            f"The earth factor from {stated.source} is left out: it gives a Z0 of {z0:.4g} ohm, which no line has"
         )
         return None
 

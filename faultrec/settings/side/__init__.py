@@ -6,8 +6,6 @@ from pathlib import PurePath
 from faultrec.records.model import Record
 from faultrec.settings.side.found import Found, UnusableError
 
-MAX_CHARACTERS = 16 * 2**20  # a model of 10,000 channels takes about 3 million
-
 
 def read_side_files(record: Record) -> Found:
     """Where two files give the same value, a `.hdr` comes before a `.dmf`, and that before a `.rio`."""
@@ -18,8 +16,6 @@ def read_side_files(record: Record) -> Found:
             continue
         name = _name(record, suffix)
         try:
-            if len(text) > MAX_CHARACTERS:
-                raise UnusableError(f"it is over {MAX_CHARACTERS // 2**20} MB")
             found.add(_reader(suffix, text)(text, name, record))
         except UnusableError as why:
             found.warnings.append(f"{name}: its settings are left out, since {why}")

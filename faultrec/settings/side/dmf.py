@@ -44,9 +44,9 @@ class _Channels:
     def __init__(self, model: Node, record: Record) -> None:
         self._record = record
         self._listed = {number(c.attributes.get("idx_cfg")): c.attributes for c in model.all("analogchannel")}
-        numbers: list[float] = sorted(n for n in self._listed if n is not None)
-        if len(numbers) != len(record.analog):  # else the numbers may have gaps, as those of the .cfg may
-            numbers = list(range(1, len(record.analog) + 1))
+        numbers = [channel.number for channel in record.analog]
+        if None in numbers or len(set(numbers)) < len(numbers):
+            numbers = list(range(1, len(numbers) + 1))
         self._numbers = numbers
         self._positions: dict[float | None, int] = {n: position for position, n in enumerate(numbers)}
 

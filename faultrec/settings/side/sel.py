@@ -156,7 +156,11 @@ class _Relay:
             return self.stated(0.0, "TR")
         timers = [own, common] if own[0] is None or f"Z{n}T" in tripping else [own]
         running = [(cycles, key) for cycles, key in timers if cycles is not None]
-        return self.stated(*min(running), "cycles") if running else None
+        if not running:
+            return None
+        cycles, key = min(running)
+        hertz = number(self.get("NFREQ"), 50, 60)  # the relay counts its own cycles, whatever the record declares
+        return self.stated(cycles / hertz, key) if hertz else self.stated(cycles, key, "cycles")
 
 
 def _other_inputs(relay: _Relay, record: Record) -> Iterator[Bay]:
