@@ -155,6 +155,10 @@ def _order_in_fault(amperes: Waves, volts: Waves, healthy: Flags) -> Sequence[in
     # A converter, which is no passive network, gives well under twice its load current.
     if len(cycles) < 2 or amperes.size[:, cycles].max(axis=0).min() < 2 * amperes.size[:, before].max():
         return None
+    # Load near unity power factor speaks for the labels: currents moved round by a phase would be 60° from it.
+    load = np.vdot(amperes.phasors[:, before], volts.phasors[:, before])
+    if amperes.rotation[before] and abs(load.real) > 0.87 * abs(load):
+        return None
     drift = np.exp(1j * np.angle(np.vdot(volts.phasors[:, 0], volts.phasors[:, 1]))) ** (cycles - before)
     dv, di = (waves.phasors[:, cycles] - waves.phasors[:, before, None] * drift for waves in (volts, amperes))
     if _mismatch(dv, di) < 0.7:

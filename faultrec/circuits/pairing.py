@@ -103,8 +103,9 @@ class _Matcher:
         likeness = sum(1 / self._holders[term] for term in sorted(own & theirs))
         foreign = voltages.role != "bus" and bool((theirs - own) & self._of_currents)
         return (
+            voltages.role != "remote" or currents.role == "remote",
             self._survey.waves(voltages).live,
-            (voltages.role == "remote") <= (currents.role == "remote") and voltages.role != "sync",
+            voltages.role != "sync",
             not all(levels) or bool(levels[0] & levels[1]),
             not foreign,
             round(likeness, 6),

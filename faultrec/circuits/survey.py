@@ -105,7 +105,7 @@ class Waves:
         """Each cycle less the last but one, since the cycle between may hold the step itself."""
         known = self.power.max(axis=0) > 0
         now, before = self.phasors[:, 2:], self.phasors[:, :-2]
-        return (now - before * drift**2) * (known[2:] & known[:-2])
+        return np.asarray((now - before * drift**2) * (known[2:] & known[:-2]))
 
 
 class Survey:
