@@ -85,6 +85,21 @@ class Resolver:
 
     def _whole_line(self, key: str, stated: Stated, primary: bool) -> Any:
         """The value for the whole line in primary or in secondary terms; None, with a warning, if it cannot be had."""
+        return self._in_range(key, self._converted(key, stated, primary))
+
+    def _in_range(self, key: str, value: Any) -> Any:
+        """Values that are each in range may still multiply to nonsense."""
+        if isinstance(value, complex):
+            sound = is_line_impedance(value)
+        else:
+            sound = not value or (value < 1 if key in ("line.b1", "line.b0") else 1e-6 <= value <= 1e6)
+        if sound:
+            return value
+        source = self._layer[key].source
+        self._warnings.append(f"{key} from {source} is left out: it comes to {value:.4g}, which no line has")
+        return None
+
+    def _converted(self, key: str, stated: Stated, primary: bool) -> Any:
         factor = self._ratios.primary_per_secondary_ohm
         if stated.unit == "secondary" and not primary:
             return stated.value
@@ -115,6 +130,8 @@ class Resolver:
             return None
         primary = stated.unit != "secondary" or self._ratios.primary_per_secondary_ohm is not None
         z1 = self._whole_line("line.z1", stated, primary)
+        if z1 is None:
+            return None
         side = "primary" if primary else "secondary"
         self._note("line.z1", f"{ohms_text(z1)} {side}", stated.source)
         z0 = self._z0(z1, primary)
@@ -146,13 +163,8 @@ class Resolver:
         elif stated.unit == "re_xe":
             z0 = complex(z1.real * (1 + 3 * stated.value.real), z1.imag * (1 + 3 * stated.value.imag))
         else:
-            return self._whole_line("line.z0", stated, primary)  # type: ignore[no-any-return]
-        if is_line_impedance(z0):
-            return z0
-        self._warnings.append(
-            f"The earth factor from {stated.source} is left out: it gives a Z0 of {z0:.4g} ohm, which no line has"
-        )
-        return None
+            z0 = self._converted("line.z0", stated, primary)
+        return z0 if self._in_range("line.z0", z0) else None
 
     def _susceptance(self, key: str, primary: bool) -> float | None:
         stated = self._layer.get(key)
@@ -191,7 +203,8 @@ class Resolver:
         if stated.unit == "pu":
             return float(stated.value)
         ohms = self._whole_line(key, stated, line.primary) if line else None
-        return ohms / abs(line.z1_ohm) if line and ohms else None
+        reach: float | None = self._in_range(key, ohms / abs(line.z1_ohm)) if line and ohms else None
+        return reach
 
     def _seconds(self, stated: Stated) -> float:
         return float(stated.value / (self._nominal_hz if stated.unit == "cycles" else 1))

@@ -236,7 +236,9 @@ def test_all_problems_are_reported_at_once(tmp_path):
         (LINE + "r0_ohm = 4\nx0_ohm = 900", "times X1"),
         (LINE + "length_km = 4", "10 ohm/km"),
         (LINE + "length_km = 100\nb1_us = 3", "uS/km"),
-        (LINE + "k0 = 1\nk0_deg = 180", "earth factor"),
+        (LINE + "k0 = 1\nk0_deg = 180", "which no line has"),
+        ("[line]\nr1_ohm_per_km = 1\nx1_ohm_per_km = 1e6\nlength_km = 9", "which no line has"),
+        ("[line]\nr1_ohm = 0\nx1_ohm = 1e-6\n[zones]\nreach2_ohm = 60", "which no line has"),
         ("[line]\nr1_ohm = 40\nx1_ohm = 4", "swapped"),
         ("[line]\nr0_ohm = 4\nx0_ohm = 40", "without the line's Z1"),
         ("[zones]\nreach1_pu = 80", "past the far bus"),
@@ -265,6 +267,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, name, newline):
     (tmp_path / "faultrec.toml").write_bytes(f'{LINE}name = "{name}"\n'.replace("\n", newline).encode(encoding))
     found = settings_of(tmp_path)
     assert (found.line_name, found.line.z1_ohm) == (name, 4 + 40j)
+    assert warned(found, "save it as UTF-8") == (not encoding.startswith("utf"))
 
 
 def test_the_nearest_file_is_found_even_through_a_zip(tmp_path):
