@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from faultrec.circuits.choice import most_concerned
-from faultrec.circuits.doubts import Rotation, clipping, rotation_of, seen_rotation, wiring_doubts
-from faultrec.circuits.given import named_circuit, named_sets, positions_of, with_groups
+from faultrec.circuits.clipping import clipping
+from faultrec.circuits.doubts import Rotation, rotation_of, seen_rotation, wiring_doubts
+from faultrec.circuits.given import flipped_positions, named_circuit, named_sets, with_groups
 from faultrec.circuits.model import Circuit, CircuitSummary, Doubt, Phases
 from faultrec.circuits.names import THREE_PHASES, ChannelSet
 from faultrec.circuits.pairing import Pair, pair_up
 from faultrec.circuits.scaling import Scale, scales
 from faultrec.circuits.sets import find_sets
+from faultrec.circuits.sums import with_sums
 from faultrec.circuits.survey import Survey, to_phases
 from faultrec.circuits.vocabulary import vocabulary
 from faultrec.errors import InputError
@@ -51,6 +53,8 @@ def choose_circuit(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup
         raise InputError(f"{record.path}: {_why_no_currents(survey)}")
     rotation, doubts, warnings = _rotation(survey, pair, wiring.rotation)
     doubts += wiring_doubts(survey, pair.currents, pair.voltages)
+    if not wiring.currents:
+        doubts += _two_breakers(survey, pair, pairs)
     amperes, volts = scales(survey, pair.currents, pair.voltages, wiring)
     currents = _phases(survey, pair.currents, amperes)
     voltages = _phases(survey, pair.voltages, volts) if pair.voltages and volts else None
@@ -67,13 +71,13 @@ def choose_circuit(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup
         primary=amperes.primary and (volts is None or volts.primary),
         others=tuple(other.name for other in pairs if other is not pair),
         doubts=tuple(doubts),
-        warnings=(*survey.warnings, *_assumptions(survey, pair), *_two_breakers(survey, pair, pairs), *warnings),
+        warnings=(*survey.warnings, *_assumptions(survey, pair), *warnings),
     )
 
 
 def _survey(record: Record, wiring: Wiring) -> Survey:
-    flipped = frozenset(at for name in wiring.reversed for at in positions_of(record, name, "reversed"))
-    return Survey(record, wiring.frequency_hz, flipped)
+    record, wiring = with_sums(record, wiring)
+    return Survey(record, wiring.frequency_hz, flipped_positions(record, wiring))
 
 
 def _circuits(survey: Survey, wiring: Wiring, groups: Sequence[ChannelGroup]) -> tuple[list[Pair], Pair | None]:
@@ -136,7 +140,7 @@ def _phases(survey: Survey, channels: ChannelSet, scale: Scale) -> Phases:
     for row, position, factor in zip(rows, channels.positions, scale.factors, strict=True):
         np.multiply(survey.values(position), factor, out=row)
     if survey.waves(channels).live:
-        scale.doubts += clipping(ids, list(rows), time_s, survey.nominal_hz)
+        scale.doubts += clipping(ids, rows, time_s, survey.nominal_hz)
     skews = [survey.record.analog[position].skew_s for position in channels.positions]
     whole = channels.terminals == THREE_PHASES
     if not whole:  # channels can be combined only at the same instants
@@ -160,8 +164,6 @@ def _assumptions(survey: Survey, pair: Pair) -> Iterator[str]:
     names, volts = ", ".join(survey.ids(pair.voltages)), survey.waves(pair.voltages)
     if pair.voltages.line_to_line:
         yield f"{names} are line-to-line voltages; the phase voltages are rebuilt from them without zero sequence."
-    if not volts.live and volts.size.size and survey.waves(pair.currents).live:
-        yield f"{names} hold no voltage at system frequency. If others do, name them in [channels] voltages."
     for rival in pair.rivals:
         other = survey.waves(rival)
         # Two VTs on one bus agree within a few percent, and then the choice does not matter.
@@ -173,13 +175,16 @@ def _assumptions(survey: Survey, pair: Pair) -> Iterator[str]:
             return
 
 
-def _two_breakers(survey: Survey, pair: Pair, pairs: Sequence[Pair]) -> Iterator[str]:
+def _two_breakers(survey: Survey, pair: Pair, pairs: Sequence[Pair]) -> Iterator[Doubt]:
+    """A relay's second current input, where it carries a real share of the disturbance."""
     inputs = [other for other in pairs if " ".join(other.currents.words) in vocabulary().two_breakers]
-    own = survey.waves(pair.currents)
     for other in inputs if pair in inputs else ():
-        waves = survey.waves(other.currents)
-        if other is not pair and waves.live and waves.peak > 0.05 * own.peak:
-            yield (
-                f"{other.name} carries current too. If it and {pair.name} are two breakers of one line, the line's "
-                "current is their sum, and an impedance from one alone is wrong."
+        own, theirs = survey.waves(pair.currents), survey.waves(other.currents)
+        if other is not pair and theirs.live and np.abs(theirs.steps).max(initial=0.0) > 0.1 * own.peak:
+            terms = zip(survey.ids(pair.currents), survey.ids(other.currents), strict=False)
+            listed = ", ".join(f'"{first}+{second}"' for first, second in terms)
+            yield Doubt(
+                "ratio",
+                f"{other.name} carries fault current too, so {pair.name} may be only part of the line's. For a line "
+                f"between two breakers, set [channels] currents = [{listed}]; otherwise name the line's own there.",
             )

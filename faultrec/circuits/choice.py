@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from faultrec.circuits.names import ChannelSet
 from faultrec.circuits.pairing import Pair
-from faultrec.circuits.scaling import stated_ratio
+from faultrec.circuits.scaling import to_primary
 from faultrec.circuits.survey import Survey
 
 # A faulted line carries the sum of what the bus feeds it, so the largest change marks it. A coupler or a
@@ -15,7 +16,7 @@ _LAST_RESORTS = ("remote", "fault_branch", "computed")
 _PLAIN_WEIGHT = 3.0  # a bare IA, IB, IC is what the relay itself protects
 _REVERSE_WEIGHT = 0.5  # of two lines that carry the same current through a bus, one has the fault ahead
 _AS_GOOD = 0.9  # two CTs on one current agree within this; the first in the file is then taken
-_DISTURBED = 0.1  # a smaller share of the current is a change of load
+_DISTURBED = 0.2  # a smaller share of the current is a change of load
 _SOURCE_ANGLE = np.exp(1j * np.radians(75))
 
 
@@ -23,43 +24,59 @@ def most_concerned(survey: Survey, pairs: Sequence[Pair]) -> Pair:
     if len(pairs) == 1:
         return pairs[0]
     own = [pair for pair in pairs if pair.currents.role not in _LAST_RESORTS] or pairs
-    live = [pair for pair in own if survey.waves(pair.currents).live] or own
-    levels = [_primary_volts(survey, pair) for pair in live]
-    if min(levels) < 1000:  # not all known, so amperes are compared in place of power
-        levels = [1.0] * len(live)
-    scores = [_disturbance(survey, pair) * level * _weight(pair) for pair, level in zip(live, levels, strict=True)]
-    if not any(scores):
-        scores = [_weight(pair) for pair in live]
-    return next(pair for pair, score in zip(live, scores, strict=True) if score >= _AS_GOOD * max(scores))
+    live = [_Disturbance(survey, pair) for pair in own if survey.waves(pair.currents).live]
+    if not any(each.is_event for each in live):
+        return max([each.pair for each in live] or own, key=_weight)
+    by_power = all(each.primary_volts > 1000 for each in live)  # else some are unknown, and amperes must do
+    scores = [
+        each.primary_amperes
+        * (each.primary_volts if by_power else 1.0)
+        * (_REVERSE_WEIGHT if each.direction(each.onset) < 0 else 1.0)
+        * _weight(each.pair)
+        for each in live
+    ]
+    best = next(each for each, score in zip(live, scores, strict=True) if score >= _AS_GOOD * max(scores))
+    return live[0].pair if len(live) == 2 and _two_ends(live[0], best) else best.pair
 
 
 def _weight(pair: Pair) -> float:
     return _WEIGHT_BY_ROLE.get(pair.currents.role or "", 1.0 if pair.currents.words else _PLAIN_WEIGHT)
 
 
-def _primary_volts(survey: Survey, pair: Pair) -> float:
-    if pair.voltages is None or not survey.waves(pair.voltages).live:
-        return 0.0
-    return survey.waves(pair.voltages).level * _to_primary(survey, pair.voltages.positions[0])
+class _Disturbance:
+    """The largest step in a circuit's currents."""
+
+    def __init__(self, survey: Survey, pair: Pair) -> None:
+        self.pair = pair
+        amperes = survey.waves(pair.currents)
+        self.volts = survey.waves(pair.voltages) if pair.voltages and survey.waves(pair.voltages).live else None
+        self._change = amperes.change((self.volts or amperes).drift)
+        steps = np.abs(self._change).max(axis=0)
+        largest = float(steps.max(initial=0.0))
+        self.is_event = largest > _DISTURBED * amperes.peak
+        self.onset = int(np.argmax(steps >= 0.5 * largest)) if largest else 0
+        self.primary_amperes = largest * _ratio(survey, pair.currents)
+        self.primary_volts = self.volts.level * _ratio(survey, pair.voltages) if self.volts and pair.voltages else 0.0
+
+    def direction(self, cycle: int) -> float:
+        """1 if the step at this cycle came from ahead, -1 from behind, 0 if unknown."""
+        if self.volts is None:
+            return 0.0
+        return -float(np.sign(np.vdot(self._change[:, cycle] * _SOURCE_ANGLE, self.volts.steps[:, cycle]).real))
 
 
-def _to_primary(survey: Survey, position: int) -> float:
-    channel = survey.record.analog[position]
-    return (stated_ratio(channel, survey.units[position]) or 1.0) if channel.is_secondary else 1.0
+def _ratio(survey: Survey, channels: ChannelSet) -> float:
+    return to_primary(survey.record.analog[channels.positions[0]], survey.units[channels.positions[0]])
 
 
-def _disturbance(survey: Survey, pair: Pair) -> float:
-    """The largest step in primary amperes, less for a fault behind."""
-    amperes = survey.waves(pair.currents)
-    volts = survey.waves(pair.voltages) if pair.voltages and survey.waves(pair.voltages).live else None
-    drift = (volts or amperes).drift
-    change = amperes.change(drift)
-    steps = np.abs(change).max(axis=0)
-    largest = float(steps.max(initial=0.0))
-    if largest <= _DISTURBED * amperes.peak:
-        return 0.0
-    if volts:
-        cycle = int(np.argmax(steps >= 0.5 * largest))
-        if np.vdot(change[:, cycle] * _SOURCE_ANGLE, volts.change(drift)[:, cycle]).real > 0:
-            largest *= _REVERSE_WEIGHT
-    return largest * _to_primary(survey, pair.currents.positions[0])
+def _two_ends(first: _Disturbance, best: _Disturbance) -> bool:
+    """Whether a study recorded both ends of one line: two buses of one voltage class, each with the fault ahead."""
+    if first.volts is None or best.volts is None or _weight(first.pair) != _weight(best.pair):
+        return False
+    sags = [np.abs(volts.steps[:, best.onset]).max() / volts.level for volts in (first.volts, best.volts)]
+    return bool(
+        first.is_event
+        and 0.8 < first.primary_volts / best.primary_volts < 1.25
+        and abs(sags[0] - sags[1]) > 0.05
+        and first.direction(best.onset) > 0 < best.direction(best.onset)
+    )

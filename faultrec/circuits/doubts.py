@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.arrays import Flags, Phasors
 from faultrec.circuits.model import Doubt
 from faultrec.circuits.names import THREE_PHASES, ChannelSet
 from faultrec.circuits.survey import Survey, Waves, rotation_in, sequences
@@ -56,6 +56,12 @@ def wiring_doubts(survey: Survey, currents: ChannelSet, voltages: ChannelSet | N
         doubts += _dead_channel(survey, voltages, no_fault_current)
         if not doubts:
             healthy = (rotation_in(volts.phasors, _HEALTHY) != 0) & (volts.size[0] > 0.8 * volts.level)
+    elif voltages and amperes.live:
+        message = (
+            f"{_listed(survey, voltages)} read nothing while current flows. Name the right channels in "
+            "[channels] voltages, or set it to [] to go by the currents alone."
+        )
+        doubts.append(Doubt("dead_channel", message))
     if amperes.live:
         doubts += _polarity(survey, currents, healthy & amperes.all_clean)
         doubts += _dead_channel(survey, currents, healthy)
@@ -161,7 +167,8 @@ def _order_in_fault(amperes: Waves, volts: Waves, healthy: Flags) -> Sequence[in
         return None
     drift = np.exp(1j * np.angle(np.vdot(volts.phasors[:, 0], volts.phasors[:, 1]))) ** (cycles - before)
     dv, di = (waves.phasors[:, cycles] - waves.phasors[:, before, None] * drift for waves in (volts, amperes))
-    if _mismatch(dv, di) < 0.7:
+    _, positive, negative = np.abs(sequences(di)).sum(axis=1)
+    if min(positive, negative) < 0.3 * max(positive, negative) or _mismatch(dv, di) < 0.7:  # three phases tell nothing
         return None
     best = min(permutations(range(3)), key=lambda order: _mismatch(dv, di[list(order)]))
     return best if _mismatch(dv, di[list(best)]) < 0.15 else None
@@ -174,38 +181,3 @@ def _mismatch(dv: Phasors, di: Phasors) -> float:
     if abs(product.imag) <= 0.7 * abs(product):  # within 45° of a resistance
         return 1.0
     return float(max(0.0, 1 - (abs(product) / (np.linalg.norm(volts) * np.linalg.norm(amperes))) ** 2) ** 0.5)
-
-
-def clipping(ids: Sequence[str], rows: Sequence[Floats], time_s: Floats, nominal_hz: float) -> Iterator[Doubt]:
-    clipped = [name for name, row in zip(ids, rows, strict=True) if _is_clipped(row, time_s, 1 / nominal_hz)]
-    if clipped:
-        yield Doubt(
-            "clipping",
-            f"The peaks of {', '.join(clipped)} are cut flat, so the true values were larger. If another input "
-            "has a wider range, name it in [channels] currents or voltages.",
-        )
-
-
-def _is_clipped(values: Floats, time_s: Floats, period_s: float) -> bool:
-    """Whether the wave runs into its extreme steeply and stays there. A true crest is entered gently."""
-    for extreme in (np.fmax.reduce(values), np.fmin.reduce(values)):
-        at = np.flatnonzero(values == extreme)
-        if len(at) < 3 or not np.isfinite(extreme) or not (at[2:] - at[:-2] == 2).any():
-            continue
-        breaks = np.flatnonzero(np.diff(at) > 1)
-        first, last = at[np.r_[0, breaks + 1]], at[np.r_[breaks, -1]]
-        cycles = (time_s[last] - time_s[first]) / period_s
-        flat = (last - first >= 2) & (cycles > 0.04) & (cycles < 0.5) & (first > 1) & (last < len(values) - 2)
-        if not flat.any() or abs(extreme) < 0.5 * np.fmax.reduce(np.abs(values)):
-            continue
-        first, last = first[flat], last[flat]
-        steps = np.abs(np.diff(values[max(first[0] - 2000, 0) : first[0] + 2000]))
-        resolution = np.fmin.reduce(
-            np.diff(np.unique(steps), prepend=0.0).clip(1e-7 * abs(extreme))[1:], initial=np.inf
-        )
-        # Two samples out, both flanks are well down and still moving: not coarse steps, nor held samples.
-        drop = np.minimum(np.abs(values[first - 2] - extreme), np.abs(values[last + 2] - extreme))
-        moving = (values[first - 2] != values[first - 1]) & (values[last + 2] != values[last + 1])
-        if (moving & (drop > 6 * resolution)).any():
-            return True
-    return False

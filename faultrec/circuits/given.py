@@ -9,7 +9,7 @@ from faultrec.circuits.survey import Survey
 from faultrec.circuits.vocabulary import Quantity, fold
 from faultrec.errors import InputError
 from faultrec.records.model import Record
-from faultrec.settings.model import ChannelGroup
+from faultrec.settings.model import ChannelGroup, Wiring
 
 
 def positions_of(record: Record, name: str, key: str) -> list[int]:
@@ -21,6 +21,10 @@ def positions_of(record: Record, name: str, key: str) -> list[int]:
         hint = f'The nearest is "{_nearest(name, ids)}".'
         raise InputError(f'{record.path}: [channels] {key} names "{name}", which is not an analog channel. {hint}')
     return found
+
+
+def flipped_positions(record: Record, wiring: Wiring) -> frozenset[int]:
+    return frozenset(at for name in wiring.reversed for at in positions_of(record, name, "reversed"))
 
 
 def named_sets(survey: Survey, quantity: Quantity, ids: Sequence[str], found: Sequence[ChannelSet]) -> list[ChannelSet]:

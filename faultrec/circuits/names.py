@@ -21,7 +21,7 @@ _PHASE_FIELD = re.compile(r"(?:phase|fase|ph|[iuv](?=[^vwu]))? ?l?(.+?)(?:-?[nge
 _BY_FIELD, _BY_SYMBOL = "\1", "\2"  # stand for the rest of the name where that is ignored
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ChannelSet:
     """Two or three channels that give the three phases of one quantity."""
 
@@ -59,7 +59,7 @@ def candidate_sets(channels: Sequence[AnalogChannel], quantities: Sequence[Quant
             positions = frozenset(member.position for member in members)
             adjacent = max(positions) - min(positions) < len(positions)
             by_name = pattern[0] not in (_BY_FIELD, _BY_SYMBOL)
-            if len(positions) < len(members) or not (adjacent or pattern not in (_BY_FIELD, _BY_SYMBOL)):
+            if len(positions) < len(members) or (pattern in (_BY_FIELD, _BY_SYMBOL) and not adjacent):
                 continue
             rank = (len(members), by_name, min(member.evidence for member in members), adjacent)
             if positions not in best or rank > best[positions][0]:
@@ -94,6 +94,8 @@ def _readings(channel: AnalogChannel) -> Iterator[tuple[str, str, str, int]]:
         lead = known.before_mark.search(before)
         ends_word = not after[:1].isalnum()
         whole_word = ends_word and not before[-1:].isalnum()
+        if lead and _only_looks_like_one(lead[0], mark, after):
+            lead = None
         marked = bool(lead or known.after_mark.match(after) or (whole_word and len(mark) > 2))
         if mark.isdigit() and (before[-1:].isdigit() or after[:1].isdigit()):
             continue
@@ -113,6 +115,11 @@ def _readings(channel: AnalogChannel) -> Iterator[tuple[str, str, str, int]]:
         yield _BY_FIELD, field, name, evidence
         if channel.circuit.strip():
             yield _BY_FIELD + channel.circuit.strip(), field, name, evidence
+
+
+def _only_looks_like_one(lead: str, mark: str, after: str) -> bool:
+    """The T of "LT" and the R of "I_REACTOR" are no phases."""
+    return (lead == "l" and not mark.isdigit()) or (lead[-1] in " _-" and len(after) > 1 and after[:2].isalpha())
 
 
 @cache

@@ -24,6 +24,7 @@ class Scale:
     factors: list[float]
     primary: bool = True  # after multiplying
     was_secondary: bool | None = None  # in the file; None where nothing shows it
+    misflagged: bool = False  # as secondary
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
 
@@ -34,6 +35,11 @@ def stated_ratio(channel: AnalogChannel, unit: Unit) -> float | None:
         return None
     ratio = channel.primary / channel.secondary * (1000 if _rated_in_kilo(channel, unit) else 1)
     return ratio if 0 < ratio < 1e7 else None
+
+
+def to_primary(channel: AnalogChannel, unit: Unit) -> float:
+    """The factor to primary values, taking the record at its word."""
+    return (stated_ratio(channel, unit) or 1.0) if channel.is_secondary else 1.0
 
 
 def _rated_in_kilo(channel: AnalogChannel, unit: Unit) -> bool:
@@ -64,6 +70,10 @@ def scales(
             f"Set [channels] {_KEYS[unknown]}."
         )
         amperes.doubts.append(Doubt("ratio", message))
+    pairs = (voltages, volts), (currents, amperes)
+    if ids := [name for sets, scale in pairs if sets and scale and scale.misflagged for name in survey.ids(sets)]:
+        message = "are flagged secondary, but their size is that of primary values, so no ratio is applied."
+        amperes.warnings.append(f"{', '.join(ids)} {message}")
     return amperes, volts
 
 
@@ -74,12 +84,14 @@ def _voltages_secondary(survey: Survey, voltages: ChannelSet) -> bool | None:
     if unit.per_unit:
         return True
     if not waves.live or waves.level < _SECONDARY_VOLTS[0]:
-        return channel.is_secondary if ratio or unit.size <= 1 else None
+        if ratio:
+            return channel.is_secondary
+        return True if unit.size <= 1 and (waves.live or channel.is_secondary) else None
     if channel.is_secondary and ratio:
         # Kilovolts with a ratio of 220 to 100 are secondary volts that the ratio turns into kilovolts.
         return waves.level < _SURELY_PRIMARY["voltage"] or ratio < 12
-    if not unit.stated and channel.primary and not channel.is_secondary and ratio:
-        return False
+    if not unit.stated:  # a few hundred may as well be kilovolts, and only a ratio can settle it
+        return waves.level < _SURELY_PRIMARY["voltage"] and not ratio
     return waves.level <= _SECONDARY_VOLTS[1]
 
 
@@ -118,15 +130,15 @@ def _scale(
     scale, key = Scale([unit.size for unit in units], was_secondary=secondary), f"[channels] {_KEYS[quantity]}"
     warn = scale.warnings.append
     if not all(unit.stated for unit in units):
-        warn(f"{names} have no known unit; {_SYMBOLS[quantity]} is assumed. If it is not, scale them with {key}.")
+        warn(f"{names} have no known unit; {'k' * (units[0].size > 1)}{_SYMBOLS[quantity]} is assumed.")
     ratios = [1.0] * len(analog)
-    if given and (secondary or not units[0].stated):
+    if given and secondary:
         ratios = [given] * len(analog)
     elif not secondary:
         if given:
             warn(f"{key} is ignored: {names} are already primary values.")
         elif analog[0].is_secondary and secondary is False:
-            warn(f"{names} are flagged secondary, but their size is that of primary values, so no ratio is applied.")
+            scale.misflagged = True
     elif any(stated) and not units[0].per_unit:
         ratios = [ratio or next(filter(None, stated)) for ratio in stated]
         if not analog[0].is_secondary:

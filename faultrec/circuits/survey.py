@@ -9,7 +9,7 @@ import numpy as np
 from faultrec.arrays import Flags, Floats, Phasors
 from faultrec.circuits.frequency import nominal_frequency
 from faultrec.circuits.names import THREE_PHASES, ChannelSet, Terminals
-from faultrec.circuits.units import Unit, unit_of
+from faultrec.circuits.units import Unit, units_of
 from faultrec.circuits.vocabulary import QUANTITIES
 from faultrec.records.model import Record
 
@@ -23,7 +23,7 @@ _A = np.exp(2j * np.pi / 3)
 _SEQUENCES = np.array([[1, 1, 1], [1, _A, _A**2], [1, _A**2, _A]]) / 3
 
 # Load on a feeder is seldom more uneven than this; any wiring error gives 1 or more.
-BALANCED = 0.25
+_BALANCED = 0.25
 
 
 def sequences(phasors: Phasors) -> Phasors:
@@ -31,7 +31,7 @@ def sequences(phasors: Phasors) -> Phasors:
     return np.asarray(_SEQUENCES @ phasors)
 
 
-def rotation_in(phasors: Phasors, tolerance: float = BALANCED) -> Floats:
+def rotation_in(phasors: Phasors, tolerance: float = _BALANCED) -> Floats:
     """For each cycle: 1 if balanced and ABC, -1 if balanced and ACB, else 0."""
     zero, positive, negative = np.abs(sequences(phasors))
     abc, acb = np.maximum(zero, negative) < tolerance * positive, np.maximum(zero, positive) < tolerance * negative
@@ -107,13 +107,22 @@ class Waves:
         now, before = self.phasors[:, 2:], self.phasors[:, :-2]
         return np.asarray((now - before * drift**2) * (known[2:] & known[:-2]))
 
+    @cached_property
+    def steps(self) -> Phasors:
+        return self.change(self.drift)
+
+    @cached_property
+    def sags(self) -> Floats:
+        """The largest phase's step in each cycle, over the usual size."""
+        return np.asarray(np.abs(self.steps).max(axis=0) / (self.level or np.inf))
+
 
 class Survey:
     """The record's channels, each decoded once and only when asked for."""
 
     def __init__(self, record: Record, given_hz: float | None, flipped: frozenset[int]) -> None:
         self.record = record
-        self.units: Sequence[Unit] = [unit_of(channel) for channel in record.analog]
+        self.units: Sequence[Unit] = units_of(record)
         self._flipped = flipped
         self._probed: dict[int, Floats] = {}
         self._cycles: dict[int, Floats] = {}

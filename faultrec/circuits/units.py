@@ -1,10 +1,10 @@
 """What one channel measures, and in what unit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary, words_of
-from faultrec.records.model import AnalogChannel
+from faultrec.records.model import AnalogChannel, Record
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,13 @@ class Unit:
     stated: bool = True
     per_unit: bool = False
     rated_in_kilo: bool = False  # "V/kV": the secondary side is in volts and the primary in kilovolts
+
+
+def units_of(record: Record) -> list[Unit]:
+    units = [unit_of(channel) for channel in record.analog]
+    if record.format == "PSCAD":  # its meters give kV and kA, and leave the unit blank unless the author fills it in
+        return [unit if unit.stated else replace(unit, size=1e3) for unit in units]
+    return units
 
 
 def unit_of(channel: AnalogChannel) -> Unit:

@@ -15,7 +15,7 @@ QUANTITIES: tuple[Quantity, ...] = ("voltage", "current")
 _LOOKALIKES = str.maketrans("авс", "abc")
 _CHINESE = "\u3400-\u9fff"
 _LETTER = rf"[^\W\d_{_CHINESE}]"
-_LEVEL = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:kv|кb)")
+_LEVEL = re.compile(r"([0-9]+)(?:[.,][0-9]+)? ?(?:kv|кb)")
 _WORD = re.compile(rf"[{_CHINESE}]+|[^\W_{_CHINESE}]+")
 
 
@@ -63,6 +63,7 @@ class Vocabulary:
     per_unit: Words
     other_units: Words
     roles: Mapping[str, Words]
+    sides: Mapping[str, Words]
     beside_plain: frozenset[str]
     two_breakers: tuple[str, ...]
 
@@ -89,6 +90,7 @@ def vocabulary() -> Vocabulary:
         per_unit=Words(data["units"]["per_unit"]),
         other_units=Words(data["units"]["other"]),
         roles={role: Words(entries) for role, entries in data["roles"].items()},
+        sides={side: Words(entries) for side, entries in data["sides"].items()},
         beside_plain=frozenset(data["inputs"]["beside_plain"]),
         two_breakers=tuple(data["inputs"]["two_breakers"]),
     )
