@@ -1,0 +1,1 @@
+"""Measurements of faultrec. Not part of the installed package."""

@@ -1,0 +1,69 @@
+import csv
+import shutil
+from dataclasses import replace
+
+import comtrade
+import numpy as np
+import pytest
+
+from benchmarks.spice import checks, converters, scoring, systems
+from benchmarks.spice.generate import generate
+from benchmarks.spice.network import Case, Fault, simulate
+from benchmarks.spice.results import Result
+from benchmarks.spice.wind import DoublyFed
+
+needs_ngspice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
+
+
+@needs_ngspice
+@pytest.mark.parametrize(("kind", "place"), [("BG", 0.3), ("CA", 1.2), ("ABG", -0.1), ("ABC", 0.9)])
+def test_the_control_agrees_with_the_hand_calculation_of_that_fault_only(kind, place):
+    case = Case(systems.synchronous(np.random.default_rng(0), 0), Fault(kind, place, 5, 1, 40))
+    run = simulate(case)
+    assert checks.hand_error(run) < checks.HAND_TOLERANCE
+    elsewhere = replace(case, fault=replace(case.fault, place=place + 0.03))
+    assert checks.hand_error(replace(run, case=elsewhere)) > checks.HAND_TOLERANCE
+
+
+@needs_ngspice
+@pytest.mark.parametrize("speed", [0.7, 1.2])
+def test_a_crowbarred_machine_feeds_the_fault_at_its_rotor_speed(speed):
+    system = replace(systems.wind(np.random.default_rng(0), 0), plants={"p": DoublyFed(200, speed, 0.02)})
+    run = simulate(Case(system, Fault("ABC", 0.05, 0, 0, 0)))
+    late = run.times > run.case.inception_s + 0.02
+    current = run.nodes["plantp_is_a"][late] + 1j * run.nodes["plantp_is_b"][late]
+    # Differencing takes out the stator's offset, which does not turn.
+    turning = np.polyfit(run.times[late][1:], np.unwrap(np.angle(np.diff(current))), 1)[0]
+    assert run.nodes["plantp_crowbar"][-1] == pytest.approx(1, abs=1e-3)
+    assert turning / (2 * np.pi) == pytest.approx(50 * speed, rel=0.03)
+
+
+@needs_ngspice
+def test_the_checks_catch_a_converter_with_no_limiter(monkeypatch):
+    case, check = Case(systems.line_138("grid-code-k6", 100), Fault("BC", 0.5, 0, 1, 0)), "converter peak / limit"
+    assert checks.sanity(simulate(case))[check] < checks.BOUNDS[check]
+    monkeypatch.setattr(converters, "share_within", lambda *_: "1")
+    monkeypatch.setattr(converters, "CLAMP_R", 0.0)
+    assert checks.sanity(simulate(case))[check] > checks.BOUNDS[check]
+
+
+@needs_ngspice
+def test_another_reader_finds_rated_voltage_and_then_the_labelled_fault(tmp_path):
+    assert generate(tmp_path, seed=1, every=1000)
+    rows = list(csv.DictReader((tmp_path / "truth.csv").read_text().splitlines()))
+    assert len(rows) == 2 * len(systems.CASES)
+    for row, kv in zip(rows, np.repeat([400, 230, 138, 220, 230], 2), strict=True):
+        record = comtrade.load(str(tmp_path / row["record"]))
+        volts, rate = np.array(record.analog[:3]), record.cfg.sample_rates[0][0]
+        cycle = round(rate / record.frequency)
+        assert np.sqrt(3 * np.mean(volts[:, :cycle] ** 2)) == pytest.approx(kv, rel=0.07)
+        moved = np.abs(volts[:, cycle:] - volts[:, :-cycle]).max(axis=0) > 0.01 * kv
+        assert 0 <= (np.argmax(moved) + cycle) / rate - float(row["inception_s"]) < 0.004
+
+
+def test_grades_tell_undecided_from_wrong_and_pass_over_the_edge_of_the_zone():
+    truth = {"fault_type": "AG", "direction": "forward", "location_pu": "1.1"}
+    answer = {"faults": [{"type": "AG", "direction": None, "on_line": False, "zone1": True}]}
+    expected = {"type": "right", "direction": "undecided", "on_line": "right", "zone1": "wrong"}
+    assert scoring.grades(Result(truth, answer)) == expected
+    assert "zone1" not in scoring.grades(Result(truth | {"location_pu": "0.82"}, answer))
