@@ -1,0 +1,47 @@
+"""Conventional phase selection, from the angles between the sequence currents."""
+
+import numpy as np
+
+from faultrec.elements.inputs import degrees_from, need_prefault
+from faultrec.elements.model import UNDECIDED, Element, Quantity, Sector, Trace, pick, trace
+from faultrec.settings.model import Settings
+from faultrec.signals.trajectory import Trajectory
+
+# Each in the order of the phase singled out: A, B, C.
+ONE_PHASE = (Sector("AG", -30, 30), Sector("BG", 90, 150), Sector("CG", -150, -90))
+TWO_PHASES = (Sector("BC", 150, 210), Sector("CA", -90, -30), Sector("AB", 30, 90))
+ZERO = (Sector("AG, BCG", -60, 60), Sector("BG, CAG", -180, -60), Sector("CG, ABG", 60, 180))
+
+
+def replay(fault: Trajectory, settings: Settings) -> Trace:
+    need_prefault(fault)
+    i0, i1, i2 = fault.i
+    thresholds = settings.thresholds
+    from_change, from_zero = degrees_from(fault.di[1], i2), degrees_from(i0, i2)
+    ground = np.abs(i0) > thresholds.min_sequence_current * np.maximum(np.abs(i2), np.abs(i1) / 2)
+    balanced = np.abs(i2) < thresholds.three_phase_ratio * np.abs(fault.di[1])
+
+    choices = [(balanced & ~ground, "ABC")]
+    for zero, one, two in zip(ZERO, ONE_PHASE, TWO_PHASES, strict=True):
+        candidate, pair = ground & zero.holds(from_zero), two.holds(from_change)
+        choices += [(candidate & one.holds(from_change), one.label), (candidate & pair, two.label + "G")]
+        choices += [(~ground & pair, two.label)]
+    verdicts = pick(choices, UNDECIDED)
+    return trace(
+        {"i2_from_di1_deg": from_change, "i2_from_i0_deg": np.where(ground, from_zero, np.nan)},
+        verdicts,
+        undecided=[
+            (balanced & ground, "I2 is too small beside I0"),
+            (ground & (verdicts == UNDECIDED), "its two angles name different phases"),
+        ],
+        sectors={"i2_from_di1_deg": ONE_PHASE + TWO_PHASES, "i2_from_i0_deg": ZERO},
+    )
+
+
+ELEMENT = Element(
+    "current_angles",
+    "phase selection",
+    published=False,
+    quantities=(Quantity("i2_from_di1_deg", "∠I2−∠ΔI1", "°"), Quantity("i2_from_i0_deg", "∠I2−∠I0", "°")),
+    replay=replay,
+)

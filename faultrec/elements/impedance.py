@@ -1,0 +1,99 @@
+"""The conventional distance elements, mho and quadrilateral, on all six loops."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.elements.inputs import NO_Z0, healthy_volts, need_line, remembered_v1
+from faultrec.elements.loops import zone_of
+from faultrec.elements.model import Element, Quantity, Sector, Trace, trace
+from faultrec.settings.model import Line, Settings
+from faultrec.signals.sequence import TO_PHASES, between_phases
+from faultrec.signals.trajectory import Trajectory
+
+FORWARD = Sector("forward", -15, 115)  # a quadrilateral's usual directional lines
+RELEASED_WITHIN = 1.5  # healthy loops see a fault too, but at a larger impedance than the faulted one
+TOO_LOW_TO_AIM = 0.05  # of the healthy voltage: under this a loop takes its direction from memory
+
+
+@dataclass(frozen=True, eq=False)
+class SixLoops:
+    """Rows are AG, BG, CG, BC, CA, AB."""
+
+    v: Phasors
+    i: Phasors
+    polarising: Phasors
+    released: Flags
+    lacks_z0: Flags
+
+    @property
+    def z_ohm(self) -> Phasors:
+        return self.v / self.i
+
+
+def six_loops(fault: Trajectory, line: Line, settings: Settings) -> SixLoops:
+    def both(phases: Phasors, residual: Phasors | float = 0.0) -> Phasors:
+        return np.concatenate([phases + residual, between_phases(phases)])
+
+    i0, i1, _ = fault.i
+    k0 = (line.z0_ohm or line.z1_ohm) / line.z1_ohm - 1
+    v, i = both(fault.track.v), both(fault.track.i, k0 * i0)
+    ground = np.abs(i0) > settings.thresholds.min_sequence_current * np.abs(i1)
+    size_ohm = np.nan_to_num(np.abs(v / i), nan=np.inf)
+    size_ohm[:3, ~ground] = np.inf
+    released = size_ohm <= RELEASED_WITHIN * size_ohm.min(axis=0)
+    # With two phases to ground, the leading phase's loop overreaches, so relays measure between the phases.
+    two_phases = (released[:3].sum(axis=0) >= 2) & released[3:].any(axis=0)
+    released[:3, two_phases] = False
+    polarising = both(TO_PHASES[:, 1:2] * remembered_v1(fault))
+    return SixLoops(v, i, polarising, released, released[:3].any(axis=0) & (line.z0_ohm is None))
+
+
+def mho(fault: Trajectory, settings: Settings) -> Trace:
+    """A loop operates at reach m when Re((m·Z1·I − V)·conj(Vpol)) > 0."""
+    line = need_line(fault, settings)
+    loops = six_loops(fault, line, settings)
+    torque = (line.z1_ohm * loops.i * loops.polarising.conj()).real
+    reach = (loops.v * loops.polarising.conj()).real / torque
+    # A resistive fault ahead can turn the torque negative; it lies outside every circle, but is not behind.
+    ahead = (torque > 0) | FORWARD.holds(np.angle(loops.z_ohm, deg=True)) & ~_too_low(fault, loops)
+    return _nearest(loops, np.where(torque > 0, reach, np.inf), ahead, settings)
+
+
+def quadrilateral(fault: Trajectory, settings: Settings) -> Trace:
+    """Under a level reactance line, between blinders parallel to the line, inside the directional lines."""
+    line = need_line(fault, settings)
+    loops = six_loops(fault, line, settings)
+    z = loops.z_ohm
+    aim = np.where(_too_low(fault, loops), loops.polarising / loops.i, z)
+    resistance_ohm = z.real - z.imag * line.z1_ohm.real / line.z1_ohm.imag
+    within = FORWARD.holds(np.angle(aim, deg=True)) & (np.abs(resistance_ohm) <= settings.zones.resistive_reach_ohm)
+    behind = FORWARD.holds(np.angle(-aim, deg=True))
+    return _nearest(loops, np.where(within, z.imag / line.z1_ohm.imag, np.inf), ~behind, settings)
+
+
+def _too_low(fault: Trajectory, loops: SixLoops) -> Flags:
+    return np.asarray(np.abs(loops.v) < TOO_LOW_TO_AIM * healthy_volts(fault))
+
+
+def _nearest(loops: SixLoops, reach_pu: Floats, ahead: Flags, settings: Settings) -> Trace:
+    """The released loop that needs the least reach gives the verdict."""
+    reach_pu = np.where(loops.released, reach_pu, np.inf)
+    operates = np.isfinite(reach_pu).any(axis=0)
+    smallest = np.where(loops.released, np.abs(loops.z_ohm), np.inf).argmin(axis=0)
+    chosen = np.where(operates, reach_pu.argmin(axis=0), smallest), np.arange(reach_pu.shape[1])
+    z, reach = loops.z_ohm[chosen], reach_pu[chosen]
+    # The directional test has already spoken, so a slightly negative reach is a fault at the terminal.
+    verdicts = np.where(ahead[chosen], zone_of(np.maximum(reach, 1e-9), settings.zones), "reverse")
+    return trace(
+        {"r_ohm": z.real, "x_ohm": z.imag, "reach_pu": np.where(operates, reach, np.nan)},
+        verdicts,
+        undecided=[(~np.isfinite(z), "no current flows")],
+        not_applicable=[(loops.lacks_z0, NO_Z0)],
+    )
+
+
+_QUANTITIES = (Quantity("r_ohm", "R", "Ω"), Quantity("x_ohm", "X", "Ω"), Quantity("reach_pu", "reach", "pu"))
+MHO = Element("mho", "distance", False, _QUANTITIES, mho)
+QUADRILATERAL = Element("quadrilateral", "distance", False, _QUANTITIES, quadrilateral)

@@ -1,0 +1,56 @@
+"""The inputs that elements need, each refused in the same words when it is missing."""
+
+import numpy as np
+
+from faultrec.arrays import Floats, Phasors
+from faultrec.elements.model import NotApplicable
+from faultrec.settings.model import Line, Settings
+from faultrec.signals.phasors import State
+from faultrec.signals.sequence import sequences
+from faultrec.signals.trajectory import Trajectory
+
+USUAL_LINE_ANGLE_DEG = 75.0  # overhead lines lie between about 60° and 87°
+MEMORY_CYCLES = 5.0  # a relay's remembered voltage fades over a few cycles
+NO_Z0 = "needs Z0 for a ground fault: give r0_ohm and x0_ohm under [line] in faultrec.toml, or --z0"
+
+
+def need_voltages(fault: Trajectory) -> None:
+    if not fault.waveforms.has_voltages:
+        raise NotApplicable("needs voltages: if the record has them, name them under [channels] in faultrec.toml")
+
+
+def need_prefault(fault: Trajectory) -> State:
+    if fault.prefault is None:
+        raise NotApplicable("needs a healthy cycle before the fault, which the record does not have")
+    return fault.prefault
+
+
+def need_line(fault: Trajectory, settings: Settings) -> Line:
+    need_voltages(fault)
+    if settings.line is None:
+        raise NotApplicable("needs line data: give [line] in faultrec.toml (see faultrec init), or --z1 and --z0")
+    return settings.line
+
+
+def line_angle_deg(settings: Settings, zero_sequence: bool = False) -> float:
+    line = settings.line
+    z_ohm = line and (line.z0_ohm if zero_sequence else line.z1_ohm)
+    return float(np.angle(z_ohm, deg=True)) if z_ohm else USUAL_LINE_ANGLE_DEG
+
+
+def healthy_volts(fault: Trajectory) -> Floats:
+    """The pre-fault |V1|, or failing that the highest phase voltage at each instant."""
+    if fault.prefault is None:
+        return np.asarray(np.abs(fault.track.v).max(axis=0))
+    return np.full(len(fault.time_s), abs(sequences(fault.prefault.v)[1]))
+
+
+def remembered_v1(fault: Trajectory) -> Phasors:
+    """V1 with a fading memory of its pre-fault value."""
+    memory = np.exp(-fault.time_s * fault.waveforms.nominal_hz / MEMORY_CYCLES)
+    return np.asarray(fault.v[1] - np.nan_to_num(fault.dv[1]) * memory)
+
+
+def degrees_from(reference: Phasors, phasor: Phasors) -> Floats:
+    """∠phasor − ∠reference, from −180° to 180°."""
+    return np.asarray(np.angle(phasor * reference.conj(), deg=True))

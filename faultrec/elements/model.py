@@ -1,0 +1,101 @@
+"""What an element declares, and what replaying it gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from faultrec.arrays import Flags, Floats, Words
+from faultrec.settings.model import Settings
+from faultrec.signals.trajectory import Trajectory
+
+UNDECIDED, NOT_APPLICABLE = "undecided", "not_applicable"
+
+
+class NotApplicable(Exception):
+    """An input or an assumption is missing. The message says which, and how to give it."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    key: str  # in JSON
+    symbol: str
+    unit: str = ""
+    in_table: bool = True
+
+
+@dataclass(frozen=True)
+class Sector:
+    """Angles from `start_deg` anticlockwise to `stop_deg`."""
+
+    label: str
+    start_deg: float
+    stop_deg: float
+
+    def holds(self, angle_deg: Floats) -> Flags:
+        return np.asarray((angle_deg - self.start_deg) % 360 < self.stop_deg - self.start_deg)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """An element's quantities and verdict at each instant of a trajectory."""
+
+    values: Mapping[str, Floats]  # by Quantity.key; NaN where a quantity has no meaning
+    verdicts: Words
+    reasons: Words  # why it is undecided or not applicable; empty elsewhere
+    sectors: Mapping[str, tuple[Sector, ...]] = field(default_factory=dict)  # by Quantity.key
+    remarks: Words | None = None  # anything else that a reader of that instant's verdict should know
+
+
+@dataclass(frozen=True)
+class Element:
+    name: str
+    job: Literal["phase selection", "direction", "distance"]
+    published: bool  # one of the five methods for converter-fed lines, as against a conventional element
+    quantities: tuple[Quantity, ...]
+    replay: Callable[[Trajectory, Settings], Trace] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class ElementResult:
+    """The verdict that an element settled on, and how it got there."""
+
+    element: Element = field(repr=False)
+    verdict: str
+    time_s: float | None = None  # from inception
+    reason: str | None = None
+    values: Mapping[str, float | None] = field(default_factory=dict)
+    zone1_pickup_s: float | None = None  # a pickup that it later dropped
+    remark: str | None = None
+    trace: Trace | None = field(repr=False, default=None)  # at the times of Fault.time_s
+
+
+Block = tuple[Flags, str]  # where an element cannot decide, and why
+
+
+def trace(
+    values: Mapping[str, Floats],
+    verdicts: Words,
+    undecided: Sequence[Block] = (),
+    not_applicable: Sequence[Block] = (),
+    sectors: Mapping[str, tuple[Sector, ...]] | None = None,
+    remarks: Words | None = None,
+) -> Trace:
+    """Overrule the verdicts wherever a block holds. The first block that holds gives the reason."""
+    blocks = [*not_applicable, *undecided, (verdicts == UNDECIDED, "its angle falls in no sector")]
+    first = np.array([*(where for where, _ in blocks), np.ones(len(verdicts), dtype=bool)]).argmax(axis=0)
+    reasons = np.array([*(reason for _, reason in blocks), ""])[first]
+    blocked = np.where(first < len(not_applicable), NOT_APPLICABLE, UNDECIDED)
+    return Trace(values, np.where(first < len(blocks), blocked, verdicts), reasons, sectors or {}, remarks)
+
+
+def sector_of(angle_deg: Floats, sectors: Sequence[Sector]) -> Words:
+    """The label of the sector that holds each angle."""
+    return pick([(sector.holds(angle_deg), sector.label) for sector in sectors], UNDECIDED)
+
+
+def pick(choices: Sequence[tuple[Flags, str]], otherwise: str) -> Words:
+    """At each instant, the first word whose condition holds."""
+    conditions = np.array([*(where for where, _ in choices), np.ones(len(choices[0][0]), dtype=bool)])
+    return np.asarray(np.array([*(word for _, word in choices), otherwise])[conditions.argmax(axis=0)])

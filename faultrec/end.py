@@ -1,0 +1,43 @@
+"""One end of the line, taken as far as it goes with no other record: its circuit, settings and faults."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from faultrec.circuits import Circuit, choose_circuit
+from faultrec.records import Record
+from faultrec.settings import Overrides, Settings, load_settings
+from faultrec.signals.survey import Survey, survey
+from faultrec.signals.trajectory import Trajectory, follow
+from faultrec.signals.waveforms import even_waveforms
+
+
+@dataclass(frozen=True, eq=False)
+class End:
+    record: Record
+    circuit: Circuit
+    settings: Settings
+    survey: Survey
+    trajectories: tuple[Trajectory, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        doubts = (doubt.message for doubt in self.circuit.doubts)
+        stages = (self.record, self.circuit, self.settings, self.survey.waveforms)
+        return (*(warning for stage in stages for warning in stage.warnings), *doubts)
+
+
+def circuit_and_settings(
+    record: Record, settings_path: str | Path | None, overrides: Overrides
+) -> tuple[Circuit, Settings]:
+    catalogue = load_settings(record, settings_path, overrides)
+    circuit = choose_circuit(record, catalogue.wiring, catalogue.groups)
+    settings = catalogue.for_circuit(circuit)
+    if settings.wiring != catalogue.wiring:  # this circuit has channel settings of its own
+        circuit = choose_circuit(record, settings.wiring, catalogue.groups)
+    return circuit, settings
+
+
+def open_end(record: Record, settings_path: str | Path | None, overrides: Overrides) -> End:
+    circuit, settings = circuit_and_settings(record, settings_path, overrides)
+    found = survey(even_waveforms(circuit, record.path), settings.thresholds, record.path)
+    return End(record, circuit, settings, found, tuple(follow(found.waveforms, span) for span in found.faults))

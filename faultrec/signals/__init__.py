@@ -1,0 +1,1 @@
+"""From a circuit's samples to its faults and their phasors."""

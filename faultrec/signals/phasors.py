@@ -1,0 +1,111 @@
+"""RMS phasors by least squares, from a window that ends at the instant they are given for.
+
+The fit has the harmonics and a decaying offset as unknowns, so neither leaks into the fundamental, and it
+needs no whole number of samples a cycle. Angles are against `cos(2π·f·t)`, with t from the record's start.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from faultrec.arrays import Flags, Floats, Indices, Phasors
+from faultrec.signals.sequence import sequences
+from faultrec.signals.waveforms import Waveforms
+
+WINDOW_CYCLES = 1.125  # only the part beyond one cycle tells a decaying offset from the harmonics
+OFFSET_DECAY_CYCLES = 1.5  # X/R near 10; with a constant beside it, this covers slower decays too
+HIGHEST_HARMONIC = 13
+_CHUNK = 4096  # windows copied at a time, which bounds memory on long records
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Phase voltages and currents, (3,), at one moment."""
+
+    v: Phasors
+    i: Phasors
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Phase voltages and currents, (3, windows), with the RMS that a sinusoid and an offset leave unexplained."""
+
+    ends: Indices  # each window's last sample
+    time_s: Floats
+    v: Phasors
+    i: Phasors
+    v_misfit: Floats
+    i_misfit: Floats
+    i_second: Floats  # RMS of the currents' second harmonic
+
+    def at(self, window: int) -> State:
+        return State(self.v[:, window], self.i[:, window])
+
+    def part(self, windows: slice | Flags | Indices) -> "Track":
+        return Track(*(array[..., windows] for array in vars(self).values()))
+
+
+def window_length(waveforms: Waveforms) -> int:
+    return int(np.ceil(WINDOW_CYCLES * waveforms.per_cycle))
+
+
+def track_phasors(waveforms: Waveforms, ends: Indices, frequency_hz: float) -> Track:
+    """Phasors for those of the windows that lie wholly on usable samples."""
+    length = window_length(waveforms)
+    ends = ends[(ends >= length - 1) & (ends < len(waveforms.time_s))]
+    if not waveforms.usable.all():
+        holes = np.flatnonzero(~waveforms.usable)
+        ends = ends[np.searchsorted(holes, ends - length + 1) == np.searchsorted(holes, ends, "right")]
+    v, v_misfit, _ = fit(waveforms, waveforms.voltages, ends, frequency_hz)
+    i, i_misfit, i_second = fit(waveforms, waveforms.currents, ends, frequency_hz)
+    return Track(ends, waveforms.time_s[ends], v, i, v_misfit, i_misfit, i_second)
+
+
+def fit(waveforms: Waveforms, samples: Floats, ends: Indices, frequency_hz: float) -> tuple[Phasors, Floats, Floats]:
+    """The fundamental, the misfit and the second harmonic's RMS of each row of `samples`, at each window."""
+    length = window_length(waveforms)
+    kernel = _kernel(length, round(frequency_hz * waveforms.step_s, 9))
+    sums, energy = np.empty((len(samples), len(ends), kernel.shape[1])), np.empty((len(samples), len(ends)))
+    for start in range(0, len(ends), _CHUNK):
+        chunk = slice(start, start + _CHUNK)
+        windows = sliding_window_view(samples, length, axis=1)[:, ends[chunk] - length + 1]
+        sums[:, chunk], energy[:, chunk] = windows @ kernel, np.einsum("pwn,pwn->pw", windows, windows)
+    fundamental = (sums[..., 0] - 1j * sums[..., 1]) * np.exp(-2j * np.pi * frequency_hz * waveforms.time_s[ends])
+    unexplained = np.maximum(energy - (sums[..., 4:] ** 2).sum(axis=2), 0)
+    return fundamental, np.sqrt(unexplained / (length - 4)), np.hypot(sums[..., 2], sums[..., 3])
+
+
+def measure_frequency(waveforms: Waveforms, first: int, last: int) -> float | None:
+    """The frequency over these samples, from how the positive sequence turns; None if it does not turn evenly."""
+    frequency_hz = waveforms.nominal_hz
+    ends = np.arange(last, max(first, 0) + window_length(waveforms) - 2, -waveforms.cycles(0.125))[::-1]
+    if len(ends) < 4 or not waveforms.usable[max(first, 0) : last + 1].all():
+        return None
+    samples = waveforms.voltages if waveforms.has_voltages else waveforms.currents
+    time_s = waveforms.time_s[ends] - waveforms.time_s[ends].mean()
+    for _ in range(2):
+        phasors, misfit, _ = fit(waveforms, samples, ends, frequency_hz)
+        positive = sequences(phasors)[1]
+        if np.abs(positive).min() <= 3 * misfit.max():
+            return None
+        angles = np.angle(positive / positive[len(ends) // 2])
+        turning = angles @ time_s / (time_s @ time_s)
+        frequency_hz += float(turning) / (2 * np.pi)
+        if abs(turning) < 1:  # 0.16 Hz: so near that the fit itself was not disturbed
+            break
+    even = np.std(angles - turning * time_s) < np.radians(0.5)
+    return frequency_hz if even and abs(frequency_hz / waveforms.nominal_hz - 1) < 0.1 else None
+
+
+@lru_cache(maxsize=64)
+def _kernel(length: int, cycles_a_sample: float) -> Floats:
+    """Columns: cosine and sine of the fundamental and of the second harmonic, then a basis of the misfit's model."""
+    cycles = np.arange(1 - length, 1) * cycles_a_sample
+    orders = np.arange(1, min(HIGHEST_HARMONIC, int(0.5 / cycles_a_sample - 0.7), (length - 3) // 2) + 1)
+    turns = 2 * np.pi * cycles[:, None] * orders
+    waves = np.sqrt(2) * np.stack([np.cos(turns), np.sin(turns)], axis=2).reshape(length, -1)
+    model = np.column_stack([np.ones(length), np.exp(-cycles / OFFSET_DECAY_CYCLES), waves])
+    solution = np.linalg.solve(model.T @ model, model.T)
+    return np.column_stack([solution[2:6].T, np.linalg.qr(model[:, :4])[0]])

@@ -1,0 +1,68 @@
+"""One fault's phasors over time: estimated once, and shared by the elements and the conclusion."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.signals.phasors import State, Track, track_phasors, window_length
+from faultrec.signals.sequence import sequences
+from faultrec.signals.survey import FaultSpan
+from faultrec.signals.waveforms import Waveforms
+
+PROCESSING_STEP_S = 0.001  # how often a relay runs its elements
+LONGEST_REPLAY_S = 1.5  # past the usual zone-3 delay
+SETTLING_CYCLES = 6  # by then a main protection has acted, and remembered phasors have drifted
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """From inception to the fault's end. Each instant's phasors use only the samples up to it."""
+
+    waveforms: Waveforms
+    span: FaultSpan
+    track: Track
+
+    @property
+    def prefault(self) -> State | None:
+        return self.span.prefault
+
+    @cached_property
+    def time_s(self) -> Floats:
+        """From inception."""
+        return self.track.time_s - self.span.inception_s
+
+    @cached_property
+    def v(self) -> Phasors:
+        """V0, V1 and V2, referred to phase A."""
+        return sequences(self.track.v)
+
+    @cached_property
+    def i(self) -> Phasors:
+        """I0, I1 and I2, referred to phase A."""
+        return sequences(self.track.i)
+
+    @cached_property
+    def dv(self) -> Phasors:
+        """Fault less pre-fault; NaN when there is no pre-fault data."""
+        return self.v - (sequences(self.prefault.v)[:, None] if self.prefault else np.nan)
+
+    @cached_property
+    def di(self) -> Phasors:
+        return self.i - (sequences(self.prefault.i)[:, None] if self.prefault else np.nan)
+
+    @cached_property
+    def steady(self) -> Flags:
+        """The windows that lie wholly in the fault's first stage."""
+        ends, span = self.track.ends, self.span
+        last = min(span.last_steady, span.first + self.waveforms.cycles(SETTLING_CYCLES))
+        whole = ends >= min(span.first + window_length(self.waveforms) - 1, ends[-1])
+        return np.asarray(whole & (ends <= max(last, ends[whole][0])))
+
+
+def follow(waveforms: Waveforms, span: FaultSpan) -> Trajectory:
+    stride = max(1, round(PROCESSING_STEP_S / waveforms.step_s))
+    last = min(span.last, span.first + round(LONGEST_REPLAY_S / waveforms.step_s))
+    ends = np.arange(span.first, last + 1, stride)
+    return Trajectory(waveforms, span, track_phasors(waveforms, ends, span.frequency_hz))
