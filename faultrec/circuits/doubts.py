@@ -136,7 +136,7 @@ def _exchanged(amperes: Waves, volts: Waves) -> bool:
 def _phasing(survey: Survey, currents: ChannelSet, volts: Waves, healthy: Flags) -> Iterator[Doubt]:
     amperes, ids = survey.waves(currents), survey.ids(currents)
     agreement = (rotation_in(amperes.phasors, _CLOSELY) * amperes.all_clean * volts.rotation)[healthy]
-    order = _order_in_fault(amperes, volts, healthy)
+    order = _order_in_ground_fault(amperes, volts) or _order_in_fault(amperes, volts, healthy)
     if (agreement < 0).sum() > (agreement > 0).sum():
         yield Doubt(
             "phasing",
@@ -150,6 +150,29 @@ def _phasing(survey: Survey, currents: ChannelSet, volts: Waves, healthy: Flags)
             f"The fault shows on other phases in {', '.join(ids)} than in the voltages. "
             f"If the voltages' labels are right, set [channels] currents = [{listed}].",
         )
+
+
+def _order_in_ground_fault(amperes: Waves, volts: Waves) -> Sequence[int] | None:
+    """The currents moved round, if one phase alone carries the fault and another alone sags.
+
+    A current in one phase changes that phase's voltage most, since a mutual impedance is less than a self impedance.
+    """
+    di, dv = np.abs(amperes.change(volts.drift)), np.abs(volts.steps)
+    if not di.any():
+        return None
+    onset = int(np.argmax(di.max(axis=0) >= 0.7 * di.max()))
+    carrying, sagging = int(di[:, onset].argmax()), int(dv[:, onset].argmax())
+    before, during = volts.size[sagging, [onset, onset + 2]]
+    if (
+        carrying != sagging
+        and volts.rotation[onset]
+        and np.sort(di[:, onset])[1] < di[carrying, onset] / 3
+        and amperes.size[carrying, onset + 2] > 2 * amperes.size[:, onset].max()
+        and dv[carrying, onset] < dv[sagging, onset] / 2
+        and during < 0.95 * before
+    ):
+        return [(phase + carrying - sagging) % 3 for phase in range(3)]
+    return None
 
 
 def _order_in_fault(amperes: Waves, volts: Waves, healthy: Flags) -> Sequence[int] | None:

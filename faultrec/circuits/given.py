@@ -75,8 +75,9 @@ def _as_listed(
 
 def with_groups(survey: Survey, found: Sequence[ChannelSet], groups: Sequence[ChannelGroup]) -> list[ChannelSet]:
     """Add the sets that only a side file knows. One that contradicts the labels or the units is out of date."""
-    sets = list(found)
-    taken = {position for channels in found for position in channels.positions}
+    known = {frozenset(positions) for group in groups for positions in (group.currents, group.voltages)}
+    sets = [channels for channels in found if not (channels.note and frozenset(channels.positions) in known)]
+    taken = {position for channels in sets for position in channels.positions}
     for group in groups:
         listed: dict[Quantity, tuple[int, ...]] = {"current": group.currents, "voltage": group.voltages}
         for quantity, positions in listed.items():

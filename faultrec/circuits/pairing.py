@@ -62,7 +62,7 @@ def _name(survey: Survey, channels: ChannelSet, fields: Counter[str]) -> str:
         del shared[0]
     while shared and not shared_words([fold(shared[-1])]):
         del shared[-1]
-    if len("".join(shared)) > 1:
+    if shared and not "".join(shared).isdigit():  # a bare number would be taken for its place in the list
         return " ".join(shared)
     field = _circuit_field(survey, channels)
     return field if field and fields[field] == 1 else "/".join(" ".join(name.split()) for name in ids)
@@ -119,7 +119,7 @@ class _Matcher:
         return (
             voltages.role != "remote" or currents.role == "remote",
             waves.live,
-            voltages.role != "sync",
+            voltages.role not in ("sync", "computed"),
             voltages.role == "bus" or self._of_currents.isdisjoint(theirs - own),  # not another line's own VTs
             round(sum(1 / self._holders[term] for term in own & theirs), 6),  # a rare word counts for more
             not voltages.line_to_line,

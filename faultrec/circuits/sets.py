@@ -16,13 +16,11 @@ def find_sets(survey: Survey) -> list[ChannelSet]:
     found: list[ChannelSet] = []
     for quantity in QUANTITIES:
         named = _disjoint(survey, [candidate for candidate in candidates if candidate.quantity == quantity])
-        measured = [channels for channels in named if channels.role != "computed"]
-        usable = [channels for channels in measured if not _is_trend(survey, channels)]
+        usable = [channels for channels in named if _is_measured(survey, channels)]
         if not any(survey.waves(channels).live for channels in usable):
             taken = {position for channels in named for position in channels.positions}
             usable += _unlabelled(survey, quantity, taken)
-        # A line may be named after a place that reads like "DIFF" or "REF".
-        found += usable or [channels for channels in named if survey.waves(channels).balanced]
+        found += usable
     return _with_inputs_marked(sorted(found, key=lambda channels: min(channels.positions)))
 
 
@@ -38,6 +36,12 @@ def _disjoint(survey: Survey, candidates: Sequence[ChannelSet]) -> list[ChannelS
                 chosen.append(candidate)
                 taken.update(candidate.positions)
     return chosen
+
+
+def _is_measured(survey: Survey, channels: ChannelSet) -> bool:
+    if channels.role == "computed":  # balanced, it may be a line to a place that reads like "DIFF" or "REF"
+        return survey.waves(channels).balanced
+    return not _is_trend(survey, channels)
 
 
 def _is_trend(survey: Survey, channels: ChannelSet) -> bool:

@@ -47,8 +47,8 @@ def _quantity_named(name: str) -> Quantity | None:
     for quantity in QUANTITIES:
         if known.quantity_words[quantity].found_in(" ".join(words)):
             return quantity
-    # A short symbol such as "ia" or "ul1" says more than the first letter of a station's name.
-    for word in sorted(words, key=lambda word: len(word) > 3):
+    # A short symbol such as "ia" or "ul1" says more than the first letter of a station's name, or a bus's numeral.
+    for word in sorted(words, key=lambda word: (len(word) > 3, set(word) == {"i"})):
         for quantity in QUANTITIES:
             if word[0] in known.letters[quantity]:
                 return quantity
