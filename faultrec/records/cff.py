@@ -14,7 +14,7 @@ from faultrec.records.text import decode_side_text, decode_text, marked_encoding
 
 # Recorders drop a dash, the colon, or the kind of data.
 _SEPARATOR = re.compile(
-    rb"--{1,8} {0,8}file {0,8}type[ :]{1,8}(?P<name>[a-z]{3})[ :]{0,8}(?P<kind>[a-z]{1,8}(?:32)?)?"
+    rb"---{0,7} {0,8}file {0,8}type[ :]{1,8}(?P<name>[a-z]{3})[ :]{0,8}(?P<kind>[a-z]{1,8}(?:32)?)?"
     rb"[ :]{0,8}(?P<size>\d{1,15})? {0,8}-{1,9}[ \t]{0,80}(?:\r{0,2}\n|\r|\Z)",
     re.IGNORECASE,
 )

@@ -77,8 +77,8 @@ def _channel_lines(lines: list[Line], analog: int, digital: int, warnings: list[
         raise InputError(f"{declared}, but {lines[analog + digital]} comes where the line frequency should")
     if irregular:
         warnings.append(
-            f"{len(irregular)} analog channel line(s) have a comma too many or too few, first line {irregular[0]} of "
-            "the header; the unit and scale are taken from where the numbers begin."
+            f"{len(irregular)} analog channel line(s) have fields out of place, first line {irregular[0]} of the "
+            "header; the scale is taken from where the numbers begin, and values as primary unless the line ends in S."
         )
     return rewritten
 

@@ -44,7 +44,7 @@ def restore_commas(text: str) -> str:
 
 
 def analog_line(line: Line, irregular: list[int]) -> str | None:
-    """The line with its thirteen fields, or None. Its number is added to `irregular` if its commas are off."""
+    """The line with its thirteen fields, or None. Its number is added to `irregular` if its fields are out of place."""
     fields = line.fields
     side = fields[-1].strip().upper()[:1] if len(fields) > 10 else ""
     flagged = side in ("P", "S")
@@ -54,12 +54,13 @@ def analog_line(line: Line, irregular: list[int]) -> str | None:
         return None
     numbers = [to_number(field) if field.strip() else 0.0 for field in numeric[start:]]
     a, b, skew, low, high, primary, secondary = [*numbers, *[0.0] * 7][:7]
-    if a is None or b is None or skew is None or max(abs(a), abs(b), abs(skew)) > _LARGEST_SCALE or len(numbers) > 7:
+    if a is None or b is None or skew is None or max(abs(a), abs(b), abs(skew)) > _LARGEST_SCALE:
         return None
     # A decimal comma adds a field and shifts the rest, which then shows in the limits.
-    if len(numbers) > 5 and not flagged and (low or 0) >= (high or 0) and (low or high):
+    in_order = (low or 0) < (high or 0) or (len(numbers) == 7 and not low and not high)
+    if len(numbers) > 5 and not flagged and not in_order:
         return None
-    if start != _SCALE_FIELD:
+    if start != _SCALE_FIELD or len(numbers) > 7:
         irregular.append(line.number)
     optional = [number or 0.0 for number in (low, high, primary, secondary)]
     parts = [index, *_names(fields[1 : start - 1]), fields[start - 1], a, b, skew, *optional, side if flagged else "P"]

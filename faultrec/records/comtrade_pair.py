@@ -29,6 +29,8 @@ def read_pair(files: RecordFiles, encoding: str | None) -> Record:
 def read_comtrade(text: Decoded, data: BufferedIOBase, size: int) -> Record:
     warnings: list[str] = []
     header = read_header(text.text, warnings)
+    if text.doubtful:
+        warnings.append(f"The header's text encoding is guessed as {text.encoding}; name it if any word looks wrong.")
     cfg, clock = header.cfg, header.clock
     layout = Layout(cfg.ft, cfg.analog_count, cfg.status_count, rows=cfg.sample_rates[-1][1])
     samples = read_samples(data, size, layout, warnings)
@@ -56,10 +58,21 @@ def _times(header: Header, samples: Samples, warnings: list[str]) -> Floats:
     rates = sections(cfg.sample_rates, count)
     declared = rates[-1][1]
     if declared and declared != count:
-        warnings.append(f"The header declares {declared:,} samples but the data has {count:,}; these are all used.")
-    # With nine decimals in its dates, a file's stamps should count nanoseconds, but some still count microseconds.
-    ticks_s = [cfg.timemult * unit_s for unit_s in ((1e-9, 1e-6) if header.clock.nanoseconds else (1e-6,))]
+        warnings.append(f"The header declares {declared:,} samples but the data has {count:,}; all are used.")
     # A count of zero rates says that the stamps rule, whatever rate is written after it.
     if cfg.timestamp_critical and (samples.stamps[1:] > samples.stamps[:-1]).all():
         rates = [(0.0, count)]
-    return time_axis(rates, samples.numbers, samples.stamps, ticks_s, warnings)
+    ticks_s = [cfg.timemult * unit_s for unit_s in _stamp_units_s(header)]
+    time_s = time_axis(rates, samples.numbers, samples.stamps, ticks_s, warnings)
+    # With no rate to check the unit against, the trigger must at least fall inside the record.
+    if not rates[0][0] and ticks_s[0] < ticks_s[-1] and time_s[-1] < (header.clock.trigger_s or 0) <= 1000 * time_s[-1]:
+        warnings.append("In nanoseconds the time stamps would end before the trigger; they are read as microseconds.")
+        return 1000 * time_s
+    return time_s
+
+
+def _stamp_units_s(header: Header) -> tuple[float, ...]:
+    """Since 2013, nine decimals in the dates mean stamps in nanoseconds; recorders do not all keep to that."""
+    if not header.clock.nanoseconds:
+        return (1e-6,)
+    return (1e-9, 1e-6) if header.revision >= 2013 else (1e-6, 1e-9)

@@ -1,5 +1,6 @@
 """The rows of a COMTRADE data file, text or binary, still in the recorder's own counts."""
 
+import math
 from dataclasses import dataclass
 from io import BufferedIOBase, BytesIO
 from typing import Any
@@ -14,6 +15,7 @@ from faultrec.records.text_rows import read_text_rows
 
 _SAMPLE_TYPES = {"BINARY": "i2", "BINARY32": "i4", "FLOAT32": "f4"}
 _NO_STAMP = 0xFFFFFFFF
+_LONGEST_SKIP = 2**16  # in sample numbers; bytes that are out of line give larger steps
 _PADDING = b"\x1a\0\r\n "
 _TEXT_BYTES = b"0123456789,+-.eE \t\r\n"
 
@@ -64,9 +66,9 @@ def _text_samples(stream: BufferedIOBase, layout: Layout, warnings: list[str]) -
             blank_states += int(np.isnan(states).sum())
             states = np.nan_to_num(states)
         counters.append(table[:, :2].astype(np.float64))
-        analog.append(values.copy())
+        analog.append(_compact(values))
         digital.append(np.packbits(states != 0, axis=1, bitorder="little"))
-    if not counters:
+    if not any(map(len, counters)):
         raise InputError("the data holds no samples")
     if blank_states:
         warnings.append(f"{blank_states:,} digital state(s) are missing from the data and are taken as 0.")
@@ -74,24 +76,30 @@ def _text_samples(stream: BufferedIOBase, layout: Layout, warnings: list[str]) -
     return Samples("ASCII", numbers, stamps, np.concatenate(analog), np.concatenate(digital).T.copy())
 
 
+def _compact(values: NDArray[Any]) -> NDArray[Any]:
+    """A copy in the smallest type that holds the values exactly, so that text takes no more memory than binary."""
+    for integer in (np.int16, np.int32):
+        with np.errstate(invalid="ignore"):
+            narrow = values.astype(integer)
+        if np.array_equal(narrow, values):
+            return narrow
+    return values.astype(np.float64)
+
+
 def _binary_samples(buffer: NDArray[np.uint8], layout: Layout, warnings: list[str]) -> Samples:
     kind = "BINARY" if layout.kind == "ASCII" else layout.kind
-    row = np.dtype(
-        [
-            ("number", "<u4"),
-            ("stamp", "<u4"),
-            ("analog", "<" + _SAMPLE_TYPES[kind], (layout.analog,)),
-            ("digital", "u1", (2 * -(-layout.digital // 16),)),
-        ]
-    )
+    analog = ("analog", "<" + _SAMPLE_TYPES[kind], (layout.analog,))
+    digital = ("digital", "u1", (2 * math.ceil(layout.digital / 16),))
+    row = np.dtype([("number", "<u4"), ("stamp", "<u4"), analog, digital])
     whole = len(buffer) - len(buffer) % row.itemsize
     rows = buffer[:whole].view(row)
     rows = rows[: _rows_before_padding(rows["number"], buffer[:whole].reshape(-1, row.itemsize))]
     if not len(rows):
         raise InputError("the data holds no samples")
-    numbers = rows["number"].astype(np.float64)
-    sound = _rows_in_step(numbers, as_declared=kind == layout.kind and len(rows) == layout.rows)
-    if not sound or rows["number"][:2].byteswap().tolist() == [1, 2]:
+    leftover = buffer[whole:].tobytes()
+    size_fits = kind == layout.kind and len(rows) == layout.rows and not leftover.strip(b"\x1a")
+    sound = _rows_in_step(rows["number"].copy(), size_fits)
+    if not sound:
         raise InputError(
             f"the data does not fit the header: read as little-endian {kind} with {layout.analog} analog and "
             f"{layout.digital} digital channels ({row.itemsize} bytes a row), its sample numbers do not count up"
@@ -100,12 +108,12 @@ def _binary_samples(buffer: NDArray[np.uint8], layout: Layout, warnings: list[st
         warnings.append(
             f"The data is damaged after sample {sound:,}; the {len(rows) - sound:,} rows left are not read."
         )
-    elif buffer[whole:].tobytes().strip(_PADDING):
+    elif leftover.strip(_PADDING):
         warnings.append("The data ends inside a row, which is left out.")
     rows = rows[:sound]
     stamps = rows["stamp"].astype(np.float64)
     stamps[stamps == _NO_STAMP] = np.nan
-    return Samples(kind, numbers[:sound], stamps, rows["analog"], rows["digital"].T.copy())
+    return Samples(kind, rows["number"].astype(np.float64), stamps, rows["analog"], rows["digital"].T.copy())
 
 
 def _rows_before_padding(numbers: NDArray[np.uint32], row_bytes: NDArray[np.uint8]) -> int:
@@ -119,16 +127,21 @@ def _rows_before_padding(numbers: NDArray[np.uint32], row_bytes: NDArray[np.uint
     return int(end) if is_padding or not row_bytes.any() else len(numbers)
 
 
-def _rows_in_step(numbers: Floats, as_declared: bool) -> int:
+def _rows_in_step(numbers: NDArray[np.uint32], size_fits: bool) -> int:
     """How many rows can be trusted. Sample numbers are the only sign that the bytes line up with the header."""
-    steps = np.diff(numbers)
+    steps = np.diff(numbers)  # unsigned, so a fall is a huge step
     if not steps.any():
         return len(numbers)
-    regular = (steps == 1) | ((steps == steps[0]) & (0 < steps[0] < 2**16))
-    if regular.all():
+    if np.diff(numbers[:2].byteswap())[0] == 1:  # big-endian, against the standard
+        return 0
+    odd = (steps != 1) & ((steps != steps[0]) | (steps[0] >= _LONGEST_SKIP))
+    rising = np.count_nonzero((steps == 0) | (steps >= _LONGEST_SKIP)) <= 2
+    # In a file of just the declared size, numbers that never counted, or count in strides, are the recorder's habit.
+    if not odd.any() or (size_fits and (odd[:2].all() or rising)):
         return len(numbers)
-    if np.count_nonzero(regular[:8]) < min(2, len(steps)):
-        return len(numbers) if as_declared else 0
-    # A lost or repeated row upsets one step. A lost byte upsets all that follow, and spoils the row that it was in.
-    last_regular = int(np.flatnonzero(regular)[-1])
-    return len(numbers) if last_regular >= len(steps) - 2 and as_declared else last_regular + 1 + bool(regular[-1])
+    # A lost or misnumbered row upsets one or two steps. A lost byte upsets all that follow, and spoils its own row.
+    odd = np.append(odd, [True, True])
+    breaks = np.flatnonzero(odd[:-2] & odd[1:-1] & odd[2:])
+    if not len(breaks):
+        return len(numbers)
+    return int(breaks[0]) if breaks[0] > 2 else 0  # a step or two may be right by chance

@@ -18,12 +18,21 @@ _BYTE_ORDER_MARKS = {
 # What Windows and DOS software writes. A short list keeps the guess right on the few words that a header has.
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp866", "gb18030", "cp932", "cp949", "big5hkscs")
 _SAMPLE_BYTES = 4096
+_ENOUGH_LETTERS = 8  # one long word or two short ones; an abbreviation alone reads as well in any code page
 
 
 class Decoded(NamedTuple):
     text: str
     encoding: str  # a name that Python's codecs know
     guessed: bool  # a legacy code page, chosen by how the words look
+
+    @property
+    def doubtful(self) -> bool:
+        """Guessed from too few letters to tell one code page from another."""
+        if not self.guessed:
+            return False
+        words = {word for word in re.findall(r"[^\W\d_]+", self.text) if not word.isascii()}
+        return sum(map(len, words)) < _ENOUGH_LETTERS
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> Decoded:
@@ -35,20 +44,22 @@ def decode_text(data: bytes, encoding: str | None = None) -> Decoded:
         return Decoded(data.decode(wide, "replace").removeprefix("\ufeff"), wide, guessed=False)
     if encoding:
         return Decoded(_decode_as_named(data, encoding), encoding, guessed=False)
-    try:
-        return Decoded(data.decode("utf-8"), "utf-8", guessed=False)
-    except UnicodeDecodeError:
-        code_page = _guess_code_page(data)
-        return Decoded(data.decode(code_page, "replace"), code_page, guessed=True)
+    text = data.decode("utf-8", "replace")
+    # A name cut to a fixed number of bytes may end inside a character. In a code page, most would be broken.
+    broken = text.count("\ufffd") - data.count("\ufffd".encode())
+    if broken <= (len(text) - len(text.encode("ascii", "ignore"))) / 10:
+        return Decoded(text, "utf-8", guessed=False)
+    code_page = _guess_code_page(data)
+    return Decoded(data.decode(code_page, "replace"), code_page, guessed=True)
 
 
 def decode_side_text(data: bytes, header_encoding: str) -> str:
     """Side files often differ from their header, and XML misstates its own encoding, so the bytes decide first."""
-    if not marked_encoding(data):
-        for encoding in ("utf-8", "utf-8" if header_encoding.startswith("utf") else header_encoding):
-            with suppress(ValueError):
-                return data.decode(encoding)
-    return decode_text(data).text
+    decoded = decode_text(data)
+    if decoded.doubtful and not header_encoding.lower().startswith("utf"):
+        with suppress(ValueError):
+            return data.decode(header_encoding)
+    return decoded.text
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -78,10 +89,19 @@ def _decode_as_named(data: bytes, encoding: str) -> str:
         raise InputError(f"the text is not in the encoding {encoding}: {error}") from None
 
 
+def _without_half_character(field: bytes) -> bytes:
+    """One name cut inside a two-byte character would rule out the right code page for the whole text."""
+    field = field.rstrip()
+    run = len(field) - len(field.rstrip(bytes(range(0xA1, 0xFF))))
+    is_cut = run > 2 and run % 2 and field.decode("gbk", "replace").endswith("\ufffd")
+    return field[:-1] if is_cut else field
+
+
 def _guess_code_page(data: bytes) -> str:
     import chardet
 
     # Rows of numbers drown the evidence, so the detector sees only the fields that are not ASCII, each once.
     fields = dict.fromkeys(field for field in re.split(rb"[,\r\n]", data) if not field.isascii())
-    found = chardet.detect(b" ".join(fields), include_encodings=_CODE_PAGES, compat_names=False)["encoding"]
+    sample = b" ".join(map(_without_half_character, fields))
+    found = chardet.detect(sample, include_encodings=_CODE_PAGES, compat_names=False)["encoding"]
     return found if found in _CODE_PAGES else _CODE_PAGES[0]

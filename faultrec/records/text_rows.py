@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from faultrec.arrays import Floats
 from faultrec.errors import InputError
+from faultrec.records.integers import parse_integers
 from faultrec.records.limits import MAX_TEXT_BYTES, check_size
 
 _BLOCK_BYTES = 2**17  # with its working arrays, a block fits the processor's cache
@@ -17,7 +18,10 @@ _MINUS_SIGNS = ("–".encode(), "−".encode(), "–".encode("cp1252"))
 
 
 def read_text_rows(stream: BufferedIOBase, columns: int, declared: int, warnings: list[str]) -> Iterator[NDArray[Any]]:
-    """Tables of `columns` numbers a row: integers where all are, else floats with NaN for an empty field."""
+    """Tables of `columns` numbers a row, with NaN for an empty field."""
+    # Once it has freed a block this large, glibc stops handing each block's working arrays back to the system,
+    # which halves the time. The pages are never touched.
+    np.empty(64 * _BLOCK_BYTES, np.uint8)
     rest, line, rows = stream.read(3).removeprefix(codecs.BOM_UTF8), 1, 0
     while chunk := stream.read(_BLOCK_BYTES):
         text = rest + chunk
@@ -25,12 +29,15 @@ def read_text_rows(stream: BufferedIOBase, columns: int, declared: int, warnings
         end = text.rfind(b"\n") + 1 or text.rfind(b"\r", 0, -1) + 1
         block, rest = text[:end], text[end:]
         check_size(f"line {line:,} of the data", len(rest), MAX_TEXT_BYTES)
-        block = block.replace(b"\r", b"" if block.endswith(b"\n") else b"\n")
-        table = _parse_block(block, columns, line)
-        line, rows = line + block.count(b"\n"), rows + len(table)
+        block = _with_commas(block.replace(b"\r", b"" if block.endswith(b"\n") else b"\n"))
+        table = parse_integers(block, columns)
+        if table is None:
+            table = _parse_decimals(block, columns, line)
+            line += block.count(b"\n") - len(table)
+        line, rows = line + len(table), rows + len(table)
         if len(table):
             yield table
-    if rest := rest.strip(b"\x1a\0 \t"):
+    if rest := _with_commas(rest.strip(b"\x1a\0 ")):
         # With no line end, the last number may have lost digits; only the declared count can vouch for it.
         if rest.count(b",") < columns - 1 or (not rest.endswith(b"\r") and rows + 1 < declared):
             warnings.extend(["The data ends inside a row, which is left out."] if rest.strip() else [])
@@ -38,8 +45,13 @@ def read_text_rows(stream: BufferedIOBase, columns: int, declared: int, warnings
             yield _parse_loosely(rest, columns, line)
 
 
-def _parse_block(block: bytes, columns: int, first_line: int) -> NDArray[Any]:
-    if block and not block.isspace():
+def _with_commas(block: bytes) -> bytes:
+    """A spreadsheet may have saved the rows with semicolons or tabs."""
+    return block if b"," in block else block.replace(b";" if b";" in block else b"\t", b",")
+
+
+def _parse_decimals(block: bytes, columns: int, first_line: int) -> Floats:
+    if b"," in block:
         try:
             table = np.loadtxt(BytesIO(block), delimiter=",", comments=None, ndmin=2)
         except ValueError:

@@ -51,7 +51,7 @@ def _unwrap(stamps: Floats) -> Floats:
     if falls.any() and (steps > 0).any():
         longest, span = np.nanmax(steps), np.nanmax(stamps) - np.nanmin(stamps)
         for size in _COUNTER_SIZES:
-            if size > span and (steps[falls] + size <= 2 * longest).all() and size > 4 * longest:
+            if size > span and (steps[falls] + size <= 2 * longest).all() and size > 3 * longest:
                 return stamps + size * _running_total(falls)
     return stamps
 
