@@ -48,7 +48,7 @@ def _quantity_named(name: str) -> Quantity | None:
         if known.quantity_words[quantity].found_in(" ".join(words)):
             return quantity
     # A short symbol such as "ia" or "ul1" says more than the first letter of a station's name, or a bus's numeral.
-    for word in sorted(words, key=lambda word: (len(word) > 3, set(word) == {"i"})):
+    for word in sorted(words, key=lambda word: (len(word) > 3, set(word) == {"i"} and word != words[0])):
         for quantity in QUANTITIES:
             if word[0] in known.letters[quantity]:
                 return quantity
