@@ -1,0 +1,47 @@
+"""The `faultrec` command: arguments in, exit status out."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+import click
+
+from faultrec.cli.streams import clear_failures, prepare_streams
+from faultrec.version import __version__
+
+# Each is the command of that name in the module of that name, imported only when it is asked for.
+_COMMANDS = ("analyze", "postmortem", "audit", "info", "init")
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+class _Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        for name in _BLAS_THREADS:  # before NumPy loads: the arrays are too small to repay starting threads
+            os.environ.setdefault(name, "1")
+        prepare_streams()
+        return super().main(*args, **kwargs)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        from importlib.util import find_spec
+
+        return [name for name in _COMMANDS if find_spec(f"{__name__}.{name}")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = getattr(import_module(f"{__name__}.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with clear_failures():
+            return super().invoke(ctx)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="faultrec", message="%(prog)s %(version)s")
+def main() -> None:
+    """Replay protection elements on fault records and say what really happened.
+
+    A RECORD is a COMTRADE .cfg, its .dat, a .cff, a .zip that holds one record, or a PSCAD .inf.
+    Start with: faultrec analyze RECORD
+    """

@@ -1,0 +1,1 @@
+"""Show a result: as text, JSON, plots or a page. Nothing is computed here."""

@@ -1,0 +1,177 @@
+"""Results as JSON. Each key is written out here, because each is a promise to scripts."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from faultrec.settings.stated import KM_PER_MILE
+
+if TYPE_CHECKING:
+    from faultrec.conclusion.model import BothEnds, ImpliedImpedance, Location, Terminal
+    from faultrec.operation.model import Operation
+    from faultrec.result import Analysis, Fault
+    from faultrec.settings.model import Settings
+
+SCHEMA = 1
+Json = dict[str, Any]
+
+
+def dumps(data: Json, indent: int | None = None) -> str:
+    """One line of ASCII unless indented, with null in place of NaN and the infinities."""
+    return json.dumps(_plain(data), allow_nan=False, indent=indent)
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return _rounded(float(value)) if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return _plain(value.item()) if isinstance(value, np.generic) else value
+
+
+def _rounded(value: float) -> float:
+    """Six decimals, so that a long record keeps its microseconds, and never under seven figures."""
+    return round(value, 6) if abs(value) >= 1 else float(f"{value:z.7g}")
+
+
+def analysis_json(analysis: Analysis) -> Json:
+    record, circuit, settings = analysis.record, analysis.circuit, analysis.settings
+    data = {
+        "schema": SCHEMA,
+        "record": record.path,
+        "remote": analysis.remote,
+        "error": None,
+        "warnings": analysis.warnings,
+        "station": record.station,
+        "recorder": record.recorder,
+        "start": record.start.isoformat(timespec="microseconds") if record.start else None,
+        "frequency_hz": circuit.nominal_hz,
+        "line": settings.line_name,
+        "circuit": circuit.name,
+        "other_circuits": circuit.others,
+        "channels": {"voltages": circuit.voltages.ids if circuit.voltages else (), "currents": circuit.currents.ids},
+        "settings": settings_json(settings),
+        "faults": [_fault(fault, settings) for fault in analysis.faults],
+        "disturbances": [{"kind": each.kind, "time_s": each.time_s} for each in analysis.disturbances],
+        "operation": _operation(analysis.operation),
+    }
+    return dict(_plain(data))
+
+
+def error_json(path: str, message: str) -> Json:
+    """A record that could not be analysed, with the same keys as one that could."""
+    from faultrec.operation.model import Operation
+
+    data = {
+        "schema": SCHEMA,
+        "record": path,
+        "remote": None,
+        "error": message,
+        "warnings": [],
+        **dict.fromkeys(("station", "recorder", "start", "frequency_hz", "line", "circuit")),
+        "other_circuits": [],
+        "channels": {"voltages": [], "currents": []},
+        "settings": {},
+        "faults": [],
+        "disturbances": [],
+        "operation": _operation(Operation("undetermined", "The record could not be analysed.")),
+    }
+    return dict(_plain(data))
+
+
+def settings_json(settings: Settings) -> Json:
+    return {origin.key: {"value": origin.value, "source": origin.source} for origin in settings.origins}
+
+
+def _fault(fault: Fault, settings: Settings) -> Json:
+    return {
+        "inception_s": fault.inception_s,
+        "duration_s": fault.duration_s,
+        "onset": fault.trajectory.span.onset,
+        "type": fault.type,
+        "direction": fault.direction,
+        "on_line": fault.on_line,
+        "zone1": fault.zone1,
+        "location": fault.location and _location(fault.location, settings),
+        "terminal": _terminal(fault.terminal),
+        "evidence": fault.evidence,
+        "unsettled": fault.unsettled,
+        "cautions": [{"kind": caution.kind, "message": caution.message} for caution in fault.cautions],
+        "reversal_s": fault.reversal_s,
+        "both_ends": fault.both_ends and _both_ends(fault.both_ends),
+        "elements": {name: _element(fault, name) for name in fault.elements},
+    }
+
+
+def _location(location: Location, settings: Settings) -> Json:
+    in_miles = settings.line is not None and settings.line.shown_in == "mi"
+    return {
+        "pu": location.pu,
+        "low_pu": location.low_pu,
+        "high_pu": location.high_pu,
+        "km": location.km,
+        "mi": location.km / KM_PER_MILE if in_miles and location.km is not None else None,
+        "method": location.method,
+        "resistance_ohm": location.resistance_ohm,
+    }
+
+
+def _terminal(terminal: Terminal) -> Json:
+    z2 = terminal.z2_ohm
+    return {
+        "kind": terminal.kind,
+        "evidence": terminal.evidence,
+        "current_over_load": terminal.current_over_load,
+        "z2": None if z2 is None else _impedance(z2),
+        "frequency_hz": terminal.frequency_hz,
+    }
+
+
+def _both_ends(both: BothEnds) -> Json:
+    return {"clock_offset_s": both.clock_offset_s, "z1": _implied(both.z1), "z0": _implied(both.z0)}
+
+
+def _implied(implied: ImpliedImpedance | None) -> Json | None:
+    return None if implied is None else {**_impedance(implied.z_ohm), "error_pct": 100 * implied.error}
+
+
+def _impedance(z_ohm: complex) -> Json:
+    return {"r_ohm": z_ohm.real, "x_ohm": z_ohm.imag}
+
+
+def _element(fault: Fault, name: str) -> Json:
+    result = fault.elements[name]
+    return {
+        "verdict": result.verdict,
+        "time_s": result.time_s,
+        "reason": result.reason,
+        "values": {quantity.key: result.values.get(quantity.key) for quantity in result.element.quantities},
+        "zone1_pickup_s": result.zone1_pickup_s,
+        "remark": result.remark,
+        "agrees": fault.agreements.get(name),
+        "disagreement": fault.disagreements.get(name),
+    }
+
+
+def _operation(operation: Operation) -> Json:
+    return {
+        "outcome": operation.outcome,
+        "summary": operation.summary,
+        "trip_after_s": operation.trip_after_s,
+        "breaker_after_s": operation.breaker_after_s,
+        "evidence": operation.evidence,
+        "would_settle": operation.would_settle,
+        "causes": [{"kind": cause.kind, "explanation": cause.explanation} for cause in operation.causes],
+        "right_elements": operation.right_elements,
+        "prc004_suggestion": operation.prc004_suggestion,
+        "timeline": [{"time_s": each.time_s, "actor": each.actor, "what": each.what} for each in operation.timeline],
+    }
