@@ -4,6 +4,7 @@ import io
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 from faultrec.errors import InputError
 
@@ -42,8 +43,17 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def tell(line: str) -> None:
-    """One line on standard error, safe whatever a record put in it."""
+    """One line on standard error."""
+    _write(line, sys.stderr)
+
+
+def say(line: str) -> None:
+    """One line on standard output, unwrapped so that a path in it can be copied."""
+    _write(line, sys.stdout)
+
+
+def _write(line: str, stream: TextIO) -> None:
     from faultrec.report.spelling import spelled
     from faultrec.report.words import printable
 
-    print(spelled(printable(line), sys.stderr.encoding or "utf-8"), file=sys.stderr, flush=True)
+    print(spelled(printable(line), stream.encoding or "utf-8"), file=stream, flush=True)

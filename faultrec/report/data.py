@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from faultrec.records.summary import summarise
 from faultrec.settings.stated import KM_PER_MILE
 
 if TYPE_CHECKING:
+    from faultrec.circuits.model import Circuit, CircuitSummary
     from faultrec.conclusion.model import BothEnds, ImpliedImpedance, Location, Terminal
     from faultrec.operation.model import Operation
+    from faultrec.records.model import Record
     from faultrec.result import Analysis, Fault
     from faultrec.settings.model import Settings
 
@@ -59,7 +62,7 @@ def analysis_json(analysis: Analysis) -> Json:
         "circuit": circuit.name,
         "other_circuits": circuit.others,
         "channels": {"voltages": circuit.voltages.ids if circuit.voltages else (), "currents": circuit.currents.ids},
-        "settings": settings_json(settings),
+        "settings": _settings(settings),
         "faults": [_fault(fault, settings) for fault in analysis.faults],
         "disturbances": [{"kind": each.kind, "time_s": each.time_s} for each in analysis.disturbances],
         "operation": _operation(analysis.operation),
@@ -71,7 +74,7 @@ def error_json(path: str, message: str) -> Json:
     """A record that could not be analysed, with the same keys as one that could."""
     from faultrec.operation.model import Operation
 
-    data = {
+    data: Json = {
         "schema": SCHEMA,
         "record": path,
         "remote": None,
@@ -88,7 +91,35 @@ def error_json(path: str, message: str) -> Json:
     return dict(_plain(data))
 
 
-def settings_json(settings: Settings) -> Json:
+def info_json(
+    record: Record,
+    circuits: Sequence[CircuitSummary],
+    chosen: Circuit | None,
+    settings: Settings,
+    warnings: Sequence[str],
+) -> Json:
+    return {
+        "schema": SCHEMA,
+        "record": record.path,
+        "error": None,
+        "warnings": warnings,
+        "recorder": record.recorder,
+        "format": record.format,
+        "encoding": record.encoding or None,
+        "trigger_s": record.trigger_s,
+        "side_files": sorted(record.side_files),
+        **summarise(record),
+        "detected_frequency_hz": chosen and chosen.nominal_hz,
+        "rotation": chosen and chosen.rotation,
+        "circuits": [
+            {"name": each.name, "voltages": each.voltages, "currents": each.currents, "chosen": each.chosen}
+            for each in circuits
+        ],
+        "settings": _settings(settings),
+    }
+
+
+def _settings(settings: Settings) -> Json:
     return {origin.key: {"value": origin.value, "source": origin.source} for origin in settings.origins}
 
 

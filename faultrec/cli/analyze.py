@@ -1,0 +1,100 @@
+"""`faultrec analyze`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from faultrec.cli import options, outputs
+from faultrec.cli.streams import say, warn
+from faultrec.errors import InputError
+
+if TYPE_CHECKING:
+    from faultrec.result import Analysis
+
+
+@click.command(short_help="Say what happened, and what each protection element makes of it.")
+@options.analysis_inputs
+@options.as_json
+@click.option(
+    "--plots",
+    type=options.PATH,
+    metavar="DIR",
+    help="Write the plots here. Default: faultrec-out/<record name>, or none with --json.",
+)
+@click.option("--no-plots", is_flag=True, help="Write no plots.")
+@click.option("--plot-format", type=click.Choice(["png", "svg"]), default="png", help="Default: png.")
+@click.option("--show", is_flag=True, help="Open the plots in windows too.")
+@options.report
+def analyze(
+    record: str,
+    as_json: bool,
+    plots: Path | None,
+    no_plots: bool,
+    plot_format: outputs.PlotFormat,
+    show: bool,
+    report: Path | None,
+    **inputs: Any,
+) -> None:
+    """Find the fault in RECORD, locate it, and replay twelve protection elements on it.
+
+    RECORD is a COMTRADE .cfg, its .dat, a .cff, a .zip that holds one record, or a PSCAD .inf.
+    Locating needs the line's impedances, from faultrec.toml, the record's side files, or --z1 and --z0.
+    """
+    if plots and no_plots:
+        raise click.UsageError("--plots and --no-plots cannot be used together.")
+    from faultrec import api
+
+    analysis = api.analyze(record, **inputs)
+    if report:
+        outputs.prepare_report(analysis, report)
+    if plots:
+        outputs.make_folder(plots)
+    warn(analysis.warnings)
+    if as_json:
+        _deliver_json(analysis, plots, plot_format, report)
+    else:
+        _deliver_table(analysis, plots, plot_format, report, default_plots=not (plots or no_plots))
+    if show:
+        from faultrec.report.plots import show_plots
+
+        show_plots(analysis)
+
+
+def _deliver_json(analysis: Analysis, plots: Path | None, plot_format: outputs.PlotFormat, report: Path | None) -> None:
+    """Files first, so that a script which gets the JSON has them too."""
+    from faultrec.report.data import analysis_json
+
+    if plots:
+        outputs.save_plots(analysis, plots, plot_format)
+    if report:
+        outputs.save_report(analysis, report)
+    outputs.print_json(analysis_json(analysis))
+
+
+def _deliver_table(
+    analysis: Analysis, plots: Path | None, plot_format: outputs.PlotFormat, report: Path | None, default_plots: bool
+) -> None:
+    """The table first, since drawing takes seconds."""
+    from faultrec.report.screen import Screen
+    from faultrec.report.verdicts import draw_verdicts
+
+    screen = Screen(sys.stdout)
+    draw_verdicts(screen, analysis)
+    screen.write()
+    if plots or default_plots:
+        folder = plots or outputs.default_plots_folder(analysis)
+        try:
+            outputs.save_plots(analysis, folder, plot_format)
+        except InputError as error:
+            if plots:
+                raise
+            warn([f"{error}. Name another folder with --plots, or use --no-plots."])
+        else:
+            say(f"Plots: {folder}")
+    if report:
+        outputs.save_report(analysis, report)
+        say(f"Report: {report}")

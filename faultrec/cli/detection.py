@@ -1,0 +1,43 @@
+"""As much of a record's circuits and settings as can be had, for the commands that must work without them."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from faultrec.circuits import Circuit, CircuitSummary, choose_circuit, find_circuits
+from faultrec.errors import InputError
+from faultrec.records import Record
+from faultrec.settings import Catalogue, Overrides, Settings, load_settings
+
+
+@dataclass(frozen=True)
+class Detected:
+    circuits: tuple[CircuitSummary, ...] = ()
+    chosen: Circuit | None = None
+    settings: Settings = field(default_factory=Settings)
+    problems: tuple[str, ...] = ()  # what would stop an analysis
+    warnings: tuple[str, ...] = ()  # the problems among them
+
+
+def detect(record: Record, settings_path: Path | None, circuit: str | None) -> Detected:
+    """If the settings or the named circuit cannot be used, the record is looked at without them."""
+    found, problems = Detected(), []
+    try:
+        found = _detect(record, load_settings(record, settings_path, Overrides(circuit=circuit)))
+    except InputError as error:
+        problems.append(str(error))
+        try:
+            found = _detect(record, Catalogue(record, None, {}))
+            found = replace(found, warnings=("What is shown comes from the record's own files alone.", *found.warnings))
+        except InputError as own_error:
+            problems.append(str(own_error))
+    lines = dict.fromkeys(line for problem in problems for line in problem.split("\n"))
+    return replace(found, problems=tuple(problems), warnings=(*record.warnings, *lines, *found.warnings))
+
+
+def _detect(record: Record, catalogue: Catalogue) -> Detected:
+    chosen = choose_circuit(record, catalogue.wiring, catalogue.groups)
+    settings = catalogue.for_circuit(chosen)
+    if settings.wiring != catalogue.wiring:
+        chosen = choose_circuit(record, settings.wiring, catalogue.groups)
+    warnings = (*chosen.warnings, *settings.warnings, *(doubt.message for doubt in chosen.doubts))
+    return Detected(find_circuits(record, settings.wiring, catalogue.groups), chosen, settings, warnings=warnings)

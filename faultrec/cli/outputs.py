@@ -1,0 +1,89 @@
+"""Deliver an analysis: to the terminal, as JSON, and to files that are never an input."""
+
+from __future__ import annotations
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from faultrec.errors import InputError
+
+if TYPE_CHECKING:
+    from faultrec.report.data import Json
+    from faultrec.result import Analysis
+
+PlotFormat = Literal["png", "svg"]
+
+_INPUT_SUFFIXES = (".cfg", ".dat", ".cff", ".zip", ".inf", ".out", ".hdr", ".dmf", ".xml", ".rio", ".toml")
+
+
+def print_json(data: Json) -> None:
+    from faultrec.report.data import dumps
+
+    print(dumps(data, indent=2 if sys.stdout.isatty() else None), flush=True)
+
+
+def default_plots_folder(analysis: Analysis) -> Path:
+    # Windows drops trailing dots and spaces from a folder's name, and ".." would lead out of the folder.
+    return Path("faultrec-out", Path(analysis.record.path).stem.rstrip(". ") or "record")
+
+
+def prepare_report(analysis: Analysis, path: Path) -> None:
+    """Refuse a place that cannot take the report, before anything is printed."""
+    _refuse_input(analysis, path)
+    if Path(os.path.realpath(path)).suffix.lower() in _INPUT_SUFFIXES:
+        raise InputError(f"{path}: this is the name of a record's or a settings file; give the report an .html name")
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder; give the report a file name, such as {path / 'report.html'}")
+    make_folder(path.parent)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"{folder}: cannot make this folder, because a file is in the way") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from None
+
+
+def save_report(analysis: Analysis, path: Path) -> None:
+    from faultrec.report.html import write_report
+
+    write_report(analysis, path)
+
+
+def save_plots(analysis: Analysis, folder: Path, plot_format: PlotFormat) -> None:
+    """The plots are drawn aside and then moved in, since only then are their names known."""
+    from tempfile import TemporaryDirectory
+
+    from faultrec.report.plots import write_plots
+
+    make_folder(folder)
+    try:
+        with TemporaryDirectory(dir=folder, prefix=".drawing-") as aside:
+            drawn = write_plots(analysis, Path(aside), plot_format)
+            for plot in drawn:
+                _refuse_input(analysis, folder / plot.name)
+            for plot in drawn:
+                plot.replace(folder / plot.name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write the plots: {error.strerror or error}") from None
+
+
+def _refuse_input(analysis: Analysis, path: Path) -> None:
+    # Resolved first, since `missing/../r.cfg` comes to exist once its folder is made.
+    place = Path(os.path.realpath(path))
+    if place.exists() and any(each.exists() and place.samefile(each) for each in _input_files(analysis)):
+        raise InputError(f"{path}: this is one of the input files, and faultrec never writes over those")
+
+
+def _input_files(analysis: Analysis) -> list[Path]:
+    from faultrec.records import record_files
+    from faultrec.settings import find_settings_file
+
+    files = [*analysis.record.files, *analysis.settings.files]
+    if analysis.remote:
+        files += [*record_files(analysis.remote), *filter(None, [find_settings_file(analysis.remote)])]
+    return files

@@ -1,0 +1,43 @@
+"""`faultrec postmortem`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from faultrec.cli import options, outputs
+from faultrec.cli.streams import say, warn
+
+
+@click.command(short_help="Judge whether the protection did what it should have.")
+@options.analysis_inputs
+@options.as_json
+@options.report
+def postmortem(record: str, as_json: bool, report: Path | None, **inputs: Any) -> None:
+    """Set what the relay and the breaker did in RECORD beside what the fault called for.
+
+    Prints the outcome, its evidence, likely causes and a timeline. The far end's record, given with
+    --remote, settles most faults that one end cannot place.
+    """
+    from faultrec import api
+
+    analysis = api.analyze(record, **inputs)
+    if report:
+        outputs.prepare_report(analysis, report)
+    warn(analysis.warnings)
+    if not as_json:
+        from faultrec.report.postmortem import draw_postmortem
+        from faultrec.report.screen import Screen
+
+        screen = Screen(sys.stdout)
+        draw_postmortem(screen, analysis)
+        screen.write()
+    if report:
+        outputs.save_report(analysis, report)
+    if as_json:
+        from faultrec.report.data import analysis_json
+
+        outputs.print_json(analysis_json(analysis))
+    elif report:
+        say(f"Report: {report}")

@@ -1,0 +1,53 @@
+"""What `postmortem` prints: the outcome, the case for it, and the timeline."""
+
+from faultrec.operation.model import MISOPERATIONS, Operation
+from faultrec.report import findings, words
+from faultrec.report.screen import Screen
+from faultrec.result import Analysis
+
+
+def draw_postmortem(screen: Screen, analysis: Analysis) -> None:
+    operation = analysis.operation
+    screen.say(words.heading(analysis))
+    screen.gap()
+    style = "bold red" if operation.outcome in MISOPERATIONS else "bold"
+    screen.say(f"Outcome: {words.outcome_words(operation.outcome)}", style=style)
+    screen.say(operation.summary)
+    screen.gap()
+    findings.answers(screen, analysis)
+    for n, fault in enumerate(analysis.faults, 1):
+        screen.gap()
+        if len(analysis.faults) > 1:
+            screen.title(findings.fault_name(n, fault))
+        findings.circumstances(screen, fault)
+        screen.section("Evidence on the fault", fault.evidence)
+    _judgement(screen, operation)
+    _timeline(screen, analysis)
+    findings.inputs(screen, analysis)
+
+
+def _judgement(screen: Screen, operation: Operation) -> None:
+    screen.section("Evidence on the protection", operation.evidence)
+    screen.section("What would settle it", operation.would_settle)
+    screen.section("Possible causes, likeliest first", (cause.explanation for cause in operation.causes))
+    if operation.right_elements:
+        screen.title("Replayed elements that would have been right")
+        screen.say(", ".join(operation.right_elements), "  ")
+    if operation.prc004_suggestion:
+        screen.title("PRC-004 category (a suggestion, for an engineer to confirm)")
+        screen.say(operation.prc004_suggestion, "  ")
+
+
+def _timeline(screen: Screen, analysis: Analysis) -> None:
+    if not analysis.operation.timeline:
+        return
+    faults = analysis.faults
+    seen = bool(faults) and faults[0].trajectory.span.onset != "unseen"
+    zero_s = faults[0].inception_s if seen else 0.0
+    zero = "the first sample" if not seen else "inception" if len(faults) == 1 else "the first fault's inception"
+    screen.title(f"Timeline, from {zero}")
+    rows = [
+        (f"{words.number(1000 * (moment.time_s - zero_s), 1)} ms", moment.actor, moment.what)
+        for moment in analysis.operation.timeline
+    ]
+    screen.table(None, rows, right=[0])

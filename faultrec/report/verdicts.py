@@ -1,0 +1,97 @@
+"""What `analyze` prints: the answer, then a row for each element."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from faultrec.elements.model import NOT_APPLICABLE, ElementResult
+from faultrec.operation.model import MISOPERATIONS, Operation
+from faultrec.report import findings, words
+from faultrec.report.screen import Screen
+from faultrec.result import Analysis, Fault
+
+_VERDICT_COLUMNS, _TIME_COLUMNS = 7, 6  # a verdict with no time takes both, which leaves 80 columns enough
+_SHORT_REASON = 28  # no longer than a pointer to another row would be
+
+
+def draw_verdicts(screen: Screen, analysis: Analysis) -> None:
+    screen.say(words.heading(analysis))
+    screen.gap()
+    findings.answers(screen, analysis)
+    _outcome(screen, analysis.operation)
+    for n, fault in enumerate(analysis.faults, 1):
+        screen.gap()
+        if len(analysis.faults) > 1:
+            screen.title(f"{findings.fault_name(n, fault)} ({fault.type or 'type undecided'})")
+        findings.circumstances(screen, fault)
+        _table(screen, fault)
+        _disagreements(screen, fault)
+    findings.inputs(screen, analysis)
+
+
+def _outcome(screen: Screen, operation: Operation) -> None:
+    if operation.outcome != "undetermined":
+        style = "bold red" if operation.outcome in MISOPERATIONS else ""
+        screen.say(f"Protection: {words.outcome_words(operation.outcome)}; see faultrec postmortem.", style=style)
+
+
+def _table(screen: Screen, fault: Fault) -> None:
+    name_columns = max(map(len, fault.elements), default=0)
+    screen.gap()
+    header = _lead(" ", "element".ljust(name_columns), "verdict", "after")
+    screen.say("quantities", header, "dim", "dim")
+    room = screen.width - len(header)
+    gap = " " * (3 if all(screen.size(words.quantities(each)) <= room for each in fault.elements.values()) else 2)
+    first_with: dict[str, str] = {}
+    for n, (_, results) in enumerate(groupby(fault.elements.values(), key=lambda result: result.element.job)):
+        if n:
+            screen.gap()
+        for result in results:
+            name = result.element.name
+            differs = _differs(fault, name)
+            after = None if result.time_s is None else words.time_words(result.time_s)
+            lead = _lead("!" if differs else " ", name.ljust(name_columns), words.verdict_words(result.verdict), after)
+            phrases = [] if result.verdict == NOT_APPLICABLE else words.quantity_phrases(result)
+            for line in _packed(screen, [*phrases, *_notes(result, first_with)], gap, room):
+                screen.say(line, lead, lead_style="bold red" if differs else "")
+                lead = " " * len(header)
+
+
+def _differs(fault: Fault, name: str) -> bool:
+    return fault.agreements.get(name) is False or name in fault.disagreements
+
+
+def _lead(mark: str, name: str, verdict: str, after: str | None) -> str:
+    cells = f"{verdict:{_VERDICT_COLUMNS}}  {after:>{_TIME_COLUMNS}}" if after else verdict
+    return f"{mark} {name}  {cells:{_VERDICT_COLUMNS + 2 + _TIME_COLUMNS}}  "
+
+
+def _notes(result: ElementResult, first_with: dict[str, str]) -> Iterator[str]:
+    """`first_with` remembers which element first gave each note, so that a long one is printed once."""
+    for note in filter(None, (result.reason, result.remark)):
+        first = first_with.setdefault(note, result.element.name)
+        yield note if first == result.element.name or len(note) <= _SHORT_REASON else f"as for {first}"
+    if result.zone1_pickup_s is not None:
+        yield f"passing zone-1 pickup at {words.time_words(result.zone1_pickup_s)}"
+
+
+def _packed(screen: Screen, phrases: list[str], gap: str, room: int) -> list[str]:
+    """Lines that break between phrases, so that a value stays with its symbol and its unit."""
+    lines = phrases[:1] or [""]
+    for phrase in phrases[1:]:
+        if screen.size(joined := lines[-1] + gap + phrase) <= room:
+            lines[-1] = joined
+        else:
+            lines.append(phrase)
+    return lines
+
+
+def _disagreements(screen: Screen, fault: Fault) -> None:
+    by_reason: dict[str, list[str]] = {}
+    for name in fault.elements:
+        if _differs(fault, name):
+            by_reason.setdefault(fault.disagreements.get(name, ""), []).append(name)
+    if by_reason:
+        screen.gap()
+        screen.say("! marks a verdict that differs from the conclusion:")
+    for reason, names in by_reason.items():
+        screen.say(f"{words.listed(names)}: {reason}".removesuffix(": "), "  - ")
