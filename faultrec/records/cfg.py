@@ -12,10 +12,11 @@ import comtrade
 from faultrec.errors import InputError
 from faultrec.records.cfg_lines import Line, analog_line, digital_line, restore_commas, to_number
 from faultrec.records.dates import Clock, read_clock
-from faultrec.records.limits import check_channel_count
+from faultrec.records.limits import MAX_CHANNELS, check_channel_count
 from faultrec.records.text import split_lines
 
 _DATA_KINDS = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
+_MAX_LINES = 4 * MAX_CHANNELS  # room for blank lines and many rates; no header goes on past it
 _COUNTS = re.compile(r"(?:\d*A?,)?(\d{1,12})A(?:,(\d{1,12})D)?|\d+,(\d{1,12}),(\d{1,12})", re.ASCII)
 
 
@@ -29,7 +30,7 @@ class Header:
 
 
 def read_header(text: str, warnings: list[str]) -> Header:
-    first, *lines = (Line.parse(number, line) for number, line in enumerate(split_lines(text), 1))
+    first, *lines = (Line.parse(number, line) for number, line in enumerate(split_lines(text)[:_MAX_LINES], 1))
     lines = [line for line in lines if line.fields]
     if not first.fields and lines and not _channel_counts(lines[0]):
         first = lines.pop(0)
@@ -52,7 +53,7 @@ def _identity(fields: list[str]) -> tuple[str, str, int]:
     """Station, recorder and revision year. Any commas too many belong to the station's name."""
     revision = 1991
     if len(fields) >= 3 and re.fullmatch(r"(19|20)\d\d", fields[-1].strip()):
-        revision, fields = int(fields[-1]), fields[:-1]
+        revision, fields = int(fields[-1].strip()), fields[:-1]
     *station, recorder = fields if len(fields) > 1 else [*fields, ""]
     return ",".join(station).strip(), recorder.strip(), revision
 

@@ -36,6 +36,7 @@ def test_the_1991_revision_has_no_ratios(write):
         pytest.param("\r\n", "\r\n\r\n", id="blank lines"),
         pytest.param("\r\n", ",,,\r\n", id="commas added by a spreadsheet"),
         pytest.param(",", " , ", id="padded fields"),
+        pytest.param("1999", "1999\x1d", id="control character after the revision"),
         pytest.param("VA", '"VA"', id="quoted name"),
         pytest.param("BINARY", "binary", id="lower-case kind"),
         pytest.param("BINARY\r\n1.0\r\n", "BINARY", id="no multiplier"),
