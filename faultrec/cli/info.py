@@ -16,19 +16,25 @@ from faultrec.cli.streams import warn
 @options.circuit
 @options.encoding
 @options.as_json
-def info(record: str, settings: Path | None, circuit: str | None, encoding: str | None, as_json: bool) -> None:
+@click.option("--detect", is_flag=True, help="With --json, find the circuits and settings too, which takes longer.")
+def info(
+    record: str, settings: Path | None, circuit: str | None, encoding: str | None, as_json: bool, detect: bool
+) -> None:
     """List RECORD's channels, circuits and side files, and the settings that would apply to it.
 
     It works on any record that can be read. What would stop an analysis is shown as a warning.
     """
-    from faultrec.cli.detection import detect
     from faultrec.records import read_record
-    from faultrec.report.data import info_json
+    from faultrec.report.data import detected_json, record_json
 
     opened = read_record(record, encoding)
-    found = detect(opened, settings, circuit)
-    data = info_json(opened, found.circuits, found.chosen, found.settings, found.warnings)
-    warn(found.warnings)
+    data = record_json(opened) | {"detected": None}
+    if detect or settings or circuit or not as_json:
+        from faultrec.cli import detection
+
+        found = detection.detect(opened, settings, circuit)
+        data |= {"warnings": found.warnings, "detected": detected_json(found.circuits, found.chosen, found.settings)}
+    warn(data["warnings"])
     if as_json:
         print_json(data)
         return

@@ -8,20 +8,24 @@ from faultrec.report.screen import Screen
 def draw_contents(screen: Screen, info: Json) -> None:
     screen.say(info["record"], style="bold")
     screen.table(None, [(label, text) for label, text in _facts(info) if text])
-    _circuits(screen, info)
+    _circuits(screen, info["detected"]["circuits"])
     _analog(screen, info["analog"])
     _digital(screen, info["digital"])
-    if info["settings"]:
+    _settings(screen, info["detected"])
+
+
+def _settings(screen: Screen, detected: Json) -> None:
+    if detected["settings"]:
         screen.title("Settings")
-        rows = [(key, each["value"], each["source"]) for key, each in info["settings"].items()]
+        rows = [(key, each["value"], each["source"]) for key, each in detected["settings"].items()]
         screen.table(("key", "value", "from"), rows)
-    if info["circuits"] and "line.z1" not in info["settings"]:
+    if detected["circuits"] and "line.z1" not in detected["settings"]:
         screen.gap()
         screen.say("No line data is in use, so faults cannot be located. faultrec init writes a file to put it in.")
 
 
 def _facts(info: Json) -> list[tuple[str, str | None]]:
-    declared, found = info["frequency_hz"], info["detected_frequency_hz"]
+    declared, found = info["frequency_hz"], info["detected"]["frequency_hz"]
     frequency = f"{declared:g} Hz" if declared else "not stated"
     if found and found != declared:
         frequency += f"; {found:g} Hz is used"
@@ -37,14 +41,13 @@ def _facts(info: Json) -> list[tuple[str, str | None]]:
         ("Start", info["start"] and info["start"].replace("T", " ")),
         ("Trigger", None if trigger_s is None else f"{words.time_words(trigger_s)} after the first sample"),
         ("Frequency", frequency),
-        ("Rotation", info["rotation"]),
+        ("Rotation", info["detected"]["rotation"]),
         ("Samples", samples),
         ("Side files", ", ".join(info["side_files"]) or "none"),
     ]
 
 
-def _circuits(screen: Screen, info: Json) -> None:
-    circuits = info["circuits"]
+def _circuits(screen: Screen, circuits: list[Json]) -> None:
     screen.title(f"Circuits: {len(circuits)}" + "; * is analysed unless --circuit names another" * (len(circuits) > 1))
     for n, circuit in enumerate(circuits, 1):
         lead = f"{'*' if circuit['chosen'] and len(circuits) > 1 else ' '} {n:{len(str(len(circuits)))}}  "

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from faultrec.records.summary import summarise
-from faultrec.settings.stated import KM_PER_MILE
 
 if TYPE_CHECKING:
     from faultrec.circuits.model import Circuit, CircuitSummary
@@ -91,25 +90,25 @@ def error_json(path: str, message: str) -> Json:
     return dict(_plain(data))
 
 
-def info_json(
-    record: Record,
-    circuits: Sequence[CircuitSummary],
-    chosen: Circuit | None,
-    settings: Settings,
-    warnings: Sequence[str],
-) -> Json:
+def record_json(record: Record) -> Json:
+    """What the record's own files say."""
     return {
         "schema": SCHEMA,
         "record": record.path,
         "error": None,
-        "warnings": warnings,
+        "warnings": record.warnings,
         "recorder": record.recorder,
         "format": record.format,
         "encoding": record.encoding or None,
         "trigger_s": record.trigger_s,
         "side_files": sorted(record.side_files),
         **summarise(record),
-        "detected_frequency_hz": chosen and chosen.nominal_hz,
+    }
+
+
+def detected_json(circuits: Sequence[CircuitSummary], chosen: Circuit | None, settings: Settings) -> Json:
+    return {
+        "frequency_hz": chosen and chosen.nominal_hz,
         "rotation": chosen and chosen.rotation,
         "circuits": [
             {"name": each.name, "voltages": each.voltages, "currents": each.currents, "chosen": each.chosen}
@@ -144,6 +143,8 @@ def _fault(fault: Fault, settings: Settings) -> Json:
 
 
 def _location(location: Location, settings: Settings) -> Json:
+    from faultrec.settings.stated import KM_PER_MILE  # here, so that `info --json` need not load the settings
+
     in_miles = settings.line is not None and settings.line.shown_in == "mi"
     return {
         "pu": location.pu,

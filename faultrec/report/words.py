@@ -7,8 +7,6 @@ from datetime import timedelta
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from faultrec.settings.stated import KM_PER_MILE
-
 if TYPE_CHECKING:
     from faultrec.conclusion.model import Location
     from faultrec.elements.model import ElementResult
@@ -112,6 +110,8 @@ def _ending(fault: Fault) -> str:
 
 def distance_words(location: Location, settings: Settings) -> str:
     """`50.2 km (48.8 to 51.7)`: the place and its 95% interval, in the unit that the line was given in."""
+    from faultrec.settings.stated import KM_PER_MILE  # here, so that a warning need not load the settings
+
     length, unit, decimals = 1.0, "pu", 3
     if location.length_km:
         unit = settings.line.shown_in if settings.line else "km"
