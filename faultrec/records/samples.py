@@ -40,6 +40,9 @@ class Samples:
 
 
 def read_samples(stream: BufferedIOBase, size: int, layout: Layout, warnings: list[str]) -> Samples:
+    # Once it has freed a block this large, glibc reuses the memory of working arrays instead of asking the system
+    # for it each time, which halves the time on a large record. The pages are never touched.
+    np.empty(min(size, 2**24), np.uint8)
     head = stream.read(256)
     stream.seek(0)
     wide = marked_encoding(head)

@@ -19,9 +19,6 @@ _MINUS_SIGNS = ("–".encode(), "−".encode(), "–".encode("cp1252"))
 
 def read_text_rows(stream: BufferedIOBase, columns: int, declared: int, warnings: list[str]) -> Iterator[NDArray[Any]]:
     """Tables of `columns` numbers a row, with NaN for an empty field."""
-    # Once it has freed a block this large, glibc stops handing each block's working arrays back to the system,
-    # which halves the time. The pages are never touched.
-    np.empty(64 * _BLOCK_BYTES, np.uint8)
     rest, line, rows = stream.read(3).removeprefix(codecs.BOM_UTF8), 1, 0
     while chunk := stream.read(_BLOCK_BYTES):
         text = rest + chunk
