@@ -43,8 +43,8 @@ def read_text_rows(stream: BufferedIOBase, columns: int, declared: int, warnings
 
 
 def _with_commas(block: bytes) -> bytes:
-    """A spreadsheet may have saved the rows with semicolons or tabs."""
-    return block if b"," in block else block.replace(b";" if b";" in block else b"\t", b",")
+    """A spreadsheet may have saved the rows with semicolons or tabs. A point may then mark thousands: not read."""
+    return block if b"," in block or b"." in block else block.replace(b";" if b";" in block else b"\t", b",")
 
 
 def _parse_decimals(block: bytes, columns: int, first_line: int) -> Floats:

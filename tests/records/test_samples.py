@@ -110,6 +110,10 @@ def test_a_bad_text_row_is_named(write, monkeypatch, row):
     assert_refused(path, "line 90 ")
 
 
+def test_a_point_between_semicolons_may_mark_thousands(write):
+    assert_refused(change_data(write(kind="ASCII"), lambda _: b"1;0;30.029;5;0\r\n"), "comma-separated")
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_data_cut_inside_a_row(write, kind):
     path = change_data(write(kind=kind), lambda data: data[:-5])
