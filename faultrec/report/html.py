@@ -1,0 +1,83 @@
+"""One record's report, as a single HTML file that needs nothing else."""
+
+import base64
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from faultrec.operation.model import MISOPERATIONS
+from faultrec.records import record_files
+from faultrec.report import words
+from faultrec.report.pages import environment, write_whole
+from faultrec.result import Analysis
+from faultrec.settings import find_settings_file
+from faultrec.version import __version__
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    fault: int | None  # its place in `Analysis.faults`
+    png_base64: str
+    reasons: tuple[str, ...]  # why there is no image
+
+
+def write_report(analysis: Analysis, path: Path) -> None:
+    """The page holds no time of writing, so the same inputs give the same bytes."""
+    faults = analysis.faults
+    from_inception = bool(faults) and faults[0].trajectory.span.onset != "unseen"
+    template = environment().overlay(finalize=_shown).get_template("report.html")
+    page = template.render(
+        analysis=analysis,
+        words=words,
+        version=__version__,
+        misoperation=analysis.operation.outcome in MISOPERATIONS,
+        inception_s=faults[0].inception_s if from_inception else None,
+        pictures=_pictures(analysis),
+        checksums=list(_checksums(analysis)),
+    )
+    write_whole(Path(path), page.encode())
+
+
+def _shown(value: object) -> object:
+    """Escaping stops markup; this stops the characters that would hide or reorder the text round them."""
+    return words.printable(value) if type(value) is str else value
+
+
+def _pictures(analysis: Analysis) -> list[Picture]:
+    from matplotlib.figure import Figure
+
+    from faultrec.report.plots.catalogue import as_png, plots_of
+    from faultrec.report.plots.style import plot_style
+
+    pictures = []
+    with plot_style():
+        for plot in plots_of(analysis):
+            figure = Figure()
+            reasons = plot.draw(figure)
+            png = b"" if reasons else as_png(figure)
+            pictures.append(Picture(plot.title, plot.fault, base64.b64encode(png).decode(), reasons))
+    return pictures
+
+
+def _checksums(analysis: Analysis) -> Iterator[tuple[str, str, str]]:
+    """The role, name and SHA-256 of each input file, once."""
+    groups = {"record": analysis.record.files, "settings": analysis.settings.files}
+    if analysis.remote:
+        groups["far end"] = record_files(analysis.remote)
+        groups["far end's settings"] = tuple(filter(None, [find_settings_file(analysis.remote)]))
+    seen = set()
+    for role, paths in groups.items():
+        for path in paths:
+            if path.resolve() not in seen:
+                seen.add(path.resolve())
+                yield role, path.name, _sha256(path)
+
+
+def _sha256(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        return f"could not be read again: {error.strerror}"

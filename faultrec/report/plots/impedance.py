@@ -1,0 +1,141 @@
+"""The R-X plane: the measured loop's locus over the line and the zones of the mho and the quadrilateral."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from faultrec.arrays import Phasors
+from faultrec.elements.impedance import FORWARD, six_loops
+from faultrec.elements.model import ElementResult
+from faultrec.report.plots import traces
+from faultrec.report.plots.sheet import Sheet, entry
+from faultrec.report.plots.style import BLUE, GREEN, INK, ORANGE, PASSING, RULE, SECOND, SOFT, STEADY, TINT, Look
+from faultrec.report.words import value_words
+from faultrec.result import Analysis, Fault
+from faultrec.settings.model import Line, Settings
+from faultrec.signals.sequence import as_labelled
+
+_LOOPS = ("AG", "BG", "CG", "BC", "CA", "AB")  # the rows of `six_loops`
+_FARTHEST = 4  # times the zones' own size: to follow a locus farther would shrink them to a dot
+_LINE: Look = {"color": INK, "linewidth": 2.0}
+_POLARISED: Look = SECOND | {"linewidth": 1.1}
+_START: Look = {"marker": "s", "color": "white", "markeredgecolor": BLUE, "linestyle": ""}
+_DECIDED: Look = {"marker": "D", "color": "white", "markeredgecolor": INK, "markersize": 5.5, "linestyle": ""}
+_SETTLED: Look = {"marker": "o", "color": ORANGE, "markeredgecolor": INK, "linestyle": ""}
+_PLACE: Look = {"marker": "X", "color": GREEN, "markeredgecolor": "white", "markersize": 9, "linestyle": ""}
+
+
+@dataclass(frozen=True, eq=False)
+class _Locus:
+    """The loop that an element measured when its verdict was read."""
+
+    name: str
+    z_ohm: Phasors
+    settled_ohm: complex
+    circle_foot_ohm: complex  # where polarising has moved the end of the mho's diameter from the origin
+
+
+def draw_impedance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
+    results, settings = traces.applied(fault, "mho", "quadrilateral"), analysis.settings
+    assert settings.line is not None  # or neither element would have applied
+    key = [
+        entry("the line", _LINE),
+        entry("mho as polarised", _POLARISED),
+        entry("steady stage", STEADY),
+        entry("window filling, or later", PASSING),
+        entry("at inception", _START),
+        entry("verdict reached", _DECIDED),
+        entry("settled value", _SETTLED),
+        *([entry("concluded place", _PLACE)] if fault.location else []),
+    ]
+    panels = sheet.panels([3.55], (1, 1), key, right_in=0.25, across_in=0.9)
+    for panel, result in zip(panels, results, strict=True):
+        if traces.open_panel(panel, fault, result):
+            _plane(panel, fault, result, settings.line, settings, traces.ohms(analysis))
+
+
+def _plane(panel: Axes, fault: Fault, result: ElementResult, line: Line, settings: Settings, unit: str) -> None:
+    is_mho, z1, zones = result.element.name == "mho", line.z1_ohm, settings.zones
+    shapes = [
+        _circle(0, reach * z1) if is_mho else _quadrilateral(z1, reach, zones.resistive_reach_ohm)
+        for reach in zones.reach_pu
+    ]
+    locus = _locus(fault, result, line, settings)
+    _frame(panel, shapes, locus, is_mho)
+    for number, (shape, reach) in enumerate(zip(shapes, zones.reach_pu, strict=True), 1):
+        panel.fill(shape.real, shape.imag, facecolor=TINT if number == 1 else "none", edgecolor=SOFT, linewidth=0.8)
+        _label(panel, shape[shape.imag.argmax()] if is_mho else shape[2], f"zone {number}")
+        if is_mho and locus and (number == 1 or result.verdict == f"zone{number}"):
+            polarised = _circle(locus.circle_foot_ohm, reach * z1)
+            panel.plot(polarised.real, polarised.imag, **_POLARISED)
+    panel.plot([0, z1.real], [0, z1.imag], marker="_", markersize=7, markeredgewidth=1.5, **_LINE)
+    if fault.location:
+        panel.plot(fault.location.pu * z1.real, fault.location.pu * z1.imag, **_PLACE)
+    panel.set(xlabel=f"R ({unit})", ylabel=f"X ({unit})")
+    if locus:
+        _draw_locus(panel, fault, result, locus)
+
+
+def _locus(fault: Fault, result: ElementResult, line: Line, settings: Settings) -> _Locus | None:
+    r_ohm, x_ohm = result.values.get("r_ohm"), result.values.get("x_ohm")
+    if r_ohm is None or x_ohm is None:
+        return None
+    settled_ohm = complex(r_ohm, x_ohm)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        loops = six_loops(fault.trajectory, line, settings)
+        z_ohm = np.where(np.isfinite(loops.z_ohm), loops.z_ohm, complex(np.nan, np.nan))
+    loop, instant = np.unravel_index(np.nanargmin(np.abs(z_ohm - settled_ohm)), z_ohm.shape)
+    foot_ohm = settled_ohm - loops.polarising[loop, instant] / loops.i[loop, instant]
+    return _Locus(as_labelled(_LOOPS[loop], fault.trajectory.waveforms.rotation), z_ohm[loop], settled_ohm, foot_ohm)
+
+
+def _draw_locus(panel: Axes, fault: Fault, result: ElementResult, locus: _Locus) -> None:
+    shown = 1000 * fault.time_s <= traces.shown_ms(fault)
+    for z_ohm, look in ((locus.z_ohm[shown], PASSING), (locus.z_ohm[fault.trajectory.steady], STEADY)):
+        panel.plot(z_ohm.real, z_ohm.imag, **look)
+    points = [(locus.z_ohm[0], _START), (locus.settled_ohm, _SETTLED)]
+    if result.time_s is not None:
+        points.insert(1, (locus.z_ohm[np.searchsorted(fault.time_s, result.time_s)], _DECIDED))
+    for point_ohm, look in points:
+        panel.plot(point_ohm.real, point_ohm.imag, **look)
+    z, (left, right), (bottom, top) = locus.settled_ohm, panel.get_xlim(), panel.get_ylim()
+    value = f"{value_words(z.real, 'Ω')[:-2]} {'−' if z.imag < 0 else '+'} j{value_words(abs(z.imag), 'Ω')}"
+    off = "" if left <= z.real <= right and bottom <= z.imag <= top else ", off the scale"
+    box = {"facecolor": "white", "edgecolor": RULE, "linewidth": 0.5, "pad": 2.5}
+    panel.text(0.03, 0.98, f"{locus.name} loop: {value}{off}", transform=panel.transAxes, va="top", bbox=box, zorder=5)
+
+
+def _frame(panel: Axes, shapes: list[Phasors], locus: _Locus | None, equal: bool) -> None:
+    """The zones and the settled value. Only the mho keeps one scale, on which a short line's zones would be slivers."""
+    points = np.concatenate(shapes)
+    if locus and abs(locus.settled_ohm) < _FARTHEST * np.abs(points).max():
+        points = np.append(points, locus.settled_ohm)
+    parts = np.array([points.real, points.imag])
+    middles, spans = (parts.max(axis=1) + parts.min(axis=1)) / 2, np.ptp(parts, axis=1)
+    if equal:
+        spans[:] = spans.max()
+    panel.set_xlim(middles[0] - 0.62 * spans[0], middles[0] + 0.62 * spans[0])
+    panel.set_ylim(middles[1] - 0.58 * spans[1], middles[1] + 0.66 * spans[1])
+    panel.axhline(0, color=RULE, linewidth=0.7, zorder=1.5)
+    panel.axvline(0, color=RULE, linewidth=0.7, zorder=1.5)
+
+
+def _label(panel: Axes, at_ohm: complex, text: str) -> None:
+    place = (at_ohm.real, at_ohm.imag)
+    panel.annotate(text, place, (-8, 1), textcoords="offset points", ha="right", va="bottom", size=7.5, color=SOFT)
+
+
+def _circle(foot_ohm: complex, tip_ohm: complex) -> Phasors:
+    return np.asarray((foot_ohm + tip_ohm) / 2 + (tip_ohm - foot_ohm) / 2 * np.exp(2j * np.pi * np.linspace(0, 1, 181)))
+
+
+def _quadrilateral(z1_ohm: complex, reach_pu: float, resistive_ohm: float) -> Phasors:
+    """Corners, anticlockwise from the origin; the third is where the reactance line meets the right blinder."""
+    corners_rad = np.angle([reach_pu * z1_ohm + resistive_ohm, reach_pu * z1_ohm - resistive_ohm])
+    first_rad, last_rad = np.radians([FORWARD.start_deg, FORWARD.stop_deg])
+    rays = np.exp(1j * np.clip([first_rad, *corners_rad, last_rad], first_rad, last_rad))
+    # Along each ray, the share of the way to the reactance line and to a blinder that one ohm covers.
+    upward = rays.imag / (reach_pu * z1_ohm.imag)
+    sideways = np.abs(rays.real - rays.imag * z1_ohm.real / z1_ohm.imag) / resistive_ohm
+    return np.concatenate([[0], rays / np.maximum(upward, sideways)])

@@ -1,0 +1,116 @@
+"""One figure's frame: title, panels, key and source line. Laid out in inches, which is far quicker than measuring."""
+
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from faultrec.report.plots.style import SOFT, Look
+from faultrec.report.words import printable
+
+WIDTH_IN = 9.0
+_EDGE_IN, _LINE_IN = 0.15, 0.17
+_LETTERS = 128  # that fit across the sheet
+_KEY_SAMPLE_LETTERS = 8  # the room that an entry of the key takes beside its label
+
+
+class NothingToDraw(Exception):
+    """The record lacks what this plot shows. Its arguments say why, a sentence each."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    figure: Figure
+    title: str
+    subtitles: tuple[str, ...]
+    source: str
+
+    def panels(
+        self,
+        heights_in: Sequence[float],
+        shares: Sequence[float] = (1,),
+        key: Sequence[Artist] = (),
+        left_in: float = 0.75,
+        right_in: float = 0.75,
+        across_in: float = 1.35,
+        between_in: float = 0.55,
+        above_in: float = 0.3,
+    ) -> list[Axes]:
+        """Rows of these heights and columns in these proportions, in reading order, over a key."""
+        key_rows = -(-sum(len(str(each.get_label())) + _KEY_SAMPLE_LETTERS for each in key) // _LETTERS)
+        body_in = above_in + sum(heights_in) + between_in * (len(heights_in) - 1) + 0.55 + 0.2 * key_rows
+        top_in, height_in = self._frame(body_in)
+        if key:
+            columns = -(-len(key) // key_rows)
+            anchor = (0.5, 0.24 / height_in)
+            self.figure.legend(handles=key, loc="lower center", bbox_to_anchor=anchor, ncols=columns, borderaxespad=0)
+        room_in = WIDTH_IN - left_in - right_in - across_in * (len(shares) - 1)
+        panels, bottom_in = [], top_in - above_in
+        for row_in in heights_in:
+            bottom_in, x_in = bottom_in - row_in, left_in
+            for share in shares:
+                column_in = room_in * share / sum(shares)
+                box = (x_in / WIDTH_IN, bottom_in / height_in, column_in / WIDTH_IN, row_in / height_in)
+                panels.append(self._panel(box, column_in, row_in))
+                x_in += column_in + across_in
+            bottom_in -= between_in
+        return panels
+
+    def notice(self, sentences: Sequence[str]) -> None:
+        """Words in place of a plot."""
+        lines = [line for sentence in sentences for line in textwrap.wrap(printable(sentence), _LETTERS)]
+        top_in, height_in = self._frame(_LINE_IN * (len(lines) + 2))
+        for row, line in enumerate(lines):
+            self.figure.text(_EDGE_IN / WIDTH_IN, (top_in - _LINE_IN * (row + 1.5)) / height_in, line)
+
+    def _frame(self, body_in: float) -> tuple[float, float]:
+        """Size the figure and write round the body. Gives the heights of the body's top and of the whole."""
+        lines = [cut(line, _LETTERS + 8) for text in self.subtitles for line in textwrap.wrap(text, _LETTERS)[:2]]
+        head_in = 0.4 + _LINE_IN * len(lines)
+        height_in, x = head_in + body_in + 0.25, _EDGE_IN / WIDTH_IN
+        self.figure.set_size_inches(WIDTH_IN, height_in)
+        self.figure.text(x, 1 - 0.28 / height_in, self.title, size=12, weight="bold")
+        for row, line in enumerate(lines):
+            self.figure.text(x, 1 - (0.48 + _LINE_IN * row) / height_in, line, color=SOFT)
+        self.figure.text(1 - x, 0.09 / height_in, cut(self.source, _LETTERS), ha="right", size=7, color=SOFT)
+        return height_in - head_in, height_in
+
+    def _panel(self, box: tuple[float, float, float, float], width_in: float, height_in: float) -> Axes:
+        panel = self.figure.add_axes(box)
+        for axis, ticks in ((panel.xaxis, width_in * 1.3 + 2), (panel.yaxis, height_in * 1.5 + 2.5)):
+            axis.set_major_locator(MaxNLocator(int(ticks), steps=[1, 2, 5, 10]))
+        panel.xaxis.set_label_coords(0.5, -0.25 / height_in)
+        panel.yaxis.set_label_coords(-0.47 / width_in, 0.5)
+        return panel
+
+
+def entry(label: str, look: Look) -> Line2D:
+    """A line of the key."""
+    return Line2D([], [], label=label, **look)
+
+
+def upright_entry(label: str, look: Look) -> Line2D:
+    """The key to a solid vertical line, which would otherwise look like a solid trace."""
+    return Line2D([], [], label=label, color=look["color"], linestyle="", marker="|", markersize=11)
+
+
+def margin_label(panel: Axes, y: float, text: str, weight: str = "normal") -> None:
+    """To the right of the panel, at a height in its own units."""
+    where = ("axes fraction", "data")
+    panel.annotate(text, (1, y), (4, 0), where, "offset points", va="center", size=7.5, weight=weight)
+
+
+def cut(text: str, letters: int) -> str:
+    """A record's text on one line, no wider than so many Latin letters."""
+    text, used = printable(text), 0
+    for position, letter in enumerate(text):
+        used += 2 if unicodedata.east_asian_width(letter) in "WF" else 1
+        if used > letters:
+            return text[: position - 1] + "…"
+    return text

@@ -1,0 +1,112 @@
+"""An element's quantities over time, as most panels show them."""
+
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from faultrec.arrays import Flags, Floats
+from faultrec.elements.model import NOT_APPLICABLE, ElementResult, Trace
+from faultrec.report.plots.sheet import NothingToDraw, entry, upright_entry
+from faultrec.report.plots.style import DECISION, INCEPTION, PASSING, SOFT, STEADY, Look
+from faultrec.report.words import listed, time_words, verdict_words
+from faultrec.result import Analysis, Fault
+
+SHOWN_CYCLES = 10  # verdicts settle within six; a long fault would squeeze them into a corner
+TIME_LABEL = "ms from inception"
+
+
+def time_key() -> list[Artist]:
+    return [
+        upright_entry("inception", INCEPTION),
+        entry("verdict reached", DECISION),
+        entry("steady stage", STEADY),
+        entry("window filling, or later", PASSING),
+    ]
+
+
+def ohms(analysis: Analysis) -> str:
+    return "Ω" if analysis.circuit.primary else "secondary Ω"
+
+
+def shown_ms(fault: Fault) -> float:
+    return 1000 * min(max(float(fault.time_s[-1]), 0.005), SHOWN_CYCLES / fault.trajectory.waveforms.nominal_hz)
+
+
+def applied(fault: Fault, *names: str) -> list[ElementResult]:
+    """These elements' results, provided that at least one of them has something to draw."""
+    results = [fault.elements[name] for name in names]
+    if not any(map(drawable, results)):
+        reasons = {result.reason: [r.element.name for r in results if r.reason == result.reason] for result in results}
+        raise NothingToDraw(*(f"Not applicable ({listed(names)}): {reason}." for reason, names in reasons.items()))
+    return results
+
+
+def drawable(result: ElementResult) -> Trace | None:
+    return None if result.verdict == NOT_APPLICABLE else result.trace
+
+
+def verdict_at(result: ElementResult) -> str:
+    return verdict_words(result.verdict) + ("" if result.time_s is None else f" at {time_words(result.time_s)}")
+
+
+def open_panel(panel: Axes, fault: Fault, result: ElementResult) -> Trace | None:
+    """Head the panel with the element's verdict. Gives its trace, or writes why there is none."""
+    name = result.element.name
+    mark = "! " if fault.agreements.get(name) is False else ""
+    panel.set_title(f"{mark}{name}: {verdict_at(result)}", loc="left", weight="bold" if mark else "normal")
+    if drawable(result) is None:
+        explain(panel, result.reason or "")
+        return None
+    if result.reason:
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
+        text = textwrap.fill(result.reason, 48)
+        panel.text(0.98, 0.03, text, transform=panel.transAxes, ha="right", va="bottom", size=7.5, bbox=box, zorder=5)
+    return result.trace
+
+
+def open_time_panel(panel: Axes, fault: Fault, result: ElementResult, label: str) -> Trace | None:
+    trace = open_panel(panel, fault, result)
+    if trace is not None:
+        mark_time(panel, fault, result, label)
+    return trace
+
+
+def mark_time(panel: Axes, fault: Fault, result: ElementResult, label: str) -> None:
+    panel.set(xlim=(-0.04 * shown_ms(fault), shown_ms(fault)), xlabel=TIME_LABEL, ylabel=label)
+    panel.axvline(0, **INCEPTION)
+    if result.time_s is not None:
+        panel.axvline(1000 * result.time_s, **DECISION)
+
+
+def explain(panel: Axes, reason: str) -> None:
+    """Words in place of the panel's plot."""
+    panel.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    panel.spines[:].set(visible=True, linestyle=":")
+    panel.text(0.5, 0.5, textwrap.fill(reason, 42), transform=panel.transAxes, ha="center", va="center", color=SOFT)
+
+
+def draw_series(panel: Axes, fault: Fault, values: Floats, look: Look | None = None, jump: float = np.inf) -> None:
+    """Thick through the steady stage, on which the verdict rests. A step larger than `jump` is left unjoined."""
+    values = np.where(np.isfinite(values), values, np.nan)
+    breaks = np.flatnonzero(np.abs(np.diff(values)) > jump) + 1
+    time_ms = np.insert(1000 * fault.time_s, breaks, np.nan)
+    steady = np.where(fault.trajectory.steady, values, np.nan)
+    few: Look = {"marker": "o", "markersize": 3} if np.count_nonzero(np.isfinite(steady)) < 3 else {}
+    panel.plot(time_ms, np.insert(values, breaks, np.nan), **(PASSING | (look or {})))
+    panel.plot(time_ms, np.insert(steady, breaks, np.nan), **(STEADY | few | (look or {})))
+
+
+def steady_values(fault: Fault, values: Floats) -> Floats:
+    kept: Flags = fault.trajectory.steady & np.isfinite(values)
+    return values[kept]
+
+
+def fit_limits(panel: Axes, fault: Fault, series: Sequence[Floats], marks: Sequence[float]) -> tuple[float, float]:
+    """Show the marks and the bulk of the steady stage. The first cycle is wild, and may run off the panel."""
+    kept = [steady for values in series if (steady := steady_values(fault, values)).size]
+    held = [*marks, *(float(edge) for steady in kept for edge in np.percentile(steady, [10, 90]))]
+    room = 0.2 * (max(held) - min(held)) or 1.0
+    return panel.set_ylim(min(held) - room, max(held) + room)
