@@ -42,3 +42,5 @@ class Operation:
     right_elements: tuple[str, ...] = ()  # the replayed elements that would have been right
     prc004_suggestion: str | None = None
     timeline: tuple[Moment, ...] = ()
+    fault_index: int | None = None  # in `Analysis.faults`: the fault whose inception the times count from
+    trip_s: float | None = None  # from the record's first sample, so known for a trip with no fault too

@@ -1,0 +1,69 @@
+"""The breaker's poles, as the currents show them. Times count from the record's first sample."""
+
+import numpy as np
+
+from faultrec.arrays import Floats
+from faultrec.signals.survey import Survey
+
+INTERRUPTED = 0.1  # of the pole's largest current: what is left is a CT's tail or a reactor ringing
+UNDER_LOAD = 0.3  # of the load before: a pole that keeps more has gone back to its load
+RESOLVED = 0.005  # of the largest current of any pole: crosstalk, or a step or two of the converter
+
+
+class Breaker:
+    def __init__(self, survey: Survey) -> None:
+        waveforms = self._waveforms = survey.waveforms
+        self._poles = waveforms.rotation
+        self._noise_a = survey.levels.least_a
+        self._cycle, lag = waveforms.cycles(1), waveforms.cycles(0.125)
+        # A difference drops the slow tail that a CT gives after an interruption. It is scaled to keep a sinusoid.
+        currents = waveforms.currents
+        self._wave = (currents[:, lag:] - currents[:, :-lag]) / (2 * np.sin(np.pi * lag / waveforms.per_cycle))
+        self._ahead_a = np.sqrt(self._cycle_means(self._wave**2))  # RMS over the cycle that starts at each sample
+        if not waveforms.usable.all():
+            holes = ~(waveforms.usable[lag:] & waveforms.usable[:-lag])
+            self._ahead_a[:, self._cycle_means(holes.astype(float)) > 0] = np.nan
+
+    def current_a(self, time_s: float) -> dict[str, float]:
+        """RMS by pole over the cycle that starts then; NaN where the record does not cover it."""
+        sample = self._sample(time_s)
+        known = sample < self._ahead_a.shape[1] and self._waveforms.time_s[sample] - time_s < self._cycle_s
+        return dict(zip(self._poles, self._ahead_a[:, sample].tolist() if known else [np.nan] * 3, strict=True))
+
+    def conducting(self, time_s: float) -> str:
+        """The poles that carry more than noise in the cycle that starts then."""
+        return "".join(sorted(pole for pole, amperes in self.current_a(time_s).items() if amperes > 2 * self._noise_a))
+
+    def interruptions(self, start_s: float, from_s: float, stop_s: float) -> dict[str, float]:
+        """When each pole's current stopped, after `from_s`. `start_s` is when the load ended and the event began."""
+        start, first, stop = self._sample(start_s), self._sample(from_s), self._sample(stop_s)
+        sizes_a = self._ahead_a[:, first:stop]
+        if not sizes_a.size:
+            return {}
+        before = start - self._cycle - self._cycle // 4
+        loads_a = np.nan_to_num(self._ahead_a[:, before]) if before >= 0 else np.full(3, np.inf)
+        peaks_a = np.nan_to_num(self._ahead_a[:, max(start - self._cycle, 0) : first + self._cycle]).max(axis=1)
+        floor_a = max(self._noise_a, RESOLVED * float(peaks_a.max()))
+        stopped = {}
+        for row, pole in enumerate(self._poles):
+            level_a = max(INTERRUPTED * float(peaks_a[row]), floor_a)
+            dead = sizes_a[row] < max(min(level_a, UNDER_LOAD * float(loads_a[row])), floor_a)
+            if peaks_a[row] > 2 * floor_a and dead.any():
+                stopped[pole] = self._last_flow_s(row, first + int(dead.argmax()), level_a)
+        return dict(sorted(stopped.items()))
+
+    @property
+    def _cycle_s(self) -> float:
+        return 1 / self._waveforms.nominal_hz
+
+    def _last_flow_s(self, row: int, dead: int, level_a: float) -> float:
+        since = max(dead - 6 * self._cycle, 0)
+        flowing = np.flatnonzero(np.abs(self._wave[row, since : dead + self._cycle // 4]) > 3 * level_a)
+        return float(self._waveforms.time_s[since + flowing[-1] + 1 if flowing.size else dead])
+
+    def _sample(self, time_s: float) -> int:
+        return int(self._waveforms.time_s.searchsorted(time_s))
+
+    def _cycle_means(self, values: Floats) -> Floats:
+        sums = np.cumsum(values, axis=-1)
+        return np.asarray(np.maximum(sums[..., self._cycle :] - sums[..., : -self._cycle], 0) / self._cycle)

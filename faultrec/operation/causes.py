@@ -1,0 +1,158 @@
+"""Why a misoperation may have happened, which elements would have avoided it, and how NERC would class it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from faultrec.operation import places as at
+from faultrec.operation.episodes import Episode, Scene
+from faultrec.operation.finding import listed, ms, named
+from faultrec.operation.model import Cause, Outcome
+from faultrec.operation.without_fault import disturbance_before
+
+if TYPE_CHECKING:
+    from faultrec.elements.model import ElementResult
+    from faultrec.result import Fault
+
+NOTABLE_RESISTANCE = 0.1  # of the line's impedance: with infeed, enough to cross zone 1's usual margin
+PRC004 = {
+    "failure_to_trip": "Failure to Trip – During Fault",
+    "slow_trip": "Slow Trip – During Fault",
+    "unnecessary_trip": "Unnecessary Trip – During Fault",
+    "breaker_failure": "Failure to Trip – During Fault if the trip circuit or coil failed; none if the mechanism did",
+}
+
+
+def prc004_category(episode: Episode, outcome: Outcome) -> str | None:
+    category = PRC004.get(outcome)
+    return category.replace("During Fault", "Other Than Fault") if category and not episode.stages else category
+
+
+def likely_causes(scene: Scene, episode: Episode, outcome: Outcome) -> tuple[Cause, ...]:
+    if outcome == "breaker_failure":
+        return tuple(_of_breaker_failure(scene, episode))
+    if not episode.stages:
+        return tuple(_of_lone_trip(scene, episode))
+    particular = _of_overtrip if outcome == "unnecessary_trip" else _of_delay
+    causes = [*particular(scene, episode), *_of_misreading(scene, episode.fault)]
+    return tuple(causes or _of_relay(episode))
+
+
+def right_elements(episode: Episode, outcome: Outcome) -> tuple[str, ...]:
+    """The direction and distance elements that agree with the conclusion, and would not have tripped wrongly."""
+    if not episode.stages or outcome == "breaker_failure":
+        return ()
+    fault = episode.fault
+    return tuple(
+        name
+        for name, result in fault.elements.items()
+        if fault.agreements.get(name)
+        and (result.element.job != "phase selection" or _wrong_poles(episode))
+        and not (outcome == "unnecessary_trip" and _would_trip(episode, result))
+    )
+
+
+def _would_trip(episode: Episode, result: ElementResult) -> bool:
+    """For a fault off the line. Direction alone holds a relay back only when the fault is behind it."""
+    fault = episode.fault
+    if result.element.job == "distance":
+        return result.verdict == "zone1" or result.zone1_pickup_s is not None
+    if fault.direction != "reverse" or result.trace is None:
+        return True
+    reversal_s = at.reversal_before_trip_s(episode)
+    if reversal_s is None:
+        return False
+    return bool((result.trace.verdicts[fault.time_s >= reversal_s - fault.inception_s] == "forward").any())
+
+
+def _wrong_poles(episode: Episode) -> bool:
+    trip = episode.trip
+    if not trip or not episode.fault.on_line:
+        return False
+    covered_s = trip.covering(episode.phases)
+    return covered_s is None or covered_s > trip.time_s + 1 / episode.fault.trajectory.waveforms.nominal_hz
+
+
+def _of_breaker_failure(scene: Scene, episode: Episode) -> Iterator[Cause]:
+    if not episode.trip:
+        return
+    during = episode.trip.time_s, episode.trip.time_s + scene.scheme.breaker_failure_s
+    dropped = [
+        s
+        for s in scene.relay.signals
+        if s.role == "breaker_closed" and any(during[0] < t < during[1] for t in s.falls_s)
+    ]
+    if moved := scene.relay.rose(*during, "breaker_open") + dropped:
+        explanation = (
+            f"{named(moved)} shows that the breaker moved: either it failed to interrupt, a second breaker feeds "
+            "these CTs, or the fault lay between the breaker and its CTs."
+        )
+        yield Cause("no_interruption", explanation)
+    elif contacts := [s for s in scene.relay.signals if s.role in ("breaker_open", "breaker_closed")]:
+        explanation = f"{named(contacts)} shows no opening: suspect the trip circuit, the coil or the mechanism."
+        yield Cause("stuck_breaker", explanation)
+
+
+def _of_lone_trip(scene: Scene, episode: Episode) -> Iterator[Cause]:
+    if episode.trip and (inrush := disturbance_before(scene, episode.trip, "inrush")):
+        explanation = (
+            f"Current rich in second harmonic, as a transformer or reactor draws when energised, began "
+            f"{ms(episode.trip.time_s - inrush.time_s)} before the trip while the voltage stayed up."
+        )
+        yield Cause("inrush", explanation)
+
+
+def _of_overtrip(scene: Scene, episode: Episode) -> Iterator[Cause]:
+    if (reversal_s := at.reversal_before_trip_s(episode)) is not None:
+        explanation = (
+            f"The fault current turned round after {ms(reversal_s - episode.start_s)}, as when a parallel path is "
+            "cleared one end at a time."
+        )
+        if received := scene.relay.rose(episode.start_s, reversal_s, "pilot_receive"):
+            explanation += f" The far end's signal ({named(received, 2)}) dated from before: check the reversal guard."
+        yield Cause("current_reversal", explanation)
+
+
+def _of_delay(scene: Scene, episode: Episode) -> Iterator[Cause]:
+    fault, line = episode.fault, scene.end.settings.line
+    if _wrong_poles(episode):
+        yield Cause("phase_selection", f"The first trip left out a faulted pole of this {fault.type} fault.")
+    during = episode.start_s, fault.inception_s + scene.scheme.prompt_trip_s
+    listens = any(signal.role == "pilot_receive" for signal in scene.relay.signals)
+    if listens and (sent := scene.relay.rose(*during, "pilot_send")) and not scene.relay.rose(*during, "pilot_receive"):
+        yield Cause("pilot_channel", f"The relay sent its pilot signal ({named(sent, 2)}) but received none in time.")
+    resistance_ohm = fault.location.resistance_ohm if fault.location else None
+    short = [name for name in at.CONVENTIONAL_DISTANCE if fault.agreements.get(name) is False]
+    if short and line and resistance_ohm and resistance_ohm > NOTABLE_RESISTANCE * abs(line.z1_ohm):
+        explanation = (
+            f"About {resistance_ohm:.0f} Ω of fault resistance, magnified by the far end's infeed, also misleads the "
+            f"replayed {listed(short)}."
+        )
+        yield Cause("fault_resistance", explanation)
+
+
+def _of_misreading(scene: Scene, fault: Fault) -> Iterator[Cause]:
+    misled = [
+        name
+        for name, result in fault.elements.items()
+        if not result.element.published
+        and result.element.job != "phase selection"
+        and (fault.agreements.get(name) is False or (result.zone1_pickup_s is not None and fault.on_line is False))
+    ]
+    if fault.terminal.kind == "converter" and misled:
+        yield Cause(
+            "converter", f"A converter fed the fault, and its current also misleads the replayed {listed(misled)}."
+        )
+    yield from (Cause(caution.kind, caution.message) for caution in fault.cautions)
+
+
+def _of_relay(episode: Episode) -> Iterator[Cause]:
+    """With nothing in the waveforms to blame."""
+    fault = episode.fault
+    if all(fault.agreements.get(name) for name in at.CONVENTIONAL_DISTANCE):
+        explanation = (
+            "Ordinary mho and quadrilateral elements, replayed on these waveforms, get this fault right: compare the "
+            "relay's reaches, line data, polarity and logic with the settings used here."
+        )
+        yield Cause("relay_settings", explanation)

@@ -1,0 +1,132 @@
+"""Cut a record into episodes: each a fault with the response to it, or a trip with no fault."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import inf
+from typing import TYPE_CHECKING
+
+from faultrec.operation.breaker import Breaker
+from faultrec.operation.channels import Signal, read_signals
+from faultrec.operation.relay import OUTPUT_LAG_S, Relay, Trip
+
+if TYPE_CHECKING:
+    from faultrec.end import End
+    from faultrec.result import Fault
+
+EARLY_CYCLES = 0.5  # a fast relay may trip before the inception that the waveforms give
+LINGER_S = 0.1  # pickups and pilot signals outlast a fault, so a trip this long after it still answers it
+ONE_TRIP_S = 0.5  # with no fault, trips this close together are one operation
+
+
+class Scene:
+    """One end's record, ready to be questioned."""
+
+    def __init__(self, end: End, far_saw_fault: bool | None) -> None:
+        self.end, self.far_saw_fault = end, far_saw_fault
+        self.scheme, self.zones = end.settings.scheme, end.settings.zones
+        self.relay = Relay(read_signals(end.record, end.circuit, self.scheme.digital))
+        self.breaker = Breaker(end.survey)
+        self.cycle_s = 1 / end.survey.waveforms.nominal_hz
+        self.last_s = float(end.survey.waveforms.time_s[-1])
+        self.has_pilot = self.relay.used_pilot if self.scheme.pilot is None else self.scheme.pilot
+
+    def states(self, key: str) -> bool:
+        """Whether a setting whose key starts so was given, as against left at its default."""
+        return any(origin.key.startswith(key) and origin.source != "default" for origin in self.end.settings.origins)
+
+
+@dataclass(frozen=True, eq=False)
+class Episode:
+    """Times count from the record's first sample."""
+
+    stages: tuple[Fault, ...]  # one fault as it evolves; none for a trip with no fault
+    start_s: float  # the inception, or else the trip
+    stop_s: float  # when the next episode begins
+    trip: Trip | None
+    stopped_s: Mapping[str, float]  # by pole: when its current stopped
+    others: Sequence[Signal]  # trips by other functions, up to this trip or opening
+    unheeded: Trip | None = None  # an element that operated with no output and no opening after it
+    follows_line_fault: bool = False  # it came on reclosing after a fault on the line
+
+    @property
+    def faced(self) -> tuple[Fault, ...]:
+        """The stages that began before the trip."""
+        return (*self.stages[:1], *(f for f in self.stages[1:] if not self.trip or f.inception_s < self.trip.time_s))
+
+    @property
+    def fault(self) -> Fault:
+        """The stage that the relay had to answer."""
+        return next((stage for stage in self.faced if stage.on_line), self.faced[0])
+
+    @property
+    def phases(self) -> str:
+        return (self.fault.type or "").removesuffix("G") if self.stages else ""
+
+    @property
+    def cleared_s(self) -> float | None:
+        return self.stages[-1].trajectory.span.end_s
+
+    @property
+    def seen_until_s(self) -> float:
+        """The last instant at which the fault is known to have been there."""
+        trajectory = self.stages[-1].trajectory
+        return float(trajectory.waveforms.time_s[trajectory.span.last])
+
+    @property
+    def opened_s(self) -> float | None:
+        """When the last of the faulted poles stopped conducting, or with none known, the last of any."""
+        poles = self.phases or self.stopped_s
+        return max(self.stopped_s[pole] for pole in poles) if poles and set(poles) <= set(self.stopped_s) else None
+
+
+def find_episodes(scene: Scene, faults: Sequence[Fault]) -> list[Episode]:
+    chains = list(_chains(faults))
+    starts_s = [chain[0].inception_s - EARLY_CYCLES * scene.cycle_s for chain in chains] + [inf]
+    episodes = list(_lone_trips(scene, -inf, starts_s[0]))
+    for chain, start_s, stop_s in zip(chains, starts_s, starts_s[1:], strict=False):
+        cleared_s = chain[-1].trajectory.span.end_s
+        over_s = stop_s if cleared_s is None else min(cleared_s + LINGER_S, stop_s)
+        episode = _episode(scene, chain, start_s, over_s, stop_s)
+        if episodes and _recloses(episodes[-1], episode):
+            episode = replace(episode, follows_line_fault=True)
+        episodes += [episode, *_lone_trips(scene, over_s + (ONE_TRIP_S if episode.trip else 0), stop_s)]
+    return episodes
+
+
+def _recloses(earlier: Episode, later: Episode) -> bool:
+    cleared = earlier.stages and earlier.stopped_s and (earlier.fault.on_line or earlier.follows_line_fault)
+    return bool(cleared) and set(earlier.phases) <= set(later.phases or "ABC")
+
+
+def _chains(faults: Sequence[Fault]) -> Iterator[tuple[Fault, ...]]:
+    chain: list[Fault] = []
+    for fault in faults:
+        chain.append(fault)
+        if not fault.trajectory.span.evolves or fault is faults[-1]:
+            yield tuple(chain)
+            chain = []
+
+
+def _lone_trips(scene: Scene, start_s: float, stop_s: float) -> Iterator[Episode]:
+    while first := scene.relay.first_trip(start_s, stop_s):
+        start_s = first.time_s + ONE_TRIP_S
+        episode = _episode(scene, (), first.time_s, min(start_s, stop_s), stop_s)
+        if episode.trip:
+            yield episode
+
+
+def _episode(scene: Scene, stages: tuple[Fault, ...], from_s: float, over_s: float, stop_s: float) -> Episode:
+    relay, breaker_s = scene.relay, scene.scheme.breaker_failure_s
+    start_s = stages[0].inception_s if stages else from_s
+    stopped_s = scene.breaker.interruptions(start_s, start_s + scene.cycle_s / 2, min(over_s + breaker_s, stop_s))
+    trip, unheeded = relay.first_trip(from_s, over_s), None
+    if trip and not trip.is_output:
+        heeded = any(0 < time_s - trip.time_s <= breaker_s for time_s in stopped_s.values())
+        if not heeded and (relay.outputs or "trip" not in trip.signal.tags):
+            trip, unheeded = relay.first_output(from_s, over_s, over_s), trip
+    # Another function's contact may reach the recorder a little after the trip that it caused.
+    acted_s = trip.time_s + OUTPUT_LAG_S / 4 if trip else min(stopped_s.values(), default=over_s)
+    others = relay.rose(from_s - (0 if stages else ONE_TRIP_S), acted_s, "other_trip")
+    return Episode(stages, start_s, stop_s, trip, stopped_s, others, unheeded)

@@ -1,0 +1,43 @@
+"""The outcome of one episode, and the words that its sentences share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from faultrec.operation.channels import Signal
+from faultrec.operation.model import Outcome
+
+TRIP_CHANNEL = "The channel that carries this line's trip, named under [digital] as trip."
+FAR_RECORD = "The far end's record (--remote)."
+LONGER_RECORD = "A longer record, or the relay's event log."
+OTHER_RECORD = "The record or event log of the protection that opened the breaker."
+
+
+@dataclass(frozen=True)
+class Finding:
+    outcome: Outcome
+    summary: str
+    would_settle: tuple[str, ...] = ()
+    evidence: tuple[str, ...] = ()
+
+
+def undetermined(summary: str, *would_settle: str) -> Finding:
+    return Finding("undetermined", summary, would_settle)
+
+
+def ms(seconds: float) -> str:
+    return f"{round(1000 * seconds)} ms"
+
+
+def listed(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def named(signals: Iterable[Signal], most: int = 3) -> str:
+    ids = list(dict.fromkeys(" ".join(signal.id.split()) for signal in signals))
+    return listed(ids if len(ids) <= most else [*ids[: most - 1], f"{len(ids) - most + 1} more"])
+
+
+def poles(letters: Iterable[str]) -> str:
+    letters = sorted(letters)
+    return f"pole{'s' * (len(letters) > 1)} {listed(letters)}"

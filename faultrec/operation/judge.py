@@ -1,0 +1,108 @@
+"""From the findings on a record's episodes to its one outcome."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from faultrec.operation.causes import likely_causes, prc004_category, right_elements
+from faultrec.operation.episodes import Episode, Scene, find_episodes
+from faultrec.operation.finding import Finding, listed, ms, named, poles
+from faultrec.operation.model import MISOPERATIONS, Operation
+from faultrec.operation.timeline import build_timeline
+from faultrec.operation.with_fault import judge_fault
+from faultrec.operation.without_fault import judge_lone_trip, judge_quiet_record
+
+if TYPE_CHECKING:
+    from faultrec.end import End
+    from faultrec.result import Fault
+
+# Of several episodes, the first of the gravest speaks for the record.
+_GRAVITY = {**dict.fromkeys(MISOPERATIONS, 3), "undetermined": 2, "correct_trip": 1, "correct_restraint": 0}
+MOST_OTHER_EPISODES = 6
+
+
+def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | None) -> Operation:
+    """What the protection at this end did, and whether it should have. `far_saw_fault` is None with no far record."""
+    scene = Scene(end, far_saw_fault)
+    episodes = find_episodes(scene, faults)
+    timeline = build_timeline(scene, episodes)
+    findings = [(episode, _judge(scene, episode)) for episode in _in_service(scene, episodes)]
+    if not findings:
+        quiet = judge_quiet_record(scene)
+        evidence = tuple(_of_channels(scene, tripped=False))
+        return Operation(quiet.outcome, quiet.summary, None, None, evidence, quiet.would_settle, timeline=timeline)
+
+    episode, finding = max(findings, key=lambda pair: _GRAVITY[pair[1].outcome])
+    others = [f"At {e.start_s:.3f} s: {f.summary}" for e, f in findings if e is not episode][:MOST_OTHER_EPISODES]
+    trip, opened_s, timed = episode.trip, episode.opened_s, bool(episode.stages)
+    operation = Operation(
+        finding.outcome,
+        f"At {episode.start_s:.3f} s: {finding.summary}" if others else finding.summary,
+        trip_after_s=trip.time_s - episode.start_s if trip and timed else None,
+        breaker_after_s=opened_s - episode.start_s if opened_s is not None and timed else None,
+        evidence=(*_of_response(scene, episode), *finding.evidence, *others),
+        would_settle=finding.would_settle,
+        timeline=timeline,
+        fault_index=faults.index(episode.stages[0]) if timed else None,
+        trip_s=trip.time_s if trip else None,
+    )
+    if finding.outcome not in MISOPERATIONS:
+        return operation
+    return replace(
+        operation,
+        causes=likely_causes(scene, episode, finding.outcome),
+        right_elements=right_elements(episode, finding.outcome),
+        prc004_suggestion=prc004_category(episode, finding.outcome),
+    )
+
+
+def _judge(scene: Scene, episode: Episode) -> Finding:
+    if episode.trip and not episode.stages:
+        return judge_lone_trip(scene, episode, episode.trip)
+    return judge_fault(scene, episode)
+
+
+def _in_service(scene: Scene, episodes: Sequence[Episode]) -> Iterator[Episode]:
+    """Once the breaker is open, nothing more is asked of the protection until current flows again."""
+    opened = False
+    for episode in episodes:
+        flowing_s = episode.start_s if episode.stages else episode.start_s - scene.cycle_s
+        if not opened or scene.breaker.conducting(flowing_s):
+            yield episode
+        opened = opened or bool(episode.stopped_s)
+
+
+def _of_response(scene: Scene, episode: Episode) -> Iterator[str]:
+    trip, origin = episode.trip, "inception" if episode.stages else "the trip"
+    if trip:
+        when = f"{ms(trip.time_s - episode.start_s)} after inception" if episode.stages else f"at {trip.time_s:.3f} s"
+        of = f", for {poles(trip.poles_s)}" if trip.poles_s else ""
+        yield f"{named([trip.signal])} rose {when}{of}."
+        since_s = episode.start_s - (scene.cycle_s if episode.stages else scene.scheme.prompt_trip_s)
+        roles = "zone1", "zone2", "zone3", "zone4", "element_trip", "pilot_receive", "other_trip"
+        before = scene.relay.rose(since_s, trip.time_s + scene.cycle_s / 8, *roles)
+        if before := [signal for signal in before if signal is not trip.signal]:
+            yield f"By then the relay showed {named(before, 5)}."
+    elif episode.others:
+        yield f"Another function operated: {named(episode.others)}."
+    yield from _of_channels(scene, tripped=bool(trip))
+    if episode.stopped_s:
+        times = [f"{pole} {ms(time_s - episode.start_s)}" for pole, time_s in episode.stopped_s.items()]
+        yield f"The current stopped in pole{'s' * (len(times) > 1)} {listed(times)} after {origin}."
+    elif trip:
+        yield "The currents do not show the breaker opening."
+    if episode.stages and scene.has_pilot:
+        source = "its channels show" if scene.scheme.pilot is None else "the settings say"
+        yield f"The line has a pilot scheme, as {source}, so all of it should be cleared promptly."
+
+
+def _of_channels(scene: Scene, tripped: bool) -> Iterator[str]:
+    relay = scene.relay
+    if not tripped and relay.outputs:
+        yield f"No trip on {named(relay.outputs)}."
+    elif not tripped:
+        yield "No channel is known to carry this circuit's trip, so only the currents show what the breaker did."
+    if relay.stuck and not tripped:
+        yield f"Not taken as a trip, being high from the record's start: {named(relay.stuck)}."

@@ -1,0 +1,110 @@
+"""Where a fault may have been, and what the protection owes a fault in each place."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from faultrec.operation.episodes import Episode, Scene
+from faultrec.signals.phasors import track_phasors
+from faultrec.signals.signs import SAG
+
+if TYPE_CHECKING:
+    from faultrec.result import Fault
+
+Place = Literal["zone1", "line_end", "beyond", "behind"]
+ON_LINE: tuple[Place, ...] = ("zone1", "line_end")
+WORDS: dict[Place, str] = {
+    "zone1": "in zone 1",
+    "line_end": "on the line beyond zone 1",
+    "beyond": "beyond the far bus",
+    "behind": "behind the relay",
+}
+CONVENTIONAL_DISTANCE = ("mho", "quadrilateral")
+
+
+def open_places(scene: Scene, episode: Episode) -> list[Place]:
+    """Every place that the evidence leaves open."""
+    stages = [episode.fault] if episode.fault.on_line else episode.faced
+    places = {place for stage in stages for place in _places_of(stage)}
+    reversal_s = reversal_before_trip_s(episode)
+    if reversal_s is not None and not episode.fault.both_ends and not cleared_by_others(scene, episode):
+        places |= set(ON_LINE)  # from one end, a second fault on the line looks like a reversal
+    return [place for place in WORDS if place in places]
+
+
+def _places_of(fault: Fault) -> list[Place]:
+    places: list[Place] = []
+    if fault.on_line or (fault.on_line is None and fault.direction != "reverse"):
+        places += {True: ON_LINE[:1], False: ON_LINE[1:], None: ON_LINE}[fault.zone1]
+    if not fault.on_line and fault.direction != "reverse":
+        places.append("beyond")
+    if not fault.on_line and fault.direction != "forward":
+        places.append("behind")
+    return places
+
+
+def where(places: list[Place]) -> str:
+    if len(places) == 1:
+        return WORDS[places[0]]
+    on_line = [place in ON_LINE for place in places]
+    if all(on_line) or not any(on_line):
+        return "on the line" if all(on_line) else "off the line"
+    if "behind" in places:
+        return "of unknown direction"
+    return "ahead of the relay" if "zone1" in places else "near the far bus"
+
+
+def allowed_s(scene: Scene, place: Place) -> float:
+    """The latest, from inception, that a trip for a fault on the line may come."""
+    if scene.has_pilot:
+        return scene.scheme.prompt_trip_s
+    delay_s = scene.zones.delay_s[ON_LINE.index(place)]
+    return max(scene.scheme.prompt_trip_s, delay_s + scene.scheme.timer_margin_s if delay_s else 0)
+
+
+def earliest_backup_s(scene: Scene) -> float:
+    """The earliest, from inception, that a trip for a fault off the line may come."""
+    return max(scene.zones.delay_s[1] - scene.scheme.timer_margin_s, scene.scheme.prompt_trip_s)
+
+
+def reversal_before_trip_s(episode: Episode) -> float | None:
+    """From the record's first sample."""
+    times_s = [stage.inception_s + stage.reversal_s for stage in episode.faced if stage.reversal_s is not None]
+    # The phasors that time a reversal lag it by up to a cycle, and a relay may be quicker.
+    cycle_s = 1 / episode.fault.trajectory.waveforms.nominal_hz
+    return next((time_s for time_s in times_s if episode.trip and time_s < episode.trip.time_s + cycle_s), None)
+
+
+def cleared_by_others(scene: Scene, episode: Episode) -> bool:
+    """The fault went while all three poles here went on conducting."""
+    if episode.cleared_s is None or episode.cleared_s + 2 * scene.cycle_s > min(scene.last_s, episode.stop_s):
+        return False
+    still_closed = all(time_s > episode.cleared_s + scene.cycle_s for time_s in episode.stopped_s.values())
+    return still_closed and scene.breaker.conducting(episode.cleared_s + scene.cycle_s / 2) == "ABC"
+
+
+def stayed_in_service(scene: Scene, episode: Episode) -> bool:
+    """The fault went, no pole here opened, and the voltage came back."""
+    if episode.cleared_s is None or episode.stopped_s or not cleared_by_others(scene, episode):
+        return False
+    waveforms, healthy_v = scene.end.survey.waveforms, scene.end.survey.levels.healthy_v
+    last = waveforms.time_s.searchsorted([min(episode.cleared_s + 4 * scene.cycle_s, episode.stop_s)]) - 1
+    track = track_phasors(waveforms, last, episode.fault.trajectory.span.frequency_hz)
+    return bool(track.ends.size and np.abs(track.v).min() >= 0.8 * healthy_v)
+
+
+def why_hard_to_see(scene: Scene, fault: Fault) -> str | None:
+    """Why distance protection is not expected to see this fault at once, if it is not."""
+    if fault.trajectory.span.onset == "gradual":
+        return "it grew slowly"
+    if fault.terminal.kind == "weak_infeed":
+        return "this end fed it almost no current"
+    resistance_ohm = fault.location.resistance_ohm if fault.location else None
+    if resistance_ohm is not None and resistance_ohm > scene.zones.resistive_reach_ohm:
+        return f"its resistance, about {resistance_ohm:.0f} Ω, is beyond the resistive reach"
+    if any(fault.elements[name].verdict in ("zone1", "zone2") for name in CONVENTIONAL_DISTANCE):
+        return None
+    lowest_v = np.abs(fault.trajectory.track.v[:, fault.trajectory.steady]).min()
+    return "it hardly lowered the voltage" if lowest_v > SAG * scene.end.survey.levels.healthy_v else None

@@ -1,0 +1,135 @@
+"""One timeline: the system, the relay, the breaker, the replayed elements and what should have happened."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from faultrec.operation import places as at
+from faultrec.operation.channels import Signal
+from faultrec.operation.episodes import Episode, Scene
+from faultrec.operation.finding import named, poles
+from faultrec.operation.model import Moment
+
+MOST_REPEATS = 6  # of one kind of entry: a chattering contact must not bury the rest
+TOGETHER_CYCLES = 2  # channels of one role that change this close together make one entry
+
+_RELAY = {
+    "trip": "Trip",
+    "element_trip": "Element operates",
+    "other_trip": "Another function operates",
+    "zone1": "Zone 1 picks up",
+    "zone2": "Zone 2 picks up",
+    "zone3": "Zone 3 picks up",  # which way it looks is not in its name
+    "zone4": "Zone 4 picks up",
+    "forward": "Sees the fault forward",
+    "reverse": "Sees the fault in reverse",
+    "pilot_send": "Sends a pilot signal",
+    "pilot_receive": "Receives a pilot signal",
+    "reclose": "Reclosing",
+}
+_OPEN, _CLOSED, _MOVED = "Contacts show open", "Contacts show closed", "Contacts change"
+_CONTACTS = {"breaker_open": (_OPEN, _CLOSED), "breaker_closed": (_CLOSED, _OPEN), "breaker_position": (_MOVED, _MOVED)}
+_ONSETS = {
+    "sudden": "{} begins",
+    "evolved": "The fault evolves: {}",
+    "switched_on": "Switched onto {}",
+    "gradual": "{} has grown enough to be seen",
+    "unseen": "{} is already there",
+}
+_DISTURBANCES = {
+    "inrush": "Inrush begins",
+    "breaker_opening": "A breaker opens",
+    "open_pole": "A pole opens",
+    "energising": "The line is energised",
+    "power_swing": "A power swing begins",
+}
+
+
+def build_timeline(scene: Scene, episodes: Sequence[Episode]) -> tuple[Moment, ...]:
+    moments = list(_disturbances(scene, episodes))
+    for episode in episodes:
+        moments += [*_faults(episode), *_elements(episode), *_expected(scene, episode), *_poles(scene, episode)]
+    moments += _channels(scene)
+    return tuple(sorted(moments, key=lambda moment: moment.time_s))
+
+
+def _disturbances(scene: Scene, episodes: Sequence[Episode]) -> Iterator[Moment]:
+    stopped_s = [time_s for episode in episodes for time_s in episode.stopped_s.values()]
+    for kind, what in _DISTURBANCES.items():
+        times_s = [item.time_s for item in scene.end.survey.disturbances if item.kind == kind]
+        if kind in ("breaker_opening", "open_pole"):  # the poles' own entries say it better
+            times_s = [t for t in times_s if all(abs(t - stop_s) > 2 * scene.cycle_s for stop_s in stopped_s)]
+        yield from (Moment(time_s, "system", what) for time_s in times_s[:MOST_REPEATS])
+
+
+def _faults(episode: Episode) -> Iterator[Moment]:
+    for fault in episode.stages:
+        what = _ONSETS[fault.trajectory.span.onset].format(f"{fault.type} fault" if fault.type else "a fault")
+        yield Moment(fault.inception_s, "system", what[0].upper() + what[1:])
+        if fault.reversal_s is not None:
+            yield Moment(fault.inception_s + fault.reversal_s, "system", "The fault current reverses")
+    if episode.stages and episode.cleared_s is not None:
+        yield Moment(episode.cleared_s, "system", "The fault ends, as seen from here")
+
+
+def _elements(episode: Episode) -> Iterator[Moment]:
+    for fault in episode.stages:
+        for name, result in fault.elements.items():
+            if result.zone1_pickup_s is not None:
+                yield Moment(fault.inception_s + result.zone1_pickup_s, "element", f"{name}: passing zone 1 pickup")
+            if result.time_s is not None:
+                wrong = ", against the conclusion" * (fault.agreements.get(name) is False)
+                verdict = result.verdict.replace("zone", "zone ")
+                yield Moment(fault.inception_s + result.time_s, "element", f"{name}: {verdict}{wrong}")
+
+
+def _expected(scene: Scene, episode: Episode) -> Iterator[Moment]:
+    if (episode.trip and episode.stages and episode.opened_s is None) or (not episode.stages and not episode.stopped_s):
+        due_s = (episode.trip.time_s if episode.trip else episode.start_s) + scene.scheme.breaker_failure_s
+        yield Moment(due_s, "expected", "The current should have stopped by now")
+    if not episode.stages:
+        yield Moment(episode.start_s, "expected", "No fault calls for a trip")
+        return
+    if episode.fault.trajectory.span.onset == "unseen":
+        return
+    places, by_limit = at.open_places(scene, episode), defaultdict(list)
+    for place in places:
+        on_line = place in at.ON_LINE
+        by_limit[on_line, at.allowed_s(scene, place) if on_line else at.earliest_backup_s(scene)].append(place)
+    for (on_line, limit_s), some in by_limit.items():
+        what = "Latest trip" if on_line else "Earliest backup trip"
+        condition = "for a fault" if len(by_limit) == 1 else "if the fault is"
+        yield Moment(episode.fault.inception_s + limit_s, "expected", f"{what} {condition} {at.where(some)}")
+
+
+def _poles(scene: Scene, episode: Episode) -> Iterator[Moment]:
+    by_time = defaultdict(list)
+    for pole, time_s in episode.stopped_s.items():
+        by_time[time_s].append(pole)
+    yield from (Moment(time_s, "breaker", f"Current stops in {poles(some)}") for time_s, some in by_time.items())
+
+
+def _channels(scene: Scene) -> Iterator[Moment]:
+    changes: dict[str, list[tuple[float, Signal]]] = defaultdict(list)
+    for signal in scene.relay.signals:
+        if signal.role in _CONTACTS:
+            for what, times_s in zip(_CONTACTS[signal.role], (signal.rises_s, signal.falls_s), strict=True):
+                changes[what] += [(time_s, signal) for time_s in times_s]
+        elif signal not in scene.relay.stuck:
+            changes[_RELAY[signal.role]] += [(time_s, signal) for time_s in signal.rises_s]
+    for what, rises in changes.items():
+        for time_s, signals in _grouped(rises, TOGETHER_CYCLES * scene.cycle_s)[:MOST_REPEATS]:
+            tripped = {signal.pole for signal in signals if signal.pole and signal.role == "trip"}
+            of = f" of {poles(tripped)}" if tripped else ""
+            yield Moment(
+                time_s, "breaker" if signals[0].role in _CONTACTS else "relay", f"{what}{of} ({named(signals)})"
+            )
+
+
+def _grouped(changes: list[tuple[float, Signal]], within_s: float) -> list[tuple[float, list[Signal]]]:
+    groups: list[tuple[float, list[Signal]]] = []
+    for time_s, signal in sorted(changes, key=lambda change: change[0]):
+        if groups and time_s - groups[-1][0] <= within_s:
+            groups[-1][1].append(signal)
+        else:
+            groups.append((time_s, [signal]))
+    return groups
