@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import inf
+from math import inf, nextafter
 from typing import TYPE_CHECKING
 
 from faultrec.operation.breaker import Breaker
 from faultrec.operation.channels import Signal, read_signals
 from faultrec.operation.relay import OUTPUT_LAG_S, Relay, Trip
+from faultrec.settings.stated import DEFAULT
 
 if TYPE_CHECKING:
     from faultrec.end import End
@@ -34,7 +35,7 @@ class Scene:
 
     def states(self, key: str) -> bool:
         """Whether a setting whose key starts so was given, as against left at its default."""
-        return any(origin.key.startswith(key) and origin.source != "default" for origin in self.end.settings.origins)
+        return any(origin.key.startswith(key) and origin.source != DEFAULT for origin in self.end.settings.origins)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,10 +123,11 @@ def _episode(scene: Scene, stages: tuple[Fault, ...], from_s: float, over_s: flo
     start_s = stages[0].inception_s if stages else from_s
     stopped_s = scene.breaker.interruptions(start_s, start_s + scene.cycle_s / 2, min(over_s + breaker_s, stop_s))
     trip, unheeded = relay.first_trip(from_s, over_s), None
-    if trip and not trip.is_output:
-        heeded = any(0 < time_s - trip.time_s <= breaker_s for time_s in stopped_s.values())
-        if not heeded and (relay.outputs or "trip" not in trip.signal.tags):
-            trip, unheeded = relay.first_output(from_s, over_s, over_s), trip
+    while trip and trip.signal not in relay.outputs:
+        # An element may operate with its trip not in use, so it needs the currents' word.
+        if any(0 < time_s - trip.time_s <= breaker_s for time_s in stopped_s.values()):
+            break
+        trip, unheeded = relay.first_trip(nextafter(trip.time_s, inf), over_s), unheeded or trip
     # Another function's contact may reach the recorder a little after the trip that it caused.
     acted_s = trip.time_s + OUTPUT_LAG_S / 4 if trip else min(stopped_s.values(), default=over_s)
     others = relay.rose(from_s - (0 if stages else ONE_TRIP_S), acted_s, "other_trip")

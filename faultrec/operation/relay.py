@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from faultrec.operation.channels import TRIP_ROLES, Signal
 
 OUTPUT_LAG_S = 0.04  # from an element's operation to the trip output, through an auxiliary relay at worst
+LINE_PROTECTION = {"zone1", "zone2", "distance", "differential"}
 
 
 @dataclass(frozen=True)
@@ -13,11 +14,6 @@ class Trip:
     time_s: float
     signal: Signal  # the first to rise
     poles_s: Mapping[str, float]  # when each pole was ordered open; empty when the channels do not say
-
-    @property
-    def is_output(self) -> bool:
-        """A command to the breaker, as against one element's operation."""
-        return self.signal.role == "trip"
 
     def covering(self, phases: str) -> float | None:
         """When the poles of all these phases had been ordered open."""
@@ -33,7 +29,10 @@ class Relay:
         # One that is high from the start is an enable flag, an inverted input or the tail of an earlier trip.
         self.stuck = [signal for signal in trips if signal.starts_high]
         self.trips = [signal for signal in trips if not signal.starts_high]
-        self.outputs = [signal for signal in self.trips if signal.role == "trip"]
+        # The commands to the breaker. A record with none may have the line protection's trips element by element.
+        self.outputs = [signal for signal in self.trips if signal.role == "trip"] or [
+            signal for signal in self.trips if "trip" in signal.tags and signal.tags & LINE_PROTECTION
+        ]
 
     @property
     def used_pilot(self) -> bool:
@@ -50,13 +49,10 @@ class Relay:
         rises = _rises(self.trips, start_s, stop_s)
         if not rises:
             return None
-        return self.first_output(start_s, min(stop_s, rises[0][0] + OUTPUT_LAG_S), stop_s) or Trip(*rises[0], {})
-
-    def first_output(self, start_s: float, by_s: float, stop_s: float) -> Trip | None:
-        rises = _rises(self.outputs, start_s, stop_s)
-        if not rises or rises[0][0] > by_s:
-            return None
-        return Trip(*rises[0], {signal.pole: time_s for time_s, signal in reversed(rises) if signal.pole})
+        outputs = _rises(self.outputs, start_s, stop_s)
+        if not outputs or outputs[0][0] > rises[0][0] + OUTPUT_LAG_S:
+            return Trip(*rises[0], {})
+        return Trip(*outputs[0], {signal.pole: time_s for time_s, signal in reversed(outputs) if signal.pole})
 
 
 def _rises(signals: Iterable[Signal], start_s: float, stop_s: float) -> list[tuple[float, Signal]]:

@@ -13,7 +13,8 @@ from faultrec.circuits.vocabulary import fold
 POLE_TAGS = {"pole_a": "A", "pole_b": "B", "pole_c": "C"}
 
 _CHINESE = "\u3400-\u9fff"
-_WORD = re.compile(rf"\d+|[<>]|[^\W\d_{_CHINESE}]+")
+_WORD = re.compile(rf"#?\d+|[<>]|[^\W\d_{_CHINESE}]+")  # "#" marks a number that is only a label
+_NOT_BETWEEN_DIGITS = re.compile(r"(?<!\d) | (?!\d)")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[а-я]{2})(?=[А-Я])")
 _CONTACT_STATE = re.compile(r"\s+(?:I?On|Off)$")  # GE adds it to every name
 _LONGEST_ENTRY_WORDS = 3
@@ -40,9 +41,10 @@ class _Vocabulary:
         ]
         self._code = re.compile("|".join(f"({'|'.join(names)})" for names in data["codes"].values()))
         self._coded = [key.split() or [""] for key in data["codes"]]
+        self._label = re.compile(rf"((?:{fold('|'.join(data['numbered']))})[ _-]|[^\d\s_/-])(?=\d)")
         self._tags: dict[str, list[str]] = defaultdict(list)
         for tag, entries in data["words"].items():
-            for entry in fold("|".join(entries)).replace(" ", "").split("|"):
+            for entry in _joined(fold("|".join(entries))).split("|"):
                 self._tags[entry].append(tag)
         self._starts = tuple(entry[:-1] for entry in self._tags if entry.endswith("*"))
         self._ends = tuple(entry[1:] for entry in self._tags if entry.startswith("*"))
@@ -66,9 +68,10 @@ class _Vocabulary:
         return next(fitting, "") if tags else ""
 
     def _entries(self, folded: str) -> Iterator[str]:
-        words = _WORD.findall(folded)
+        words = _WORD.findall(self._label.sub(r"\1#", folded))
         while words:
-            phrases = ((count, "".join(words[:count])) for count in range(_LONGEST_ENTRY_WORDS, 0, -1))
+            counts = () if words[0].startswith("#") else range(_LONGEST_ENTRY_WORDS, 0, -1)
+            phrases = ((count, _joined(" ".join(words[:count]))) for count in counts)
             count, entry = next(((count, phrase) for count, phrase in phrases if phrase in self._tags), (1, ""))
             if entry:
                 yield entry
@@ -80,6 +83,10 @@ class _Vocabulary:
         if not folded.isascii():
             found = [entry for entry in self._chinese if entry in folded]
             yield from (entry for entry in found if not any(entry in longer for longer in found if longer != entry))
+
+
+def _joined(words: str) -> str:
+    return _NOT_BETWEEN_DIGITS.sub("", words.replace("#", ""))
 
 
 @cache
