@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faultrec.elements.inputs import degrees_from, need_prefault
+from faultrec.elements.inputs import degrees_from, need_prefault, need_zero_sequence
 from faultrec.elements.model import UNDECIDED, Element, Quantity, Sector, Trace, pick, trace
 from faultrec.settings.model import Settings
 from faultrec.signals.trajectory import Trajectory
@@ -15,6 +15,7 @@ ZERO = (Sector("AG, BCG", -60, 60), Sector("BG, CAG", -180, -60), Sector("CG, AB
 
 def replay(fault: Trajectory, settings: Settings) -> Trace:
     need_prefault(fault)
+    need_zero_sequence(has_i0=fault.waveforms.has_i0)
     i0, i1, i2 = fault.i
     thresholds = settings.thresholds
     from_change, from_zero = degrees_from(fault.di[1], i2), degrees_from(i0, i2)

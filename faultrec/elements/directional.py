@@ -9,6 +9,7 @@ from faultrec.elements.inputs import (
     line_angle_deg,
     need_prefault,
     need_voltages,
+    need_zero_sequence,
     remembered_v1,
 )
 from faultrec.elements.model import Block, Element, Quantity, Sector, Trace, sector_of, trace
@@ -49,6 +50,8 @@ def negative_sequence(fault: Trajectory, settings: Settings) -> Trace:
 
 
 def zero_sequence(fault: Trajectory, settings: Settings) -> Trace:
+    need_voltages(fault)
+    need_zero_sequence(fault.waveforms.has_v0, fault.waveforms.has_i0)
     return _unbalanced(fault, settings, 0)
 
 

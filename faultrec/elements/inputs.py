@@ -29,7 +29,19 @@ def need_line(fault: Trajectory, settings: Settings) -> Line:
     need_voltages(fault)
     if settings.line is None:
         raise NotApplicable("needs line data: give [line] in faultrec.toml (see faultrec init), or --z1 and --z0")
+    if settings.line.primary != fault.waveforms.primary:
+        raise NotApplicable(
+            "needs the record and the line in the same ohms: give ct_ratio and vt_ratio under [channels]"
+        )
+    need_zero_sequence(fault.waveforms.has_v0, fault.waveforms.has_i0)
     return settings.line
+
+
+def need_zero_sequence(has_v0: bool = True, has_i0: bool = True) -> None:
+    if not has_v0:
+        raise NotApplicable("needs V0, which line-to-line voltages do not carry")
+    if not has_i0:
+        raise NotApplicable("needs I0, which two CTs do not give")
 
 
 def line_angle_deg(settings: Settings, zero_sequence: bool = False) -> float:

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Words
-from faultrec.elements.inputs import degrees_from, healthy_volts, need_voltages
+from faultrec.elements.inputs import degrees_from, healthy_volts, need_voltages, need_zero_sequence
 from faultrec.elements.model import UNDECIDED, Element, Quantity, Sector, Trace, pick, trace
 from faultrec.settings.model import Settings, Thresholds
 from faultrec.signals.trajectory import Trajectory
@@ -32,6 +32,7 @@ def select_phases(delta_plus_deg: Floats, delta_zero_deg: Floats, ground: Flags)
 
 def replay(fault: Trajectory, settings: Settings) -> Trace:
     need_voltages(fault)
+    need_zero_sequence(has_v0=fault.waveforms.has_v0)
     return _trace(fault, settings.thresholds)
 
 

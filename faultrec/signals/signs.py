@@ -136,7 +136,10 @@ def is_swinging(track: Track, levels: Levels) -> Flags:
     """The windows in a power swing: balanced currents that swell and shrink smoothly, and the voltage with them."""
     _, i1, i2 = np.abs(sequences(track.i))
     smooth = (i2 < 0.1 * i1) & (track.i_misfit.max(axis=0) < 0.15 * i1) & (i1 > 5 * levels.least_a)
-    return np.asarray(smooth & (np.abs(np.gradient(i1) / np.gradient(track.time_s)) > 0.5 * i1))  # half itself a second
+    swinging = smooth & (np.abs(np.gradient(i1) / np.gradient(track.time_s)) > 0.5 * i1)  # half itself a second
+    for start, stop in runs(swinging):
+        swinging[start:stop] = track.time_s[stop - 1] - track.time_s[start] > 0.06  # a step passes in one window
+    return np.asarray(swinging)
 
 
 def could_be_swing(before: State, now: State, levels: Levels) -> bool:

@@ -28,6 +28,9 @@ class Waveforms:
     step_s: float
     nominal_hz: float
     has_voltages: bool
+    has_v0: bool = True  # False for voltages rebuilt from line-to-line ones
+    has_i0: bool = True  # False for currents from two CTs
+    primary: bool = True
     rotation: str = "ABC"
     warnings: tuple[str, ...] = ()
 
@@ -73,6 +76,9 @@ def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
         step_s=step_s * block,
         nominal_hz=circuit.nominal_hz,
         has_voltages=circuit.voltages is not None,
+        has_v0=circuit.voltages is not None and circuit.voltages.has_zero_sequence,
+        has_i0=circuit.currents.has_zero_sequence,
+        primary=circuit.primary,
         rotation=circuit.rotation,
         warnings=tuple(warnings),
     )

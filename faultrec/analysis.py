@@ -1,0 +1,64 @@
+"""The way a record travels, from one end's faults to the whole result."""
+
+from faultrec.conclusion.conclude import conclude
+from faultrec.conclusion.disagreement import agrees, explain
+from faultrec.conclusion.pairing import Pair, match_faults
+from faultrec.conclusion.sighting import Sighting, sight
+from faultrec.elements import replay_elements
+from faultrec.end import End
+from faultrec.errors import InputError
+from faultrec.operation import judge_operation
+from faultrec.result import Analysis, Fault
+
+_ONSET_WARNINGS = {
+    "unseen": "The fault was there when the data began, at {:.3f} s: its inception is earlier, and no pre-fault data exists.",
+    "gradual": "The fault at {:.3f} s grew gradually, so its inception is only approximate.",
+}
+
+
+def analyse(end: End, remote: Sighting | None = None) -> Analysis:
+    """Raises InputError if `remote` is not the same event from the opposite end."""
+    local = sight(end)
+    pairs = match_faults(local, remote) if remote and local.faults and remote.faults else {}
+    if isinstance(pairs, str):
+        raise InputError(
+            f"{local.path} and {remote and remote.path} are not one event from opposite ends of a line: {pairs}"
+        )
+    faults = tuple(_fault(end, number, local, remote, pairs.get(number)) for number in range(len(local.faults)))
+
+    warnings = [*end.warnings]
+    warnings += [
+        _ONSET_WARNINGS[span.onset].format(span.inception_s)
+        for span in end.survey.faults
+        if span.onset in _ONSET_WARNINGS
+    ]
+    warnings += [caution.message for fault in faults for caution in fault.cautions]
+    if remote and not pairs:
+        if faults:
+            raise InputError(f"{local.path} and {remote.path} are not one event: the far end's record shows no fault")
+        warnings.append(f"This end shows no fault, so {remote.path} could not be checked against it.")
+    return Analysis(
+        record=end.record,
+        circuit=end.circuit,
+        settings=end.settings,
+        faults=faults,
+        disturbances=end.survey.disturbances,
+        operation=judge_operation(end, faults, remote and bool(remote.faults)),
+        remote=remote.path if remote else None,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _fault(end: End, number: int, local: Sighting, remote: Sighting | None, pair: Pair | None) -> Fault:
+    trajectory, settings = end.trajectories[number], end.settings
+    elements = replay_elements(trajectory, settings)
+    conclusion = conclude(end, number, local, remote, pair)
+    agreements = {name: agrees(result, conclusion, settings) for name, result in elements.items()}
+    disagreements = {
+        name: explain(elements[name], conclusion, local.faults[number].measurement, settings)
+        for name, agreement in agreements.items()
+        if agreement is False
+    }
+    return Fault(
+        **vars(conclusion), elements=elements, agreements=agreements, disagreements=disagreements, trajectory=trajectory
+    )

@@ -1,0 +1,45 @@
+"""The two functions of the Python API."""
+
+from os import PathLike
+
+from faultrec.analysis import analyse
+from faultrec.conclusion.sighting import sight
+from faultrec.end import open_end
+from faultrec.records import Record, read_record
+from faultrec.result import Analysis
+from faultrec.settings import Overrides
+
+Path = str | PathLike[str]
+
+
+def read(path: Path, *, encoding: str | None = None) -> Record:
+    """Read a `.cfg` or its `.dat`, a `.cff`, a `.zip` that holds one record, or a PSCAD `.inf`."""
+    return read_record(path, encoding)
+
+
+def analyze(
+    record: Record | Path,
+    *,
+    settings: Path | None = None,
+    remote: Record | Path | None = None,
+    z1: complex | str | None = None,
+    z0: complex | str | None = None,
+    length: float | str | None = None,
+    circuit: str | None = None,
+    encoding: str | None = None,
+) -> Analysis:
+    """Replay the elements on a record and say what happened. Raises `InputError` for anything that cannot be used.
+
+    `settings` is a `faultrec.toml`; by default, the nearest one at or above the record's folder. `remote` is the
+    same event from the line's other end. `z1` and `z0` are the whole line's primary ohms, as a number or as text
+    such as "51.6@80", and `length` is in km, or text such as "62mi". `circuit` chooses among a record's circuits.
+    """
+    z1, z0, length = (None if value is None else str(value).strip("()") for value in (z1, z0, length))
+    settings_path = None if settings is None else str(settings)
+
+    def opened(source: Record | Path) -> Record:
+        return source if isinstance(source, Record) else read_record(source, encoding)
+
+    end = open_end(opened(record), settings_path, Overrides(z1, z0, length, circuit))
+    far = None if remote is None else open_end(opened(remote), settings_path, Overrides(z1, z0, length))
+    return analyse(end, far and sight(far))

@@ -1,0 +1,90 @@
+"""What may lie beyond the far bus, and in the fault, before the record is looked at."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultrec.arrays import Floats, Phasors
+from faultrec.conclusion.measurement import Measurement
+from faultrec.settings.model import Line, Source
+
+# The unknowns, in this order. Each is `centre + spread·stretched(u)`, with u a standard normal.
+GROUND_LOG_OHM, ARC_LOG_OHM, Z1_LOG_OHM, Z1_ANGLE, Z0_LOG_OHM, Z0_ANGLE = range(6)
+
+USUAL_SHORT_CIRCUIT_A = 10_000.0  # transmission buses lie between about 2 and 50 kA
+TAIL = 0.5  # makes three standard deviations reach as far as four: odd networks exist
+
+
+@dataclass(frozen=True, eq=False)
+class FarEnds:
+    """Rival accounts of the far source, one a row."""
+
+    probability: Floats
+    centre: Floats  # (accounts, 6)
+    spread: Floats
+    passive: Floats  # 1 where it answers ΔV1 and V2 as an impedance, 0 where it sets its own current
+    stray_share: Floats  # how far its I1 and I2 may stray from an impedance's, as a fraction
+    stray_a: Floats  # and in amperes
+
+
+def stretched(u: Floats) -> tuple[Floats, Floats]:
+    """The heavy-tailed value of a standard normal, and its derivative."""
+    return np.sinh(TAIL * u) / TAIL, np.cosh(TAIL * u)
+
+
+def far_ends(m: Measurement, line: Line, source: Source, converter_here: bool) -> FarEnds:
+    # In secondary ohms there is no scale but the line's own.
+    ohm = 1.0 if line.primary else abs(line.z1_ohm) / 30
+    z1_ohm = m.levels.healthy_v / USUAL_SHORT_CIRCUIT_A if line.primary else abs(line.z1_ohm) / 2
+    usual = np.array(
+        [
+            (np.log(5 * ohm), 1.4),  # tower footings give a few ohms, trees and fires a hundred
+            (np.log(1 * ohm), 1.2),  # an arc drops about 1.5 kV a metre
+            (np.log(z1_ohm), 0.9),
+            (np.radians(82), np.radians(4)),  # X/R from about 4 to 30
+            (np.log(1.3 * z1_ohm), 1.0),
+            (np.radians(80), np.radians(5)),
+        ]
+    )
+    plant = usual.copy()  # its zero sequence is one transformer's: larger, and nearly lossless
+    plant[Z0_LOG_OHM], plant[Z0_ANGLE] = (np.log(3 * z1_ohm), 1.1), (np.radians(86), np.radians(2.5))
+    for table in (usual, plant):
+        for known, size, angle in ((source.z1_ohm, Z1_LOG_OHM, Z1_ANGLE), (source.z0_ohm, Z0_LOG_OHM, Z0_ANGLE)):
+            if known:  # switching changes a source's size far more than its angle
+                table[size], table[angle] = (np.log(abs(known)), source.error / 2), (np.angle(known), source.error / 10)
+    if source.kind == "none" and not source.z0_ohm:
+        plant[Z0_LOG_OHM] = np.log(10 * z1_ohm), 2.0  # a load's transformer, which may or may not be earthed
+
+    # A plant that is the far end's only source carried the load, and gives little more than its rating.
+    limit_a = source.current_limit_a or 1.5 * m.load_a + 0.03 * m.levels.healthy_v / z1_ohm
+    importing = (m.before.v * m.before.i.conj()).real.sum() <= 0
+    # Rows: a grid of machines; a grid with converters in it; converters or load alone.
+    if source.kind == "synchronous" or (source.z1_ohm and source.kind is None):
+        probability = [0.9, 0.1, 0.0]
+    elif source.kind:
+        probability = [0.0, 0.0, 1.0]
+    elif converter_here and not importing:
+        probability = [0.88, 0.1, 0.02]  # something there took the plant's power and gave it a voltage to follow
+    else:
+        probability = [0.55, 0.25, 0.2]
+    rows = np.flatnonzero(probability)
+    tables = np.array([usual, usual, plant])[rows]
+    return FarEnds(
+        probability=np.array(probability)[rows],
+        centre=tables[..., 0],
+        spread=tables[..., 1],
+        passive=np.array([1.0, 1.0, 0.0])[rows],
+        stray_share=np.array([0.01, 0.1, 0.0])[rows],  # even machines' Z1 and Z2 differ a little
+        stray_a=np.array([0.0, 0.0, limit_a / 2])[rows],
+    )
+
+
+def place_prior(place_pu: Floats) -> Floats:
+    """Even along the line. Past it, as likely in all, but ever less so: distant faults seldom trigger a recorder."""
+    return np.asarray(1 / np.maximum(place_pu, 1) ** 2)
+
+
+def source_impedances(values: Floats) -> Phasors:
+    """Z0, Z1 and Z2 of the far source, (..., 3)."""
+    sizes, angles = [Z0_LOG_OHM, Z1_LOG_OHM, Z1_LOG_OHM], [Z0_ANGLE, Z1_ANGLE, Z1_ANGLE]
+    return np.asarray(np.exp(values[..., sizes] + 1j * values[..., angles]))

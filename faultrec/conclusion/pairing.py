@@ -1,0 +1,182 @@
+"""Whether two records show one event from opposite ends of one line. Clocks and file names play no part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultrec.arrays import Phasors
+from faultrec.conclusion.line_model import LineModel, model_line
+from faultrec.conclusion.measurement import Measurement, measure
+from faultrec.conclusion.sighting import FaultSighting, Sighting
+from faultrec.signals.phasors import State
+from faultrec.signals.sequence import FAMILY, SINGLED_OUT, TO_PHASES, sequences
+
+SAME_MOMENT_S = 0.02  # between later faults, once the first pair has fixed the clocks
+SAME_FREQUENCY_HZ = 0.06  # both ends are on one system; this is what two noisy cycles can tell
+LARGEST_LOAD_ANGLE_DEG = 35.0  # lines are run well inside their stability limit
+MOST_FAULTS_TRIED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """One fault from both ends, over the same moments and at one frequency. The clocks' angle is still in `far`."""
+
+    near: Measurement
+    far: Measurement
+    far_sighting: FaultSighting
+    turn: complex | None  # a first estimate of what takes `far` to this end's clock; None with no pre-fault data
+    line: LineModel | None
+
+    def midline_currents(self) -> tuple[Phasors, Phasors]:
+        """The change in each phase's current that each end brings to the middle of the line, on this end's clock."""
+        near, far = (self._carried(m) for m in (self.near, self.far))
+        return near, far * (self.turn or 1)
+
+    def _carried(self, m: Measurement) -> Phasors:
+        if self.line is None:
+            return np.asarray(TO_PHASES @ m.di)
+        a, _, c = self.line.two_port(np.array(0.5))
+        return np.asarray(TO_PHASES @ (a * m.di - c * m.dv))
+
+
+def mismatch(local: Sighting, remote: Sighting) -> str | None:
+    """Why these are not one event from opposite ends, or None if they are."""
+    matched = match_faults(local, remote)
+    return matched if isinstance(matched, str) else None
+
+
+def match_faults(local: Sighting, remote: Sighting) -> dict[int, Pair] | str:
+    """The far end's view of each of this end's faults that it saw, or why the records do not belong together."""
+    if refusal := _other_line(local, remote):
+        return refusal
+    reasons = []
+    firsts = [(0, n) for n in range(len(remote.faults))] + [(n, 0) for n in range(1, len(local.faults))]
+    for mine, theirs in sorted(firsts, key=sum)[:MOST_FAULTS_TRIED]:
+        near, far = local.faults[mine], remote.faults[theirs]
+        if refusal := _other_event(near, far, local, remote) or _other_currents(
+            pair := _pair(near, far, local, remote), near, local, remote
+        ):
+            reasons.append(refusal)
+            continue
+        shift_s = far.inception_s - near.inception_s
+        later = {
+            number: _pair(fault, other, local, remote)
+            for number, fault in enumerate(local.faults)
+            for other in remote.faults
+            if number != mine and abs(other.inception_s - fault.inception_s - shift_s) < SAME_MOMENT_S
+        }
+        return later | {mine: pair}
+    return reasons[0]
+
+
+def _pair(near: FaultSighting, far: FaultSighting, local: Sighting, remote: Sighting) -> Pair:
+    # Each end measured the frequency for itself; a difference would make their phasors drift apart.
+    far_windows = far.windows.turned(
+        np.exp(2j * np.pi * (far.frequency_hz - near.frequency_hz) * (far.windows.time_s + 0.01))
+    )
+    shared_s = near.windows.time_s[near.windows.time_s <= max(far.windows.time_s[-1] + 0.001, near.windows.time_s[0])]
+    mine, theirs = near.windows.at(shared_s), far_windows.at(shared_s)
+    roughness = mine.roughness + theirs.roughness
+    here = measure(mine, near.measurement.recorded_prefault, near.measurement.levels, roughness)
+    there = measure(theirs, far.measurement.recorded_prefault, far.measurement.levels, roughness)
+    line = local.line or remote.line
+    model = model_line(line, local.nominal_hz, line.parallel_line) if line else None
+    plain = model if line and not line.series_capacitor else None
+    return Pair(here, there, far, _turn(here, there, plain), model)
+
+
+def _turn(near: Measurement, far: Measurement, line: LineModel | None) -> complex | None:
+    if near.prefault is None or far.prefault is None:
+        return None
+    (v, i), (far_v, far_i) = ((sequences(m.before.v)[1], sequences(m.before.i)[1]) for m in (near, far))
+    if not (v and far_v):
+        return (
+            complex(np.exp(1j * np.angle(-i / far_i)))
+            if min(near.load_a, far.load_a) > 5 * near.levels.least_a
+            else None
+        )
+    if line:
+        a, b, _ = line.two_port(np.array(1.0))
+        return complex(np.exp(1j * np.angle((a[1] * v - b[1] * i) / far_v)))
+    # With no line data, take the load angle at which the current that passes through agrees best.
+    turns = np.exp(1j * (np.angle(v / far_v) + np.radians(np.linspace(-1, 1, 71) * LARGEST_LOAD_ANGLE_DEG)))
+    near_di, far_di = TO_PHASES @ near.di, TO_PHASES @ far.di
+    return complex(turns[np.abs(near_di[:, None] + far_di[:, None] * turns).sum(axis=0).argmin()])
+
+
+def _other_line(local: Sighting, remote: Sighting) -> str | None:
+    if not remote.faults or not local.faults:
+        return f"{'the far' if local.faults else 'this'} end's record shows no fault"
+    if local.nominal_hz != remote.nominal_hz:
+        return f"one is at {local.nominal_hz:g} Hz and the other at {remote.nominal_hz:g} Hz"
+    if not (local.primary and remote.primary):
+        return "one holds secondary values with no ratios: give ct_ratio and vt_ratio under [channels]"
+    if local.miswired or remote.miswired:
+        return f"the wiring of {'this' if local.miswired else 'the far'} end is in doubt"
+    near_v, far_v = (end.faults[0].measurement.levels.healthy_v for end in (local, remote))
+    if near_v and far_v and abs(np.log(near_v / far_v)) > 0.15:
+        return f"their healthy voltages are {near_v * 3**0.5 / 1000:.3g} and {far_v * 3**0.5 / 1000:.3g} kV"
+    if local.z1_ohm and remote.z1_ohm and abs(np.log(abs(local.z1_ohm / remote.z1_ohm))) > 0.3:
+        return f"their settings describe different lines, of {abs(local.z1_ohm):.3g} and {abs(remote.z1_ohm):.3g} Ω"
+    return None
+
+
+def _other_event(near: FaultSighting, far: FaultSighting, local: Sighting, remote: Sighting) -> str | None:
+    mine, theirs = near.type.answer, far.type.answer
+    if mine and theirs and mine.rstrip("G") != theirs.rstrip("G"):
+        return "they show faults on different phases"
+    if near.direction.answer == far.direction.answer == "reverse":
+        return "the fault lies behind both, so they do not face each other"
+    here, there = near.measurement, far.measurement
+    if here.prefault is None or there.prefault is None:
+        return "they are from the same end" if _alike(here, there) else None
+    if abs(near.frequency_hz - far.frequency_hz) > SAME_FREQUENCY_HZ:
+        return f"the system ran at {near.frequency_hz:.2f} Hz in one and {far.frequency_hz:.2f} Hz in the other"
+    return _other_load(here, there, any(end.line and end.line.tapped for end in (local, remote)))
+
+
+def _other_load(near: Measurement, far: Measurement, tapped: bool) -> str | None:
+    if not (near.levels.healthy_v and far.levels.healthy_v):
+        same = abs(near.load_a - far.load_a) <= 0.3 * max(near.load_a, far.load_a) + 3 * near.levels.least_a
+        return None if same or tapped else f"they carried {near.load_a:.0f} and {far.load_a:.0f} A before the fault"
+    here, there = _power_va(near.before), _power_va(far.before)
+    # Losses and CT errors at load come to a few per cent, and a recorder resolves only so much.
+    slack = 0.04 * (abs(here) + abs(there)) + 1.5 * near.levels.healthy_v * (near.levels.least_a + far.levels.least_a)
+    if abs(here - there) < slack and _alike(near, far):
+        return "they are from the same end: their voltages and currents are the same"
+    if abs((here + there).real) <= slack or tapped:
+        return None
+    flows = f"{here.real / 1e6:.1f} MW entered the line at this end and {-there.real / 1e6:.1f} MW left it at the other"
+    if abs((here - there).real) <= slack:
+        return f"{flows}, so they are from the same end or one end's CTs are reversed"
+    return f"before the fault {flows}; if the line has a tap, set tapped = true under [line]"
+
+
+def _other_currents(pair: Pair, near: FaultSighting, local: Sighting, remote: Sighting) -> str | None:
+    """Wherever the fault is, a healthy phase's current passes through the line."""
+    fault_type = near.type.answer or pair.far_sighting.type.answer
+    if pair.turn is None or fault_type in (None, "ABC") or any(end.line and end.line.tapped for end in (local, remote)):
+        return None
+    here, there = pair.midline_currents()
+    healthy = (np.arange(3) == SINGLED_OUT[fault_type]) != (FAMILY[fault_type] == "AG")
+    slack_a = 0.2 * (np.abs(here) + np.abs(there)) + 0.04 * max(np.abs(here).max(), np.abs(there).max())
+    # With no line data, the charging current is unknown, and is at most what flowed before.
+    slack_a += 3 * (pair.near.i_error + pair.far.i_error) + (0.1 if pair.line else 0.5) * max(
+        pair.near.load_a, pair.far.load_a
+    )
+    return (
+        "the healthy phases' currents do not pass from one end to the other"
+        if (np.abs(here + there) > slack_a)[healthy].any()
+        else None
+    )
+
+
+def _power_va(state: State) -> complex:
+    return complex((state.v * state.i.conj()).sum())
+
+
+def _alike(near: Measurement, far: Measurement) -> bool:
+    """Two recorders at one end differ only by their instruments."""
+    return all(
+        np.abs(np.abs(a) - np.abs(b)).max() <= 0.04 * np.abs(a).max() for a, b in ((near.v, far.v), (near.i, far.i))
+    )

@@ -1,0 +1,84 @@
+"""What one end saw: small enough to keep for every record of an audit, and all that the other end needs."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from faultrec.conclusion.direction import find_direction
+from faultrec.conclusion.fault_type import Finding, find_type
+from faultrec.conclusion.line_model import LineModel, model_line
+from faultrec.conclusion.measurement import Measurement, Windows, measure, windows_of
+from faultrec.end import End
+from faultrec.settings.model import Line
+from faultrec.signals.trajectory import Trajectory
+
+# A reversed or missing phase turns load into unbalance, which spoils the type as well as the direction.
+_SPOILS_EVERYTHING = ("polarity", "phasing", "dead_channel")
+
+
+@dataclass(frozen=True, eq=False)
+class FaultSighting:
+    inception_s: float
+    frequency_hz: float
+    windows: Windows = field(repr=False)
+    measurement: Measurement = field(repr=False)
+    type: Finding  # with the phases in order of rotation
+    direction: Finding
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    path: str
+    station: str
+    recorder: str
+    line_name: str | None
+    line: Line | None  # None too when it is not in the record's own ohms
+    start: datetime | None
+    nominal_hz: float
+    primary: bool
+    miswired: bool
+    faults: tuple[FaultSighting, ...]
+
+    @property
+    def z1_ohm(self) -> complex | None:
+        return self.line.z1_ohm if self.line else None
+
+    @property
+    def moment(self) -> datetime | None:
+        """The first fault's inception, by this recorder's clock."""
+        return self.start + timedelta(seconds=self.faults[0].inception_s) if self.start and self.faults else None
+
+
+def sight(end: End) -> Sighting:
+    record, circuit, line = end.record, end.circuit, end.settings.line
+    line = line if line and line.primary == circuit.primary else None
+    model = model_line(line, circuit.nominal_hz) if line else None
+    no_voltages = not end.survey.waveforms.has_voltages
+    miswired = any(
+        d.kind in _SPOILS_EVERYTHING and not (no_voltages and d.kind == "dead_channel") for d in circuit.doubts
+    )
+    faults = tuple(_sight_fault(fault, end, model, miswired) for fault in end.trajectories)
+    return Sighting(
+        record.path,
+        record.station,
+        record.recorder,
+        end.settings.line_name,
+        line,
+        record.start,
+        circuit.nominal_hz,
+        circuit.primary,
+        miswired,
+        faults,
+    )
+
+
+def _sight_fault(fault: Trajectory, end: End, line: LineModel | None, miswired: bool) -> FaultSighting:
+    windows, waveforms = windows_of(fault, fault.steady), fault.waveforms
+    m = measure(windows, fault.prefault, end.survey.levels)
+    if miswired:
+        kind = direction = Finding(
+            None, "Nothing is concluded while the wiring is in doubt: correct it under [channels] in faultrec.toml."
+        )
+    else:
+        kind = find_type(m, waveforms.has_v0, waveforms.has_i0)
+        direction = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0)
+    return FaultSighting(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction)
