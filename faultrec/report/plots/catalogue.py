@@ -26,7 +26,6 @@ OF_EACH_FAULT = (
     ("phase-selection", "Phase selection", angles.draw_phase_selection),
     ("direction", "Direction", angles.draw_direction),
 )
-_MOSTLY_SHOWN = 0.5  # of the record: with more than this in the close-up, a plot of the whole adds little
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,7 @@ def plots_of(analysis: Analysis) -> Iterator[Plot]:
     faults, heading = analysis.faults, words.heading(analysis)
     source = f"faultrec {__version__} · {PurePath(analysis.record.path).name}"
     about = (heading,) if faults else (heading, words.no_fault_sentence(analysis))
-    start_s, stop_s = waveforms.event_span(analysis, faults[0] if faults else None)
-    if len(faults) > 1 or stop_s - start_s < _MOSTLY_SHOWN * analysis.circuit.time_s[-1]:
+    if not waveforms.shows_most(analysis):
         yield Plot("record", "The whole record", None, about, source, partial(waveforms.draw_record, analysis=analysis))
     if not faults:
         painter = partial(waveforms.draw_event, analysis=analysis, fault=None)

@@ -23,7 +23,7 @@ _POLARISED: Look = SECOND | {"linewidth": 1.1}
 _START: Look = {"marker": "s", "color": "white", "markeredgecolor": BLUE, "linestyle": ""}
 _DECIDED: Look = {"marker": "D", "color": "white", "markeredgecolor": INK, "markersize": 5.5, "linestyle": ""}
 _SETTLED: Look = {"marker": "o", "color": ORANGE, "markeredgecolor": INK, "linestyle": ""}
-_PLACE: Look = {"marker": "X", "color": GREEN, "markeredgecolor": "white", "markersize": 9, "linestyle": ""}
+_PLACE: Look = {"marker": "X", "color": GREEN, "markeredgecolor": "white", "markersize": 12, "linestyle": ""}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ def draw_impedance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     assert settings.line is not None  # or neither element would have applied
     key = [
         entry("the line", _LINE),
-        entry("mho as polarised", _POLARISED),
+        *([] if results[0].verdict == "reverse" else [entry("mho as polarised", _POLARISED)]),
         entry("steady stage", STEADY),
         entry("window filling, or later", PASSING),
         entry("at inception", _START),
@@ -65,8 +65,8 @@ def _plane(panel: Axes, fault: Fault, result: ElementResult, line: Line, setting
     _frame(panel, shapes, locus, is_mho)
     for number, (shape, reach) in enumerate(zip(shapes, zones.reach_pu, strict=True), 1):
         panel.fill(shape.real, shape.imag, facecolor=TINT if number == 1 else "none", edgecolor=SOFT, linewidth=0.8)
-        _label(panel, shape[shape.imag.argmax()] if is_mho else shape[2], f"zone {number}")
-        if is_mho and locus and (number == 1 or result.verdict == f"zone{number}"):
+        _label(panel, shape, number, is_mho)
+        if is_mho and locus and result.verdict != "reverse" and (number == 1 or result.verdict == f"zone{number}"):
             polarised = _circle(locus.circle_foot_ohm, reach * z1)
             panel.plot(polarised.real, polarised.imag, **_POLARISED)
     panel.plot([0, z1.real], [0, z1.imag], marker="_", markersize=7, markeredgewidth=1.5, **_LINE)
@@ -121,9 +121,14 @@ def _frame(panel: Axes, shapes: list[Phasors], locus: _Locus | None, equal: bool
     panel.axvline(0, color=RULE, linewidth=0.7, zorder=1.5)
 
 
-def _label(panel: Axes, at_ohm: complex, text: str) -> None:
-    place = (at_ohm.real, at_ohm.imag)
-    panel.annotate(text, place, (-8, 1), textcoords="offset points", ha="right", va="bottom", size=7.5, color=SOFT)
+def _label(panel: Axes, shape: Phasors, zone: int, is_mho: bool) -> None:
+    """On the zone's edge, each at its own place along it, so that close reaches do not print over each other."""
+    if is_mho:
+        at_ohm = shape[(35, 27, 19)[zone - 1]]
+    else:
+        at_ohm = shape[2] + (0.13, 0.33, 0.13)[zone - 1] * (shape[3] - shape[2])
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+    panel.text(at_ohm.real, at_ohm.imag, f"zone {zone}", ha="center", va="center", size=7.5, bbox=box, zorder=1.8)
 
 
 def _circle(foot_ohm: complex, tip_ohm: complex) -> Phasors:

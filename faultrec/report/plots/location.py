@@ -58,6 +58,8 @@ def _along_line(panel: Axes, location: Location, settings: Settings, span_pu: tu
     panel.axvline(location.pu, zorder=3, **CONCLUSION)
     reach = settings.zones.reach_pu[0]
     for place, name, look in ((0, "this bus", _BUS), (reach, "zone-1 reach", _REACH), (1, "far bus", _BUS)):
+        if not span_pu[0] <= place <= span_pu[1]:
+            continue
         panel.axvline(place, **look)
         where = ("data", "axes fraction")
         panel.annotate(name, (place, 0.98), (3, 0), where, "offset points", rotation=90, va="top", size=7.5, color=SOFT)
@@ -67,7 +69,7 @@ def _along_line(panel: Axes, location: Location, settings: Settings, span_pu: tu
         top = panel.secondary_xaxis(
             "top", functions=(lambda pu: np.multiply(pu, length), lambda x: np.divide(x, length))
         )
-        top.locator_params(nbins=3 if span_pu[1] - span_pu[0] < 1 else 8)
+        top.locator_params(axis="x", nbins=3 if span_pu[1] - span_pu[0] < 1 else 8)
         top.xaxis.set_major_formatter(f"{{x:g}} {unit}")
 
 

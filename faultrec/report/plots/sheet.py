@@ -106,11 +106,19 @@ def margin_label(panel: Axes, y: float, text: str, weight: str = "normal") -> No
     panel.annotate(text, (1, y), (4, 0), where, "offset points", va="center", size=7.5, weight=weight)
 
 
+def width(text: str) -> int:
+    """In Latin letters."""
+    return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
 def cut(text: str, letters: int) -> str:
-    """A record's text on one line, no wider than so many Latin letters."""
-    text, used = printable(text), 0
-    for position, letter in enumerate(text):
-        used += 2 if unicodedata.east_asian_width(letter) in "WF" else 1
-        if used > letters:
-            return text[: position - 1] + "…"
-    return text
+    """A record's text on one line. The middle gives way, since channels' names often differ only at the end."""
+    text = printable(text)
+    if width(text) <= letters:
+        return text
+    head, tail = text[: letters // 3], text[-letters:]
+    while width(head) > letters // 3:
+        head = head[:-1]
+    while width(head + tail) >= letters:
+        tail = tail[1:]
+    return f"{head}…{tail}"

@@ -19,6 +19,7 @@ INCEPTION: Look = {"color": INK, "linewidth": 1.0}
 DECISION: Look = {"color": INK, "linewidth": 1.0, "linestyle": "-."}
 THRESHOLD: Look = {"color": SOFT, "linewidth": 0.7}
 CONCLUSION: Look = {"color": GREEN, "linewidth": 1.4, "linestyle": ":"}
+TRIP: Look = {"color": "#8e3b72", "linewidth": 1.3, "linestyle": (0, (5, 1, 1, 1, 1, 1))}
 STEADY: Look = {"color": BLUE, "linewidth": 2.2}
 PASSING: Look = {"color": BLUE, "linewidth": 0.7}
 SECOND: Look = {"color": ORANGE, "linestyle": (0, (3, 1.2))}

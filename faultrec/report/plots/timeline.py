@@ -1,5 +1,6 @@
 """Every element's verdict over time, a row each."""
 
+import textwrap
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,12 +9,12 @@ from matplotlib.patches import Patch
 
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
 from faultrec.report.plots import traces
-from faultrec.report.plots.sheet import WIDTH_IN, Sheet, cut, entry, margin_label
-from faultrec.report.plots.style import INCEPTION, INK, PICKUP, RULE, SOFT, WASH, Look
+from faultrec.report.plots.sheet import WIDTH_IN, Sheet, entry, margin_label
+from faultrec.report.plots.style import INCEPTION, INK, PICKUP, RULE, SOFT, TRIP, WASH, Look
 from faultrec.report.words import verdict_words
 from faultrec.result import Analysis, Fault
 
-_ROW_IN, _BAR, _LETTER_IN = 0.3, 0.66, 0.066
+_ROW_IN, _BAR, _LETTER_IN = 0.3, 0.66, 0.06
 _DECIDED: Look = {"marker": "D", "color": "white", "markeredgecolor": INK, "markersize": 5, "linestyle": ""}
 _STAGE: Look = {"color": INK, "linewidth": 3}
 _FILLS: dict[str, Look] = {
@@ -35,14 +36,22 @@ def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
         entry("passing zone-1 pickup", PICKUP),
         entry("steady stage", _STAGE),
     ]
+    trip_s = analysis.operation.trip_s
+    trip_ms = np.nan if trip_s is None else 1000 * (trip_s - fault.inception_s)
+    if 0 <= trip_ms <= last_ms:
+        key.append(entry("relay trips", TRIP))
     shares = (3, 1)[: len(spans_ms)]
-    panels = sheet.panels([_ROW_IN * len(results)], shares, key, left_in=1.5, right_in=1.45, across_in=0.25)
+    panels = sheet.panels([_ROW_IN * len(results)], shares, key, left_in=1.55, right_in=1.45, across_in=0.25)
     for panel, span_ms in zip(panels, spans_ms, strict=True):
         panel.set(xlim=span_ms, ylim=(len(results) - 0.4, -0.6), yticks=[], xlabel=traces.TIME_LABEL)
+        if span_ms[0] <= trip_ms <= span_ms[1]:
+            panel.axvline(trip_ms, **TRIP)
         for row, result in enumerate(results):
             _draw_row(panel, row, fault, result)
             if row and result.element.job != results[row - 1].element.job:
                 panel.axhline(row - 0.5, color=SOFT, linewidth=0.5)
+    for late in panels[1:]:
+        late.locator_params(axis="x", prune="lower")
     _name_rows(panels[0], panels[-1], fault, results)
     steady_ms = 1000 * fault.time_s[fault.trajectory.steady][[0, -1]]
     panels[0].plot(steady_ms, [-0.7, -0.7], clip_on=False, marker="|", **_STAGE)
@@ -57,7 +66,7 @@ def _name_rows(first: Axes, last: Axes, fault: Fault, results: list[ElementResul
         first.annotate(name, (0, row), (-6, 0), textcoords="offset points", ha="right", va="center")
         margin_label(last, row, f"{'! ' if against else ''}{traces.verdict_at(result)}", weight=weight)
         if traces.drawable(result) is None:
-            why = cut(result.reason or "", int(_width_in(first) / _LETTER_IN * 1.1))
+            why = textwrap.fill(result.reason or "", int(_width_in(first) / _LETTER_IN))
             first.annotate(why, (0, row), (6, 0), textcoords="offset points", va="center", size=7.5, color=SOFT)
 
 
