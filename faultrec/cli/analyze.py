@@ -53,7 +53,7 @@ def analyze(
         outputs.prepare_report(analysis, report)
     if plots:
         outputs.make_folder(plots)
-    warn(analysis.warnings)
+    outputs.warn_of(analysis, as_json)
     if as_json:
         _deliver_json(analysis, plots, plot_format, report)
     else:

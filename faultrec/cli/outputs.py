@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from faultrec.cli.streams import warn
 from faultrec.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,6 +23,13 @@ def print_json(data: Json) -> None:
     from faultrec.report.data import dumps
 
     print(dumps(data, indent=2 if sys.stdout.isatty() else None), flush=True)
+
+
+def warn_of(analysis: Analysis, as_json: bool) -> None:
+    """A caution is a warning too, but need not appear twice on one screen."""
+    on_screen = not as_json and sys.stdout.isatty()
+    shown = {caution.message for fault in analysis.faults for caution in fault.cautions if on_screen}
+    warn(warning for warning in analysis.warnings if warning not in shown)
 
 
 def default_plots_folder(analysis: Analysis) -> Path:
@@ -55,21 +63,11 @@ def save_report(analysis: Analysis, path: Path) -> None:
 
 
 def save_plots(analysis: Analysis, folder: Path, plot_format: PlotFormat) -> None:
-    """The plots are drawn aside and then moved in, since only then are their names known."""
-    from tempfile import TemporaryDirectory
-
+    """The inputs are safe: `write_plots` replaces no file but a plot of its own."""
     from faultrec.report.plots import write_plots
 
     make_folder(folder)
-    try:
-        with TemporaryDirectory(dir=folder, prefix=".drawing-") as aside:
-            drawn = write_plots(analysis, Path(aside), plot_format)
-            for plot in drawn:
-                _refuse_input(analysis, folder / plot.name)
-            for plot in drawn:
-                plot.replace(folder / plot.name)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write the plots: {error.strerror or error}") from None
+    write_plots(analysis, folder, plot_format)
 
 
 def _refuse_input(analysis: Analysis, path: Path) -> None:

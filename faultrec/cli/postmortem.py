@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from faultrec.cli import options, outputs
-from faultrec.cli.streams import say, warn
+from faultrec.cli.streams import say
 
 
 @click.command(short_help="Judge whether the protection did what it should have.")
@@ -25,7 +25,7 @@ def postmortem(record: str, as_json: bool, report: Path | None, **inputs: Any) -
     analysis = api.analyze(record, **inputs)
     if report:
         outputs.prepare_report(analysis, report)
-    warn(analysis.warnings)
+    outputs.warn_of(analysis, as_json)
     if not as_json:
         from faultrec.report.postmortem import draw_postmortem
         from faultrec.report.screen import Screen

@@ -198,6 +198,8 @@ def _operation(operation: Operation) -> Json:
     return {
         "outcome": operation.outcome,
         "summary": operation.summary,
+        "fault_index": operation.fault_index,
+        "trip_s": operation.trip_s,
         "trip_after_s": operation.trip_after_s,
         "breaker_after_s": operation.breaker_after_s,
         "evidence": operation.evidence,

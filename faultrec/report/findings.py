@@ -57,9 +57,7 @@ def _location(location: Location) -> str:
 
 def _both_ends(both: BothEnds) -> Iterator[str]:
     if both.clock_offset_s is not None:
-        offset = f"{words.number(1000 * abs(both.clock_offset_s), 1)} ms"
-        offset = offset if abs(both.clock_offset_s) < 1 else words.time_words(abs(both.clock_offset_s))
-        yield f"The far clock is {offset} {'behind' if both.clock_offset_s < 0 else 'ahead of'} this one."
+        yield _clocks(both.clock_offset_s)
     implied = [
         f"{name} = {_impedance(each.z_ohm)} (±{100 * each.error:.1f}%)"
         for name, each in (("Z1", both.z1), ("Z0", both.z0))
@@ -67,6 +65,13 @@ def _both_ends(both: BothEnds) -> Iterator[str]:
     ]
     if implied:
         yield f"The records imply {words.listed(implied)}."
+
+
+def _clocks(offset_s: float) -> str:
+    if round(offset_s, 4) == 0:
+        return "The two clocks agree."
+    size = f"{1000 * abs(offset_s):.1f} ms" if abs(offset_s) < 1 else words.time_words(abs(offset_s))
+    return f"The far clock is {size} {'behind' if offset_s < 0 else 'ahead of'} this one."
 
 
 def _impedance(z: complex) -> str:
@@ -83,22 +88,24 @@ def inputs(screen: Screen, analysis: Analysis) -> None:
         labelled(screen, "Inception", f"{words.time_words(analysis.faults[0].inception_s)} after the first sample")
     labelled(screen, "Voltages", ", ".join(circuit.voltages.ids) if circuit.voltages else "none")
     labelled(screen, "Currents", ", ".join(circuit.currents.ids))
+    if not circuit.primary:
+        labelled(screen, "Ohms", "not primary, since a CT or VT ratio is unknown")
     if circuit.others:
         more = len(circuit.others) - _CIRCUITS_NAMED
         others = ", ".join(circuit.others[:_CIRCUITS_NAMED]) + (f" and {more} more" if more > 0 else "")
         labelled(screen, "Circuit", f"{circuit.name}. The record also has {others}; --circuit chooses.")
     if analysis.remote:
         labelled(screen, "Far end", analysis.remote)
-    for n, line in enumerate(_sources(analysis.settings.origins)):
-        labelled(screen, "" if n else "Settings", line)
+    _settings(screen, analysis.settings.origins)
 
 
-def _sources(origins: Iterable[Origin]) -> Iterator[str]:
-    """One line for each file or option, the defaults last. `info` gives the key within a side file too."""
+def _settings(screen: Screen, origins: Iterable[Origin]) -> None:
+    """By file or option, the defaults last. `info` gives the key within a side file too."""
     by_source: dict[str, list[str]] = {}
     for origin in sorted(origins, key=lambda origin: origin.source == DEFAULT):
         section, _, name = origin.key.partition(".")
         name = name if section in ("line", "zones", "channels") else origin.key
         by_source.setdefault(origin.source.partition(": ")[0], []).append(f"{name} {origin.value}")
-    for source, values in by_source.items():
-        yield f"{'by default' if source == DEFAULT else f'from {source}'}: {', '.join(values)}"
+    for source, (*values, last) in by_source.items():
+        label, first = ("Defaults", []) if source == DEFAULT else ("Settings", [f"from {source}:"])
+        screen.phrases([*first, *(f"{value};" for value in values), last], " ", label.ljust(_LABEL_COLUMNS), "dim")

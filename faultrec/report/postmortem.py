@@ -41,10 +41,11 @@ def _judgement(screen: Screen, operation: Operation) -> None:
 def _timeline(screen: Screen, analysis: Analysis) -> None:
     if not analysis.operation.timeline:
         return
-    faults = analysis.faults
-    seen = bool(faults) and faults[0].trajectory.span.onset != "unseen"
-    zero_s = faults[0].inception_s if seen else 0.0
-    zero = "the first sample" if not seen else "inception" if len(faults) == 1 else "the first fault's inception"
+    faults, judged = analysis.faults, analysis.operation.fault_index
+    zero_s, zero = 0.0, "the first sample"
+    if judged is not None and faults[judged].trajectory.span.onset != "unseen":
+        zero_s = faults[judged].inception_s
+        zero = "inception" if len(faults) == 1 else f"the inception of fault {judged + 1}"
     screen.title(f"Timeline, from {zero}")
     rows = [
         (f"{words.number(1000 * (moment.time_s - zero_s), 1)} ms", moment.actor, moment.what)

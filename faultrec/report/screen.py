@@ -1,5 +1,6 @@
 """Lines of text for a terminal or a pipe. Every string passes through here, so none is taken for markup."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
@@ -12,6 +13,8 @@ from faultrec.report.words import printable
 
 _WIDEST = 120  # longer lines are hard to follow
 _NARROWEST_COLUMN = 20  # in a window too narrow for this, lines overflow
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:Ω|ohm|deg|ms|s|pu|km|mi|Hz|k?[AV])\b)")
+_GLUE = "\uffff"  # stands for a space that must not break; `printable` lets none through
 
 
 class Screen:
@@ -36,11 +39,22 @@ class Screen:
         """A paragraph that hangs beside `lead`."""
         lead = self.shown(lead)
         room = max(self.width - cell_len(lead), _NARROWEST_COLUMN)
-        for part in Text(self.shown(text)).wrap(self._console, room, overflow="fold"):
-            line = Text.assemble((lead, lead_style), (part.plain, style))
+        for part in Text(_BEFORE_UNIT.sub(_GLUE, self.shown(text))).wrap(self._console, room, overflow="fold"):
+            line = Text.assemble((lead, lead_style), (part.plain.replace(_GLUE, " "), style))
             line.rstrip()
             self._lines.append(line)
             lead = " " * cell_len(lead)
+
+    def phrases(self, phrases: Sequence[str], gap: str, lead: str, lead_style: str = "") -> None:
+        """Like `say`, with lines that break between the phrases where they can."""
+        lines = [*phrases[:1]] or [""]
+        for phrase in phrases[1:]:
+            if self.size(lead + lines[-1] + gap + phrase) <= self.width:
+                lines[-1] += gap + phrase
+            else:
+                lines.append(phrase)
+        for n, line in enumerate(lines):
+            self.say(line, " " * self.size(lead) if n else lead, lead_style=lead_style)
 
     def gap(self) -> None:
         if self._lines and self._lines[-1].plain:

@@ -25,14 +25,12 @@ _SIGNS = {
     "√": "sqrt",
     "∞": "infinity",
     "²": "^2",
+    "′": "'",
     "‘": "'",
     "’": "'",
     "“": '"',
     "”": '"',
-    "━": "-",
-    "─": "-",
 }
-_GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "θ": "theta", "π": "pi", "σ": "sigma", "φ": "phi", "ω": "omega"}
 
 
 def spelled(text: str, encoding: str) -> str:
@@ -50,8 +48,10 @@ def spelled(text: str, encoding: str) -> str:
 
 
 def _stand_in(character: str) -> str:
-    if word := _SIGNS.get(character) or _GREEK.get(character):
-        return word
+    if character in _SIGNS:
+        return _SIGNS[character]
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
+        return greek[2].lower() if greek[1] == "SMALL" else greek[2].title()
     parts = unicodedata.normalize("NFKD", character)  # δ⁺ to δ+, … to ..., é to e
     bare = "".join(_SIGNS.get(part, part) for part in parts if not unicodedata.combining(part))
     return bare if bare and bare.isascii() else ascii(character)[1:-1]

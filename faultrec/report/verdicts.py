@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from faultrec.elements.model import NOT_APPLICABLE, ElementResult
-from faultrec.operation.model import MISOPERATIONS, Operation
+from faultrec.operation.model import MISOPERATIONS
 from faultrec.report import findings, words
 from faultrec.report.screen import Screen
 from faultrec.result import Analysis, Fault
@@ -17,7 +17,7 @@ def draw_verdicts(screen: Screen, analysis: Analysis) -> None:
     screen.say(words.heading(analysis))
     screen.gap()
     findings.answers(screen, analysis)
-    _outcome(screen, analysis.operation)
+    _outcome(screen, analysis)
     for n, fault in enumerate(analysis.faults, 1):
         screen.gap()
         if len(analysis.faults) > 1:
@@ -28,10 +28,11 @@ def draw_verdicts(screen: Screen, analysis: Analysis) -> None:
     findings.inputs(screen, analysis)
 
 
-def _outcome(screen: Screen, operation: Operation) -> None:
-    if operation.outcome != "undetermined":
-        style = "bold red" if operation.outcome in MISOPERATIONS else ""
-        screen.say(f"Protection: {words.outcome_words(operation.outcome)}; see faultrec postmortem.", style=style)
+def _outcome(screen: Screen, analysis: Analysis) -> None:
+    outcome = analysis.operation.outcome
+    if outcome in MISOPERATIONS or (analysis.faults and outcome != "undetermined"):
+        style = "bold red" if outcome in MISOPERATIONS else ""
+        screen.say(f"Protection: {words.outcome_words(outcome)}; see faultrec postmortem.", style=style)
 
 
 def _table(screen: Screen, fault: Fault) -> None:
@@ -51,9 +52,7 @@ def _table(screen: Screen, fault: Fault) -> None:
             after = None if result.time_s is None else words.time_words(result.time_s)
             lead = _lead("!" if differs else " ", name.ljust(name_columns), words.verdict_words(result.verdict), after)
             phrases = [] if result.verdict == NOT_APPLICABLE else words.quantity_phrases(result)
-            for line in _packed(screen, [*phrases, *_notes(result, first_with)], gap, room):
-                screen.say(line, lead, lead_style="bold red" if differs else "")
-                lead = " " * len(header)
+            screen.phrases([*phrases, *_notes(result, first_with)], gap, lead, "bold red" if differs else "")
 
 
 def _differs(fault: Fault, name: str) -> bool:
@@ -69,20 +68,9 @@ def _notes(result: ElementResult, first_with: dict[str, str]) -> Iterator[str]:
     """`first_with` remembers which element first gave each note, so that a long one is printed once."""
     for note in filter(None, (result.reason, result.remark)):
         first = first_with.setdefault(note, result.element.name)
-        yield note if first == result.element.name or len(note) <= _SHORT_REASON else f"as for {first}"
+        yield note if first == result.element.name or len(note) <= _SHORT_REASON else f"same as for {first}"
     if result.zone1_pickup_s is not None:
         yield f"passing zone-1 pickup at {words.time_words(result.zone1_pickup_s)}"
-
-
-def _packed(screen: Screen, phrases: list[str], gap: str, room: int) -> list[str]:
-    """Lines that break between phrases, so that a value stays with its symbol and its unit."""
-    lines = phrases[:1] or [""]
-    for phrase in phrases[1:]:
-        if screen.size(joined := lines[-1] + gap + phrase) <= room:
-            lines[-1] = joined
-        else:
-            lines.append(phrase)
-    return lines
 
 
 def _disagreements(screen: Screen, fault: Fault) -> None:
@@ -94,4 +82,4 @@ def _disagreements(screen: Screen, fault: Fault) -> None:
         screen.gap()
         screen.say("! marks a verdict that differs from the conclusion:")
     for reason, names in by_reason.items():
-        screen.say(f"{words.listed(names)}: {reason}".removesuffix(": "), "  - ")
+        screen.say(f"{', '.join(names)}: {reason}".removesuffix(": "), "  - ")

@@ -51,9 +51,10 @@ def _visible(character: str) -> str:
 def heading(analysis: Analysis) -> str:
     """Station, line or circuit, the clock at the first fault (else at the first sample) and the frequency."""
     record, circuit = analysis.record, analysis.circuit
+    unnamed = circuit.name == "/".join(circuit.currents.ids)
     parts = (
         record.station.strip() or PurePath(record.path).name,
-        analysis.settings.line_name or circuit.name,
+        analysis.settings.line_name or (None if unnamed else circuit.name),
         clock(record, analysis.faults[0].inception_s if analysis.faults else 0.0),
         f"{circuit.nominal_hz:g} Hz",
     )
