@@ -1,0 +1,1 @@
+"""Find, pair and analyse many records. `run.audited` is the way in."""

@@ -1,0 +1,118 @@
+"""Workers on a Dask cluster. They open the records themselves, so each must see them at the same paths."""
+
+import contextlib
+import os
+import threading
+import time
+from collections.abc import Sequence
+from concurrent.futures import CancelledError, Future
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from faultrec.audit.inputs import program_fingerprint
+from faultrec.audit.workers import Answer, Item, Task, Workers
+from faultrec.errors import InputError
+
+CONNECT_S = 10
+WORKER_WAIT_S = 120  # time for a queued or restarted worker to come up
+
+# The working folder, the open zip and matplotlib belong to a whole process, and a Dask worker may run threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+class UnfitWorkerError(Exception):
+    """No record could be analysed rightly on this worker."""
+
+
+class Cluster(Workers):
+    def __init__(self, address: str, paths: Sequence[str]) -> None:
+        self._address = address
+        self._client = _connect(address)
+        self._executor = self._client.get_executor(pure=False)
+        visible = [path for path in paths if os.path.exists(path)]  # noqa: PTH110 - pathlib's can raise
+        self._on_worker = partial(_on_worker, program_fingerprint(), str(Path.cwd()), visible)
+        self._last_seen = time.monotonic()
+        try:
+            self._check()
+            self._prove()
+        except InputError:
+            self.close()
+            raise
+
+    def _prove(self) -> None:
+        """A cluster that cannot do the work deserves one message, and not one for each record."""
+        for _, future in self._flow(list, iter([[None]]), 1):
+            if error := self._failure(future):
+                raise InputError(
+                    f"{self._address}: the cluster cannot run faultrec; is it installed on the scheduler and on "
+                    f"every worker? {type(error).__name__}: {error}"
+                )
+
+    def _submit(self, task: Task[Item, Answer], batch: list[Item]) -> Future[list[Answer]]:
+        self._check_scheduler()
+        future: Future[list[Answer]] = self._executor.submit(_run, partial(self._on_worker, task, batch))
+        return future
+
+    def _failure(self, future: Future[Any]) -> BaseException | None:
+        error = CancelledError() if future.cancelled() else future.exception()
+        if isinstance(error, UnfitWorkerError):
+            raise InputError(f"{self._address}: {error}")
+        if error:
+            self._check()
+        return error
+
+    def _is_death(self, error: BaseException) -> bool:
+        from distributed import KilledWorker
+
+        return isinstance(error, KilledWorker)
+
+    def _check_scheduler(self) -> None:
+        if self._client.status != "running":
+            raise InputError(f"{self._address}: the connection to the Dask scheduler was lost")
+
+    def _check(self) -> None:
+        self._check_scheduler()
+        try:
+            workers = len(self._client.nthreads())
+        except OSError:
+            raise InputError(f"{self._address}: the connection to the Dask scheduler was lost") from None
+        self.count = max(workers, 1)
+        if workers:
+            self._last_seen = time.monotonic()
+        elif time.monotonic() - self._last_seen > WORKER_WAIT_S:
+            raise InputError(f"{self._address}: the Dask scheduler has had no worker for {WORKER_WAIT_S} s")
+
+    def close(self) -> None:
+        self._client.close(timeout=CONNECT_S)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install "faultrec[cluster]"') from None
+    connect: Any = Client
+    try:
+        return connect(address, timeout=CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: cannot reach a Dask scheduler there: {error}") from None
+
+
+def _run(work: "partial[list[Answer]]") -> list[Answer]:
+    """Dask would search a bare batch for tasks of its own, and rebuild its tuples."""
+    return work()
+
+
+def _on_worker(
+    program: str, folder: str, paths: list[str], task: Task[Item, Answer], batch: list[Item]
+) -> list[Answer]:
+    if program_fingerprint() != program:
+        raise UnfitWorkerError(f"a worker has faultrec {program_fingerprint()} and this computer has {program}")
+    with _ONE_AT_A_TIME, contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # absolute paths work from anywhere
+            stack.enter_context(contextlib.chdir(folder))
+        for path in paths:
+            if not Path(folder, path).exists():
+                raise UnfitWorkerError(f"a worker cannot see {Path(folder, path)}; mount it at the same path on each")
+        return task(batch)

@@ -1,0 +1,208 @@
+"""The stages of an audit. Each does only what the state lacks, so that resuming and repeating are no special case."""
+
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+
+from faultrec.audit import inputs, tasks
+from faultrec.audit.duplicates import find_copies
+from faultrec.audit.folder import INDEX, LINES, OWN, SHEET, OutFolder, report_name
+from faultrec.audit.pairing import Job, Pair, pair_ends
+from faultrec.audit.state import Entry, State
+from faultrec.audit.workers import Answer, Item, Lost, Pool, Task, Workers
+from faultrec.errors import InputError
+from faultrec.records import find_records
+from faultrec.report.audit.progress import Progress
+from faultrec.report.audit.rows import Listed
+from faultrec.report.audit.tally import Tally
+from faultrec.settings import check_settings_file
+
+_BATCH = 16  # records: enough to hide the cost of sending a task, few enough to lose little to a kill
+_BATCH_BYTES = 8 * 2**20
+_LIGHT_BATCH = 128  # for tasks that take a fraction of a millisecond for each item
+_FEW = 4  # records, which take less time than starting a pool
+
+
+@dataclass(frozen=True)
+class Request:
+    paths: Sequence[str]
+    settings: Path | None = None
+    out: Path | None = None
+    jobs: int | None = None  # None for every core
+    scheduler: str | None = None
+
+
+@contextmanager
+def audited(request: Request, progress: Progress) -> Iterator["Audit"]:
+    """Run the audit and write its folder. The results can be read until the block ends."""
+    if request.settings:
+        check_settings_file(request.settings)
+    given = [*map(Path, request.paths), *filter(None, [request.settings])]
+    folder = OutFolder(request.out, given) if request.out else None
+    try:
+        with closing(folder.open_state() if folder else State()) as state:
+            audit = Audit(request, state, folder, progress)
+            audit.run()
+            yield audit
+    except sqlite3.Error as error:
+        if folder is None:
+            raise InputError(f"cannot keep the audit's temporary file: {error}") from None
+        raise InputError(
+            f"{folder.path / OWN}: cannot use the audit's state: {error}. If it is damaged, delete state.sqlite there"
+        ) from None
+
+
+class Audit:
+    def __init__(self, request: Request, state: State, folder: OutFolder | None, progress: Progress) -> None:
+        self._request, self._state, self._folder, self._progress = request, state, folder, progress
+        self._settings = request.settings
+        self._workers = Workers()
+        self._uncompared: dict[str, str] = {}
+        self.warnings: list[str] = []
+
+    def run(self) -> None:
+        with ExitStack() as stack:
+            stack.callback(self._progress.close)
+            self._workers = stack.enter_context(closing(self._hire(self._state.list_records(self._records()))))
+            self._peek()
+            self._examine()
+            self._state.note_copies(find_copies(self._state.sketches()))
+            self._settle(pair_ends(self._state.clues(), self._matching))
+            if self._folder:
+                self._draw(self._folder)
+        if self._folder:
+            self._publish(self._folder)
+
+    def lines(self) -> Iterator[str]:
+        return self._state.lines()
+
+    def listed(self, by_concern: bool = False) -> Iterator[Listed]:
+        for entry in self._state.entries(by_concern):
+            report = report_name(entry.job.path) if entry.drawn and _wants_report(entry) else None
+            yield Listed(entry.row, entry.duplicate_of, entry.job.warning, report)
+
+    @cached_property
+    def tally(self) -> Tally:
+        return Tally(self.listed(by_concern=True))
+
+    @property
+    def analysed_now(self) -> int:
+        return self._state.fresh_count()
+
+    def _records(self) -> Iterator[tuple[str, str, str]]:
+        fence, skipped = self._fence(), 0
+        for path in find_records(self._request.paths):
+            identity = inputs.identity(path)
+            if fence and os.path.realpath(identity).startswith(fence):
+                skipped += 1
+            else:
+                yield identity, path, inputs.stamp(path, self._settings) if self._folder else ""
+        if skipped:
+            self.warnings.append(f"The --out folder is never audited; records left out there: {skipped}.")
+
+    def _fence(self) -> str | None:
+        """Where no record is taken from: the out folder, unless the user named something in it."""
+        if self._folder is None:
+            return None
+        fence, *given = (os.path.realpath(path) + os.sep for path in (str(self._folder.path), *self._request.paths))
+        return None if any(path.startswith(fence) for path in given) else fence
+
+    def _hire(self, records: int) -> Workers:
+        request = self._request
+        if request.scheduler:
+            from faultrec.audit.cluster import Cluster
+
+            return Cluster(request.scheduler, [*request.paths, *map(str, filter(None, [self._settings]))])
+        alone = request.jobs == 1 or (request.jobs is None and records <= _FEW and not self._folder)
+        return Workers() if alone else Pool(request.jobs, most=records)
+
+    def _stage(
+        self, name: str, task: Task[Item, Answer], count: int, groups: Iterable[list[Item]], most: int
+    ) -> Iterator[tuple[Item, Answer | Lost]]:
+        batches = _batches(groups, count, most, self._workers.count)
+        for done, answered in enumerate(self._workers.run(task, batches), 1):
+            yield answered
+            self._state.checkpoint()
+            self._progress.show(name, done, count)
+        self._state.save()
+
+    def _peek(self) -> None:
+        count, paths = self._state.touched()
+        task = partial(tasks.peek, self._settings, self._folder is not None)
+        for path, seen in self._stage("Reading", task, count, ([path] for path in paths), _LIGHT_BATCH):
+            self._state.note_files(path, *((None, 0, None) if isinstance(seen, Lost) else seen))
+
+    def _examine(self) -> None:
+        count, waiting = self._state.unexamined()
+        task = partial(tasks.examine, self._settings)
+        for record, examined in self._stage("Analysing", task, count, tasks.huddles(waiting), _BATCH):
+            if isinstance(examined, Lost):
+                self._state.note_result(_lost(Job(record.path), examined))
+            else:
+                self._state.note_examined(examined)
+
+    def _matching(self, pairs: list[Pair]) -> list[Pair]:
+        unknown = [[pair] for pair in pairs if self._state.comparison(pair) is None]
+        task = partial(tasks.compare, self._settings)
+        for pair, fits in self._stage("Pairing", task, len(unknown), unknown, _LIGHT_BATCH):
+            if isinstance(fits, Lost):
+                for path, other in (pair, pair[::-1]):
+                    warning = f"Analysed alone, since it could not be compared with {other}: {fits.why}."
+                    self._uncompared[path] = min(warning, self._uncompared.get(path, warning))
+            else:
+                self._state.note_comparison(pair, fits)
+        return [pair for pair in pairs if self._state.comparison(pair)]
+
+    def _settle(self, jobs: dict[str, Job]) -> None:
+        for path, warning in self._uncompared.items():
+            jobs.setdefault(path, Job(path, None, warning))
+        unsettled = self._state.unsettled(jobs)
+        task = partial(tasks.settle, self._settings)
+        groups = ([job] for job in unsettled)
+        for job, result in self._stage("Analysing with the other end", task, len(unsettled), groups, _BATCH):
+            self._state.note_result(_lost(job, result) if isinstance(result, Lost) else result)
+
+    def _draw(self, folder: OutFolder) -> None:
+        wanted = filter(_wants_report, self._state.entries())
+        missing = [[each.job] for each in wanted if not (each.drawn and folder.has(report_name(each.job.path)))]
+        for job, page in self._stage("Writing reports", partial(tasks.draw, self._settings), len(missing), missing, 1):
+            if isinstance(page, Lost):
+                self.warnings.append(f"{job.path} has no report: {page.why}")
+            else:
+                folder.write(report_name(job.path), [page])
+            self._state.note_drawn(job.path, not isinstance(page, Lost))
+
+    def _publish(self, folder: OutFolder) -> None:
+        from faultrec.report.audit.index import index_page
+        from faultrec.report.audit.sheet import sheet
+
+        folder.write(LINES, (f"{line}\n".encode() for line in self.lines()))
+        folder.write(SHEET, sheet(self.listed()))
+        folder.write(INDEX, index_page(self.listed(by_concern=True), self.tally))
+        folder.keep_reports({each.report for each in self.listed() if each.report})
+
+
+def _wants_report(entry: Entry) -> bool:
+    return entry.row.flagged and entry.duplicate_of is None
+
+
+def _lost(job: Job, lost: Lost) -> tasks.Result:
+    return tasks.failure(job, f"{job.path}: {lost.why.removeprefix(f'{job.path}: ')}")
+
+
+def _batches(groups: Iterable[list[Item]], count: int, most: int, workers: int) -> Iterator[list[Item]]:
+    """Whole groups, in batches that shrink towards the end so that the workers finish together."""
+    batch: list[Item] = []
+    size = 0
+    for group in groups:
+        batch += group
+        size += sum(item.size for item in group if isinstance(item, tasks.Waiting))
+        if len(batch) >= min(most, count / (2 * workers)) or size >= _BATCH_BYTES:
+            yield batch
+            batch, count, size = [], count - len(batch), 0
+    if batch:
+        yield batch

@@ -1,0 +1,174 @@
+"""What a worker does. Each task takes a batch and gives one plain answer for each of its items."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from faultrec.analysis import analyse
+from faultrec.audit import inputs
+from faultrec.audit.duplicates import Sketch, find_copies, sketch
+from faultrec.audit.pairing import DRIFT_S, Clue, Job, Pair, pair_ends
+from faultrec.conclusion.pairing import mismatch
+from faultrec.conclusion.sighting import Sighting, sight
+from faultrec.end import End, open_end
+from faultrec.errors import InputError
+from faultrec.records import read_record
+from faultrec.report.audit.rows import Row, error_row, row_of
+from faultrec.report.data import analysis_json, dumps, error_json
+from faultrec.result import Analysis
+from faultrec.settings import Overrides
+
+_MOST_OPEN = 64
+_MOST_OPEN_BYTES = 16 * 2**20
+
+
+class Waiting(NamedTuple):
+    path: str
+    start_s: float | None
+    size: int
+
+
+class Result(NamedTuple):
+    job: Job
+    line: str  # of JSON
+    row: Row
+
+
+class Examined(NamedTuple):
+    result: Result  # with the partner that the record found in its own batch
+    sketch: Sketch | None = None
+    clue: Clue | None = None
+    compared: tuple[tuple[Pair, bool], ...] = ()
+
+
+def failure(job: Job, message: str) -> Result:
+    return Result(job, dumps(error_json(job.path, message)), error_row(job.path, message))
+
+
+class _Opened:
+    def __init__(self, settings: Path | None, path: str) -> None:
+        self.end: End = open_end(read_record(path), settings, Overrides())
+
+    @cached_property
+    def sighting(self) -> Sighting:
+        return sight(self.end)
+
+    def clue(self) -> Clue | None:
+        seen, line = self.sighting, self.end.settings.line
+        if not (seen.faults and self.end.trajectories):
+            return None
+        first = self.end.trajectories[0]
+        fault_a = float(np.abs(first.track.i[:, first.steady]).max(axis=0).mean())
+        return Clue(
+            path=self.end.record.path,
+            station=seen.station,
+            recorder=seen.recorder,
+            line_name=" ".join((seen.line_name or "").casefold().split()) or None,
+            z1_ohm=abs(line.z1_ohm) if line and line.primary else None,
+            moment_s=inputs.seconds(seen.moment),
+            fault_a=fault_a if math.isfinite(fault_a) else 0.0,
+        )
+
+    def analysis(self, job: Job, remote: Sighting | None) -> Analysis:
+        warning = job.warning
+        if remote:
+            try:
+                return analyse(self.end, remote)
+            except InputError as error:  # a duplicate's own settings may rule out its original's partner
+                warning = f"Analysed alone: {str(error).rstrip('.')}."
+        analysis = analyse(self.end, None)
+        return replace(analysis, warnings=(*analysis.warnings, warning)) if warning else analysis
+
+    def result(self, job: Job, remote: Sighting | None) -> Result:
+        try:
+            analysis = self.analysis(job, remote)
+        except InputError as error:
+            return failure(job, str(error))
+        return Result(job, dumps(analysis_json(analysis)), row_of(analysis))
+
+
+def _sighting(settings: Path | None, path: str | None) -> Sighting | None:
+    return None if path is None else _Opened(settings, path).sighting
+
+
+def peek(settings: Path | None, with_content: bool, paths: list[str]) -> list[tuple[float | None, int, str | None]]:
+    return [inputs.peek(path, settings, with_content) for path in paths]
+
+
+def huddles(records: Iterable[Waiting]) -> Iterator[list[Waiting]]:
+    """Cut records in time order into runs that may be one event, each small enough to hold open at once."""
+    huddle: list[Waiting] = []
+    for record in records:
+        if huddle and not _belongs(record, huddle):
+            yield huddle
+            huddle = []
+        huddle.append(record)
+    if huddle:
+        yield huddle
+
+
+def _belongs(record: Waiting, huddle: list[Waiting]) -> bool:
+    last_s = huddle[-1].start_s
+    near = last_s is not None and record.start_s is not None and record.start_s - last_s <= DRIFT_S
+    return near and len(huddle) < _MOST_OPEN and record.size + sum(each.size for each in huddle) <= _MOST_OPEN_BYTES
+
+
+def examine(settings: Path | None, records: list[Waiting]) -> list[Examined]:
+    """Nearly every partner is in the same huddle, so pairing there first saves opening the records again."""
+    return [examined for huddle in huddles(records) for examined in _examine_huddle(settings, huddle)]
+
+
+def _examine_huddle(settings: Path | None, huddle: list[Waiting]) -> list[Examined]:
+    opened: dict[str, _Opened] = {}
+    answers: dict[str, Examined] = {}
+    for path, _, _ in huddle:
+        try:
+            opened[path] = _Opened(settings, path)
+        except InputError as error:
+            answers[path] = Examined(failure(Job(path), str(error)))
+    sketches = {path: sketch(each.end) for path, each in opened.items()}
+    clues = {path: each.clue() for path, each in opened.items()}
+    originals = dict(find_copies(sorted(sketches.values(), key=lambda each: each.shape)))
+    compared: dict[Pair, bool] = {}
+
+    def matching(pairs: list[Pair]) -> list[Pair]:
+        compared.update({(a, b): mismatch(opened[a].sighting, opened[b].sighting) is None for a, b in pairs})
+        return [pair for pair in pairs if compared[pair]]
+
+    jobs = pair_ends([clue for path, clue in clues.items() if clue and path not in originals], matching)
+    for path, each in opened.items():
+        job = jobs.get(originals.get(path, path), Job(path))._replace(path=path)
+        result = each.result(job, opened[job.remote].sighting if job.remote else None)
+        own = tuple((pair, fits) for pair, fits in compared.items() if pair[0] == path)
+        answers[path] = Examined(result, sketches[path], clues[path], own)
+    return [answers[record.path] for record in huddle]
+
+
+def compare(settings: Path | None, pairs: Sequence[Pair]) -> list[bool]:
+    sighting = lru_cache(maxsize=2 * _MOST_OPEN)(lambda path: _Opened(settings, path).sighting)
+    return [mismatch(sighting(first), sighting(second)) is None for first, second in pairs]
+
+
+def settle(settings: Path | None, jobs: Sequence[Job]) -> list[Result]:
+    sighting = lru_cache(maxsize=_MOST_OPEN)(partial(_sighting, settings))
+    return [_Opened(settings, job.path).result(job, sighting(job.remote)) for job in jobs]
+
+
+def draw(settings: Path | None, jobs: Sequence[Job]) -> list[bytes]:
+    """The pages travel back, so that only the process which holds the out folder writes there."""
+    from tempfile import TemporaryDirectory
+
+    from faultrec.report.html import write_report
+
+    pages = []
+    with TemporaryDirectory() as scratch:
+        page = Path(scratch, "report.html")
+        for job in jobs:
+            write_report(_Opened(settings, job.path).analysis(job, _sighting(settings, job.remote)), page)
+            pages.append(page.read_bytes())
+    return pages

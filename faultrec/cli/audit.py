@@ -1,0 +1,103 @@
+"""`faultrec audit`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from faultrec.cli import options
+from faultrec.cli.streams import say, tell, warn
+
+if TYPE_CHECKING:
+    from faultrec.audit.run import Audit
+
+MISOPERATION_STATUS = 3
+
+
+@click.command(short_help="Analyse whole folders, pair the ends, and list what needs attention.")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@options.settings
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each record and nothing else.")
+@click.option(
+    "--out",
+    type=options.PATH,
+    metavar="DIR",
+    help="Write JSON Lines, CSV, an HTML index and reports here. Run again to resume or to update them.",
+)
+@click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to use. Default: one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, such as tcp://host:8786.")
+@click.option(
+    "--fail-on-misoperation", is_flag=True, help=f"Exit with status {MISOPERATION_STATUS} if there is a misoperation."
+)
+def audit(
+    paths: tuple[str, ...],
+    settings: Path | None,
+    as_json: bool,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    fail_on_misoperation: bool,
+) -> None:
+    """Do a post-mortem on every record in these folders, zips and files.
+
+    The two ends of an event are paired by line, time and waveform. A record that cannot be analysed gets an
+    error, the rest are finished, and the exit status is 1.
+    """
+    if jobs and scheduler:
+        raise click.UsageError("--jobs and --scheduler cannot be used together; the cluster has its own workers.")
+    from faultrec.audit.run import Request, audited
+    from faultrec.report.audit.progress import Progress
+
+    try:
+        with audited(Request(paths, settings, out, jobs, scheduler), Progress(sys.stderr)) as done:
+            failed = _tell_troubles(done)
+            _deliver(done, as_json, out)
+            misoperation = fail_on_misoperation and done.tally.misoperations
+    except KeyboardInterrupt:
+        if out:
+            tell("Interrupted. Run the same command again to resume.")
+        raise
+    if misoperation or failed:
+        raise SystemExit(MISOPERATION_STATUS if misoperation else 1)
+
+
+def _tell_troubles(done: Audit) -> bool:
+    """Whether any record failed. A record's other warnings stay in its result, as they would bury these."""
+    from faultrec.report.audit.tally import counted
+
+    records, failed = 0, False
+    for row, _, pairing_warning, _ in done.listed():
+        records += 1
+        if row.error is not None:
+            failed = True
+            tell(f"Error: {row.error}")
+        elif pairing_warning:
+            warn([f"{row.record}: {pairing_warning}"])
+    warn(done.warnings)
+    if not records:
+        warn(["No record was found: no .cfg, .cff or PSCAD .inf file, loose or in a zip."])
+    kept = records - done.analysed_now
+    tell(
+        f"Analysed {counted(records - kept, 'record')}" + (f"; {kept:,} unchanged since the last run." if kept else ".")
+    )
+    return failed
+
+
+def _deliver(done: Audit, as_json: bool, out: Path | None) -> None:
+    if as_json:
+        sys.stdout.writelines(f"{line}\n" for line in done.lines())
+        sys.stdout.flush()
+        return
+    from faultrec.audit.folder import INDEX
+    from faultrec.report.audit.summary import draw_summary
+    from faultrec.report.screen import Screen
+
+    screen = Screen(sys.stdout)
+    draw_summary(screen, done.tally, out)
+    screen.write()
+    if out:
+        say("")
+        say(f"Index: {out / INDEX}")

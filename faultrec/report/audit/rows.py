@@ -1,0 +1,112 @@
+"""The little of each record that the summary, the sheet and the index need."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from faultrec.operation.model import MISOPERATIONS
+from faultrec.report import words
+
+if TYPE_CHECKING:
+    from faultrec.result import Analysis
+
+MISOPERATION, UNEXPLAINED_TRIP, ERROR, UNDETERMINED, CORRECT = range(5)  # by need of attention
+
+
+class Row(NamedTuple):
+    """Plain data, so that it can be stored as JSON. The fault is the record's first."""
+
+    record: str
+    error: str | None = None
+    remote: str | None = None
+    station: str = ""
+    recorder: str = ""
+    line: str | None = None
+    circuit: str = ""
+    time: str | None = None
+    conclusion: str = ""
+    faults: int = 0
+    type: str | None = None
+    direction: str | None = None
+    on_line: bool | None = None
+    zone1: bool | None = None
+    pu: float | None = None
+    low_pu: float | None = None
+    high_pu: float | None = None
+    km: float | None = None
+    outcome: str = "undetermined"
+    summary: str = ""
+    tripped: bool = False
+    trip_after_s: float | None = None
+    cause: str | None = None
+    warnings: int = 0
+    agreements: dict[str, list[int]] | None = None  # by element: the faults it agreed on, and those it was judged on
+
+    @property
+    def concern(self) -> int:
+        if self.error is not None:
+            return ERROR
+        if self.outcome == "undetermined":
+            return UNEXPLAINED_TRIP if self.tripped else UNDETERMINED
+        return MISOPERATION if self.outcome in MISOPERATIONS else CORRECT
+
+    @property
+    def flagged(self) -> bool:
+        return self.concern in (MISOPERATION, UNEXPLAINED_TRIP)
+
+    @property
+    def verdict(self) -> str:
+        special = {ERROR: "error", UNEXPLAINED_TRIP: "undetermined trip"}
+        return special.get(self.concern) or words.outcome_words(self.outcome)
+
+
+class Listed(NamedTuple):
+    """A row, and what only the whole audit knows of it."""
+
+    row: Row
+    duplicate_of: str | None = None
+    pairing_warning: str | None = None
+    report: str | None = None  # within the out folder
+
+
+def error_row(path: str, message: str) -> Row:
+    return Row(path, message)
+
+
+def row_of(analysis: Analysis) -> Row:
+    record, operation, faults = analysis.record, analysis.operation, analysis.faults
+    sentences = [words.conclusion_sentence(fault, analysis.settings) for fault in faults]
+    row = Row(
+        record=record.path,
+        remote=analysis.remote,
+        station=record.station.strip(),
+        recorder=record.recorder.strip(),
+        line=analysis.settings.line_name,
+        circuit=analysis.circuit.name,
+        time=words.clock(record, faults[0].inception_s if faults else 0.0),
+        conclusion="; then ".join(sentences) or words.no_fault_sentence(analysis),
+        faults=len(faults),
+        outcome=operation.outcome,
+        summary=operation.summary,
+        tripped=operation.trip_after_s is not None or operation.breaker_after_s is not None,
+        trip_after_s=operation.trip_after_s,
+        cause=operation.causes[0].explanation if operation.causes else None,
+        warnings=len(analysis.warnings),
+    )
+    if not faults:
+        return row
+    first = faults[0]
+    if place := first.location:
+        row = row._replace(pu=place.pu, low_pu=place.low_pu, high_pu=place.high_pu, km=place.km)
+    votes = {name: [fault.agreements.get(name) for fault in faults] for name in first.elements}
+    return row._replace(
+        type=first.type,
+        direction=first.direction,
+        on_line=_plain(first.on_line),
+        zone1=_plain(first.zone1),
+        agreements={name: [cast.count(True), len(cast) - cast.count(None)] for name, cast in votes.items()},
+    )
+
+
+def _plain(flag: bool | None) -> bool | None:
+    return None if flag is None else bool(flag)

@@ -1,0 +1,113 @@
+"""The choice of partners, with the waveforms' verdict supplied by the test."""
+
+import random
+
+import pytest
+
+from faultrec.audit.pairing import MOST_TRIED, Clue, pair_ends
+
+HOUR = 3600
+
+
+def clue(path, moment_s, line="L1", z1=50.0, fault_a=1000.0, recorder=None):
+    """The first letter of `path` is the station."""
+    return Clue(path, path[0], recorder or "relay", line, z1, moment_s, fault_a)
+
+
+def opposite(pairs):
+    return [(a, b) for a, b in pairs if a[0] != b[0]]
+
+
+def partners(*clues, compare=opposite):
+    return {path: job.remote for path, job in pair_ends(clues, compare).items() if job.remote}
+
+
+def warned(*clues):
+    return {path for path, job in pair_ends(clues, opposite).items() if job.warning}
+
+
+@pytest.mark.parametrize("offset_s", [0, 0.4, -16, 540, HOUR, -3 * HOUR + 20, 5.5 * HOUR - 90, 14 * HOUR])
+def test_clocks_may_drift_or_keep_another_time_zone(offset_s):
+    assert partners(clue("m", 0), clue("n", offset_s)) == {"m": "n", "n": "m"}
+
+
+@pytest.mark.parametrize("offset_s", [900, HOUR + 600, 15 * HOUR, 24 * HOUR])
+def test_other_gaps_are_other_events(offset_s):
+    assert partners(clue("m", 0), clue("n", offset_s)) == {}
+
+
+def test_the_waveforms_have_the_last_word():
+    assert partners(clue("m", 0), clue("n", 0), compare=lambda pairs: []) == {}
+
+
+def test_one_recorder_does_not_change_time_zone():
+    assert partners(clue("m1", 0), clue("m2", HOUR), compare=list) == {}
+
+
+def test_lines_of_unlike_impedance_are_not_compared():
+    assert partners(clue("m", 0, None, 50), clue("n", 0, None, 20)) == {}
+    assert partners(clue("m", 0, None, 50), clue("n", 0, None, None)) == {"m": "n", "n": "m"}
+
+
+def test_repeated_faults_pair_with_the_nearest():
+    found = partners(clue("m1", 0), clue("n1", 2), clue("m2", 30), clue("n2", 32))
+    assert found == {"m1": "n1", "n1": "m1", "m2": "n2", "n2": "m2"}
+
+
+def test_a_partner_with_a_nearer_match_is_taken():
+    clues = clue("m1", 0), clue("n1", 0.3), clue("m2", 30)
+    assert partners(*clues) == {"m1": "n1", "n1": "m1"}
+    assert warned(*clues) == set()
+
+
+def test_ambiguity_pairs_nothing_and_warns():
+    clues = clue("m", 0), clue("n1", -10), clue("n2", 14)
+    assert partners(*clues) == {}
+    assert warned(*clues) == {"m", "n1", "n2"}
+
+
+def test_different_faults_under_one_time_stamp_are_ambiguous():
+    assert partners(clue("m", 0), clue("n1", 0.001), clue("n2", 0.01, fault_a=3000)) == {}
+
+
+@pytest.mark.parametrize(("recorder", "moment_s"), [("backup", 0.001), ("backup", -200), ("backup", HOUR)])
+def test_a_third_recorder_gets_the_far_end_too(recorder, moment_s):
+    found = partners(clue("m1", 0), clue("m2", moment_s, recorder=recorder), clue("n", 0.004))
+    assert found == {"m1": "n", "m2": "n", "n": "m1"}
+
+
+def test_one_recorder_may_save_an_event_twice():
+    assert partners(clue("m1", 0), clue("m2", -0.002), clue("n", 1)) == {"m1": "n", "m2": "n", "n": "m1"}
+
+
+def test_parallel_lines_are_told_apart_by_name():
+    found = partners(clue("m1", 0, "L1"), clue("n1", 0.02, "L1"), clue("m2", 0.02, "L2"), clue("n2", 0, "L2"))
+    assert found == {"m1": "n1", "n1": "m1", "m2": "n2", "n2": "m2"}
+    assert partners(clue("m1", 0, "L1"), clue("n1", 5, "L1"), clue("m2", 5, "L2")) == {"m1": "n1", "n1": "m1"}
+
+
+def test_a_missing_date_needs_the_same_named_line():
+    assert partners(clue("m", None), clue("n", 5)) == {"m": "n", "n": "m"}
+    assert partners(clue("m", None, None), clue("n", 5, None)) == {}
+    assert partners(clue("m", None), clue("n", 5, "L2")) == {}
+    assert partners(clue("m", None), clue("n1", 5), clue("n2", 9 * HOUR)) == {}
+
+
+def test_the_order_of_the_records_does_not_matter():
+    dice = random.Random(1)
+    clues = [
+        clue(f"{dice.choice('mn')}{n}", dice.uniform(0, 20 * HOUR), recorder=dice.choice("ab")) for n in range(200)
+    ]
+    first = pair_ends(clues, opposite)
+    dice.shuffle(clues)
+    assert len(first) > 100
+    assert pair_ends(clues, opposite) == first
+
+
+@pytest.mark.parametrize("moment_s", [0, None])
+def test_a_crowd_costs_linear_work_and_warns(moment_s):
+    asked = []
+    clues = [clue(f"m{n}", moment_s) for n in range(600)]
+    jobs = pair_ends(clues, lambda pairs: asked.extend(pairs) or [])
+    assert len(asked) <= MOST_TRIED * len(clues)
+    assert all("too many" in jobs[each.path].warning for each in clues)
