@@ -4,10 +4,14 @@ import numpy as np
 
 from faultrec.arrays import Floats
 from faultrec.signals.survey import Survey
+from faultrec.signals.waveforms import runs
 
 INTERRUPTED = 0.1  # of the pole's largest current: what is left is a CT's tail or a reactor ringing
 UNDER_LOAD = 0.3  # of the load before: a pole that keeps more has gone back to its load
 RESOLVED = 0.005  # of the largest current of any pole: crosstalk, or a step or two of the converter
+DEAD_CYCLES = 8  # no breaker recloses sooner, so a shorter pause is a restrike or a change in the network
+ALTERNATING = 0.4  # of the whole RMS; a fully offset fault current has 0.58
+_MOST_PAUSES = 50  # bounds the work on a current that hovers at the noise
 
 
 class Breaker:
@@ -31,13 +35,19 @@ class Breaker:
         return dict(zip(self._poles, self._ahead_a[:, sample].tolist() if known else [np.nan] * 3, strict=True))
 
     def conducting(self, time_s: float) -> str:
-        """The poles that carry more than noise in the cycle that starts then."""
-        return "".join(sorted(pole for pole, amperes in self.current_a(time_s).items() if amperes > 2 * self._noise_a))
+        """The poles that carry an alternating current above the noise in the cycle that starts then."""
+        sample = self._sample(time_s)
+        wholes_a = np.sqrt((self._waveforms.currents[:, sample : sample + self._cycle] ** 2).sum(axis=1) / self._cycle)
+        pairs = zip(self.current_a(time_s).items(), wholes_a.tolist(), strict=True)
+        return "".join(
+            sorted(pole for (pole, a), whole_a in pairs if a > max(2 * self._noise_a, ALTERNATING * whole_a))
+        )
 
     def interruptions(self, start_s: float, from_s: float, stop_s: float) -> dict[str, float]:
         """When each pole's current stopped, after `from_s`. `start_s` is when the load ended and the event began."""
         start, first, stop = self._sample(start_s), self._sample(from_s), self._sample(stop_s)
-        sizes_a = self._ahead_a[:, first:stop]
+        lasting = DEAD_CYCLES * self._cycle
+        sizes_a = self._ahead_a[:, first : stop + lasting]
         if not sizes_a.size:
             return {}
         before = start - self._cycle - self._cycle // 4
@@ -47,9 +57,14 @@ class Breaker:
         stopped = {}
         for row, pole in enumerate(self._poles):
             level_a = max(INTERRUPTED * float(peaks_a[row]), floor_a)
-            dead = sizes_a[row] < max(min(level_a, UNDER_LOAD * float(loads_a[row])), floor_a)
-            if peaks_a[row] > 2 * floor_a and dead.any():
-                stopped[pole] = self._last_flow_s(row, first + int(dead.argmax()), level_a)
+            dead_a = max(min(level_a, UNDER_LOAD * float(loads_a[row])), floor_a)
+            deaths = [
+                first + int(begin)
+                for begin, _ in runs(sizes_a[row] < dead_a)[:_MOST_PAUSES]
+                if first + begin < stop and not (sizes_a[row, begin : begin + lasting] > 2 * dead_a).any()
+            ]
+            if peaks_a[row] > 2 * floor_a and deaths:
+                stopped[pole] = self._last_flow_s(row, deaths[0], level_a)
         return dict(sorted(stopped.items()))
 
     @property

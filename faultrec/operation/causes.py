@@ -13,9 +13,9 @@ from faultrec.operation.without_fault import disturbance_before
 
 if TYPE_CHECKING:
     from faultrec.elements.model import ElementResult
-    from faultrec.result import Fault
 
 NOTABLE_RESISTANCE = 0.1  # of the line's impedance: with infeed, enough to cross zone 1's usual margin
+TRANSIENT_CYCLES = 3
 PRC004 = {
     "failure_to_trip": "Failure to Trip – During Fault",
     "slow_trip": "Slow Trip – During Fault",
@@ -35,7 +35,7 @@ def likely_causes(scene: Scene, episode: Episode, outcome: Outcome) -> tuple[Cau
     if not episode.stages:
         return tuple(_of_lone_trip(scene, episode))
     particular = _of_overtrip if outcome == "unnecessary_trip" else _of_delay
-    causes = [*particular(scene, episode), *_of_misreading(scene, episode.fault)]
+    causes = [*particular(scene, episode), *_of_misreading(scene, episode)]
     return tuple(causes or _of_relay(episode))
 
 
@@ -85,12 +85,18 @@ def _of_breaker_failure(scene: Scene, episode: Episode) -> Iterator[Cause]:
     ]
     if moved := scene.relay.rose(*during, "breaker_open") + dropped:
         explanation = (
-            f"{named(moved)} shows that the breaker moved: either it failed to interrupt, a second breaker feeds "
+            f"The breaker moved ({named(moved)}): either it failed to interrupt, a second breaker feeds "
             "these CTs, or the fault lay between the breaker and its CTs."
         )
         yield Cause("no_interruption", explanation)
+    elif episode.stopped_s and min(episode.stopped_s.values()) < during[1]:
+        yield Cause(
+            "stuck_pole", "Other poles interrupted in time: suspect this pole's coil, mechanism or interrupter."
+        )
     elif contacts := [s for s in scene.relay.signals if s.role in ("breaker_open", "breaker_closed")]:
-        explanation = f"{named(contacts)} shows no opening: suspect the trip circuit, the coil or the mechanism."
+        explanation = (
+            f"The breaker did not move ({named(contacts)}): suspect the trip circuit, the coil or the mechanism."
+        )
         yield Cause("stuck_breaker", explanation)
 
 
@@ -121,7 +127,10 @@ def _of_delay(scene: Scene, episode: Episode) -> Iterator[Cause]:
     during = episode.start_s, fault.inception_s + scene.scheme.prompt_trip_s
     listens = any(signal.role == "pilot_receive" for signal in scene.relay.signals)
     if listens and (sent := scene.relay.rose(*during, "pilot_send")) and not scene.relay.rose(*during, "pilot_receive"):
-        yield Cause("pilot_channel", f"The relay sent its pilot signal ({named(sent, 2)}) but received none in time.")
+        explanation = (
+            f"The relay sent a pilot signal ({named(sent, 2)}) but got none in time, which a permissive scheme needs."
+        )
+        yield Cause("pilot_channel", explanation)
     resistance_ohm = fault.location.resistance_ohm if fault.location else None
     short = [name for name in at.CONVENTIONAL_DISTANCE if fault.agreements.get(name) is False]
     if short and line and resistance_ohm and resistance_ohm > NOTABLE_RESISTANCE * abs(line.z1_ohm):
@@ -132,7 +141,8 @@ def _of_delay(scene: Scene, episode: Episode) -> Iterator[Cause]:
         yield Cause("fault_resistance", explanation)
 
 
-def _of_misreading(scene: Scene, fault: Fault) -> Iterator[Cause]:
+def _of_misreading(scene: Scene, episode: Episode) -> Iterator[Cause]:
+    fault = episode.fault
     misled = [
         name
         for name, result in fault.elements.items()
@@ -144,7 +154,12 @@ def _of_misreading(scene: Scene, fault: Fault) -> Iterator[Cause]:
         yield Cause(
             "converter", f"A converter fed the fault, and its current also misleads the replayed {listed(misled)}."
         )
-    yield from (Cause(caution.kind, caution.message) for caution in fault.cautions)
+    # A voltage transformer's transient dies within cycles: it explains an overreach, but no long wait.
+    overreach = fault.direction == "forward" and fault.on_line is False
+    early = episode.trip is not None and episode.trip.time_s - episode.start_s < TRANSIENT_CYCLES * scene.cycle_s
+    for caution in fault.cautions:
+        if caution.kind != "cvt_transient" or (overreach and early):
+            yield Cause(caution.kind, caution.message)
 
 
 def _of_relay(episode: Episode) -> Iterator[Cause]:

@@ -49,7 +49,7 @@ class Episode:
     stopped_s: Mapping[str, float]  # by pole: when its current stopped
     others: Sequence[Signal]  # trips by other functions, up to this trip or opening
     unheeded: Trip | None = None  # an element that operated with no output and no opening after it
-    follows_line_fault: bool = False  # it came on reclosing after a fault on the line
+    follows_line_fault: bool = False  # a fault on reclosing, or a trip after a fault that may be on the line
 
     @property
     def faced(self) -> tuple[Fault, ...]:
@@ -90,15 +90,18 @@ def find_episodes(scene: Scene, faults: Sequence[Fault]) -> list[Episode]:
         cleared_s = chain[-1].trajectory.span.end_s
         over_s = stop_s if cleared_s is None else min(cleared_s + LINGER_S, stop_s)
         episode = _episode(scene, chain, start_s, over_s, stop_s)
-        if episodes and _recloses(episodes[-1], episode):
+        if episodes and _recloses(scene, episodes[-1], episode):
             episode = replace(episode, follows_line_fault=True)
-        episodes += [episode, *_lone_trips(scene, over_s + (ONE_TRIP_S if episode.trip else 0), stop_s)]
+        later = _lone_trips(scene, over_s + (ONE_TRIP_S if episode.trip else 0), stop_s)
+        episodes += [episode, *(replace(e, follows_line_fault=episode.fault.on_line is not False) for e in later)]
     return episodes
 
 
-def _recloses(earlier: Episode, later: Episode) -> bool:
-    cleared = earlier.stages and earlier.stopped_s and (earlier.fault.on_line or earlier.follows_line_fault)
-    return bool(cleared) and set(earlier.phases) <= set(later.phases or "ABC")
+def _recloses(scene: Scene, earlier: Episode, later: Episode) -> bool:
+    """Whether the later fault came as the poles that cleared one on the line closed again."""
+    if not (earlier.stages and earlier.stopped_s and (earlier.fault.on_line or earlier.follows_line_fault)):
+        return False
+    return not set(earlier.stopped_s) & set(scene.breaker.conducting(later.start_s - LINGER_S))
 
 
 def _chains(faults: Sequence[Fault]) -> Iterator[tuple[Fault, ...]]:

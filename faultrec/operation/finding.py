@@ -24,6 +24,10 @@ def undetermined(summary: str, *would_settle: str) -> Finding:
     return Finding("undetermined", summary, would_settle)
 
 
+def in_words(outcome: Outcome) -> str:
+    return outcome.replace("_", " ")
+
+
 def ms(seconds: float) -> str:
     return f"{round(1000 * seconds)} ms"
 

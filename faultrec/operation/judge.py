@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from faultrec.end import End
     from faultrec.result import Fault
 
-# Of several episodes, the first of the gravest speaks for the record.
-_GRAVITY = {**dict.fromkeys(MISOPERATIONS, 3), "undetermined": 2, "correct_trip": 1, "correct_restraint": 0}
 MOST_OTHER_EPISODES = 6
 
 
@@ -34,12 +32,12 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
         evidence = tuple(_of_channels(scene, tripped=False))
         return Operation(quiet.outcome, quiet.summary, None, None, evidence, quiet.would_settle, timeline=timeline)
 
-    episode, finding = max(findings, key=lambda pair: _GRAVITY[pair[1].outcome])
+    episode, finding = max(findings, key=lambda pair: _gravity(*pair))
     others = [f"At {e.start_s:.3f} s: {f.summary}" for e, f in findings if e is not episode][:MOST_OTHER_EPISODES]
     trip, opened_s, timed = episode.trip, episode.opened_s, bool(episode.stages)
     operation = Operation(
         finding.outcome,
-        f"At {episode.start_s:.3f} s: {finding.summary}" if others else finding.summary,
+        finding.summary if episode is findings[0][0] else f"At {episode.start_s:.3f} s: {finding.summary}",
         trip_after_s=trip.time_s - episode.start_s if trip and timed else None,
         breaker_after_s=opened_s - episode.start_s if opened_s is not None and timed else None,
         evidence=(*_of_response(scene, episode), *finding.evidence, *others),
@@ -56,6 +54,15 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
         right_elements=right_elements(episode, finding.outcome),
         prc004_suggestion=prc004_category(episode, finding.outcome),
     )
+
+
+def _gravity(episode: Episode, finding: Finding) -> int:
+    """Of several episodes, the first of the gravest speaks for the record."""
+    if finding.outcome == "undetermined":
+        # Doubt over a disturbance that drew no response, and is not known to be on the line, hides no trip.
+        concerns_line = episode.trip or episode.follows_line_fault or episode.fault.on_line
+        return 3 if concerns_line else 1
+    return 4 if finding.outcome in MISOPERATIONS else 2 if finding.outcome == "correct_trip" else 0
 
 
 def _judge(scene: Scene, episode: Episode) -> Finding:
@@ -102,7 +109,11 @@ def _of_channels(scene: Scene, tripped: bool) -> Iterator[str]:
     relay = scene.relay
     if not tripped and relay.outputs:
         yield f"No trip on {named(relay.outputs)}."
+        if not any(signal.rises_s or signal.falls_s for signal in relay.signals):
+            yield "No known channel changes in this record: make sure that the trip is wired to the recorder."
     elif not tripped:
         yield "No channel is known to carry this circuit's trip, so only the currents show what the breaker did."
+    if not tripped and (operated := [s for s in relay.trips if s.rises_s and s not in relay.outputs]):
+        yield f"Operated with no trip or opening after it: {named(operated)}."
     if relay.stuck and not tripped:
         yield f"Not taken as a trip, being high from the record's start: {named(relay.stuck)}."

@@ -3,26 +3,18 @@
 from dataclasses import replace
 
 from faultrec.operation import places as at
+from faultrec.operation.case import Case, more_data
 from faultrec.operation.episodes import Episode, Scene
 from faultrec.operation.finding import (
-    FAR_RECORD,
-    LONGER_RECORD,
-    OTHER_RECORD,
-    TRIP_CHANNEL,
     Finding,
+    in_words,
     ms,
     named,
-    poles,
-    undetermined,
 )
 from faultrec.operation.interruption import judge_interruption
 from faultrec.operation.model import MISOPERATIONS
 from faultrec.operation.places import ON_LINE, Place
-from faultrec.operation.relay import Trip
 
-BREAKER_S = 0.04  # two cycles: few breakers are faster, so a trip came at least this long before the interruption
-LONG_ZONE2_S = 0.5  # zone 2 is commonly set anywhere from 0.25 s to this
-LINE_DATA = "The line's impedances (--z1 and --z0, or faultrec.toml)."
 WIRING = "A check of the CTs' and VTs' wiring and of the line data; give any correction in the settings."
 
 
@@ -37,36 +29,33 @@ def judge_fault(scene: Scene, episode: Episode) -> Finding:
         if narrowed.outcome in ("correct_trip", "correct_restraint"):
             return replace(narrowed, evidence=(likely[1], *narrowed.evidence))
     if finding.outcome in MISOPERATIONS and (doubt := _doubt(scene, episode, places)):
-        summary = f"{finding.summary.removesuffix('.')}, if the measurement is right."
-        return Finding("undetermined", summary, (WIRING, *_more_data(scene)), (doubt,))
+        summary = f'The record suggests the outcome "{in_words(finding.outcome)}", but the fault\'s place is in doubt.'
+        return Finding("undetermined", summary, (WIRING, *more_data(scene)), (doubt,))
     return finding
 
 
 def _agreed(scene: Scene, episode: Episode, places: list[Place]) -> Finding:
     fault = f"a fault {at.where(places)}"
-    cases = {place: _Case(scene, episode, place, fault).judge() for place in places}
+    cases = {place: Case(scene, episode, place, fault).judge() for place in places}
     # The last place is the furthest, and so has the most lenient limit.
     findings = list(cases.values())[::-1]
     if len({finding.outcome for finding in findings}) == 1:
         return findings[0]
-    response = f"tripped after {ms(episode.trip.time_s - episode.start_s)}" if episode.trip else "shows no trip"
-    needs = [*_more_data(scene), *(need for finding in findings for need in finding.would_settle)]
+    needs = [*more_data(scene), *(need for finding in findings for need in finding.would_settle)]
     return Finding(
         "undetermined",
-        f"The record {'shows that the relay ' * bool(episode.trip)}{response} for {fault}, "
-        "and the outcome depends on where the fault was.",
+        f"{_response(scene, episode, fault)}, and the outcome depends on where the fault was.",
         tuple(dict.fromkeys(needs)) or ("The fault's place, from a patrol or a fault locator.",),
-        tuple(f"If it was {at.WORDS[place]}: {case.outcome.replace('_', ' ')}." for place, case in cases.items()),
+        tuple(f"If it was {at.WORDS[place]}: {in_words(case.outcome)}." for place, case in cases.items()),
     )
 
 
-def _more_data(scene: Scene) -> list[str]:
-    wanted = {
-        FAR_RECORD: scene.far_saw_fault is None,
-        LINE_DATA: scene.end.settings.line is None or scene.end.settings.line.z0_ohm is None,
-        "A record with this line's voltages.": not scene.end.survey.waveforms.has_voltages,
-    }
-    return [need for need, missing in wanted.items() if missing]
+def _response(scene: Scene, episode: Episode, fault: str) -> str:
+    if episode.trip:
+        return f"The relay tripped after {ms(episode.trip.time_s - episode.start_s)} for {fault}"
+    if episode.opened_s is not None:
+        return f"The breaker interrupted {fault} after {ms(episode.opened_s - episode.start_s)}"
+    return f"The relay did not trip for {fault}" if scene.relay.outputs else f"The record shows {fault}"
 
 
 def _likely(scene: Scene, episode: Episode, places: list[Place]) -> tuple[list[Place], str] | None:
@@ -90,133 +79,15 @@ def _doubt(scene: Scene, episode: Episode, places: list[Place]) -> str | None:
         doubts += [doubt.message for doubt in scene.end.circuit.doubts if doubt.kind == "ratio"]
         doubts += [caution.message for caution in fault.cautions if caution.kind == "line_data" and fault.on_line]
     doubts += [caution.message for caution in fault.cautions if caution.kind == "wiring"]
+    if not fault.both_ends:  # it can turn one end's direction round, as well as move the fault
+        doubts += [caution.message for caution in fault.cautions if caution.kind == "series_capacitor"]
     if doubts or fault.both_ends or not episode.trip or episode.fault.on_line:
         return next(iter(doubts), None)
     during = episode.start_s, episode.trip.time_s + scene.cycle_s
     if unit := scene.relay.rose(*during, "differential"):
         return f"{named(unit)} compares both ends' currents and put the fault on the line, against this one record."
-    forward, fooled = scene.relay.rose(*during, "forward"), fault.terminal.kind == "converter" or fault.cautions
+    forward = scene.relay.rose(*during, "forward")
+    fooled = fault.terminal.kind == "converter" or any(caution.kind == "ct_saturation" for caution in fault.cautions)
     if places == ["behind"] and forward and not fooled and not scene.relay.rose(*during, "reverse"):
         return f"The relay saw only a forward fault ({named(forward)}): the recorded currents may be reversed."
     return None
-
-
-class _Case:
-    """The outcome if the fault was in one place."""
-
-    def __init__(self, scene: Scene, episode: Episode, place: Place, fault: str) -> None:
-        self.scene, self.episode, self.place, self.fault = scene, episode, place, fault
-        self.inception_s = episode.fault.inception_s
-        self.lasted_s = episode.seen_until_s - self.inception_s
-        self.start_unseen = episode.stages[0].trajectory.span.onset == "unseen"
-
-    def judge(self) -> Finding:
-        trip = self.episode.trip
-        if self.place in ON_LINE:
-            return self._tripped_on_line(trip) if trip else self._untripped_on_line()
-        return self._tripped_off_line(trip) if trip else self._untripped_off_line()
-
-    def _tripped_on_line(self, trip: Trip) -> Finding:
-        ordered_s: float | None = trip.time_s
-        if self.episode.seen_until_s > trip.time_s + self.scene.scheme.breaker_failure_s:
-            ordered_s = trip.covering(self.episode.phases)
-        if ordered_s is None:
-            return self._never(f"The relay tripped only {poles(trip.poles_s)} for {self.fault}")
-        after_s, allowed_s = ordered_s - self.inception_s, at.allowed_s(self.scene, self.place)
-        if self.start_unseen:
-            return self._began_unseen()
-        did = (
-            f"The relay tripped {'the faulted poles ' * (ordered_s > trip.time_s)}after {ms(after_s)} for {self.fault}"
-        )
-        if after_s <= allowed_s:
-            return Finding("correct_trip", f"{did}, within the {ms(allowed_s)} allowed.")
-        if self.lasted_s <= allowed_s:
-            return undetermined(f"{did}, but the fault seems to have gone after {ms(self.lasted_s)}.", FAR_RECORD)
-        return self._excuse(did, after_s) or Finding("slow_trip", f"{did}, later than the {ms(allowed_s)} allowed.")
-
-    def _untripped_on_line(self) -> Finding:
-        scene, episode = self.scene, self.episode
-        allowed_s, opened_s = at.allowed_s(scene, self.place), episode.opened_s
-        if opened_s is not None and (not scene.relay.outputs or episode.others):
-            if self.start_unseen:
-                return self._began_unseen()
-            did = f"The breaker interrupted {self.fault} after {ms(opened_s - self.inception_s)}"
-            if opened_s - self.inception_s <= allowed_s + BREAKER_S:
-                return Finding("correct_trip", f"{did}, so it was tripped within the {ms(allowed_s)} allowed.")
-            if not scene.relay.outputs:
-                return undetermined(
-                    f"{did}; nothing shows whether the relay or the breaker took the time.", TRIP_CHANNEL
-                )
-        if not scene.relay.outputs:
-            return undetermined(f"The record shows {self.fault}, but no trip channel and no opening.", TRIP_CHANNEL)
-        if episode.unheeded:
-            operated = named([episode.unheeded.signal])
-            return undetermined(f"{operated} operated for {self.fault}, but no trip output followed.", TRIP_CHANNEL)
-        return self._never(f"The relay did not trip for {self.fault}")
-
-    def _never(self, did: str) -> Finding:
-        scene, lasted_s, allowed_s = self.scene, self.lasted_s, at.allowed_s(self.scene, self.place)
-        if self.episode.cleared_s is None:
-            # Until zone 2 has had its time, a slow trip cannot be told from none.
-            if lasted_s <= max(allowed_s, scene.zones.delay_s[1] + scene.scheme.timer_margin_s):
-                return undetermined(f"{did} in the {ms(lasted_s)} of it that the record shows.", LONGER_RECORD)
-        elif lasted_s <= allowed_s + scene.scheme.breaker_failure_s:
-            if allowed_s > scene.scheme.prompt_trip_s and lasted_s <= allowed_s:
-                return Finding("correct_restraint", f"{did}, which went after {ms(lasted_s)}, before its time was up.")
-            return undetermined(f"{did}, which went after {ms(lasted_s)}, too soon to show a failure.", OTHER_RECORD)
-        elif at.stayed_in_service(scene, self.episode):
-            summary = f"{did}, yet it went with the line still in service, as one on a tap or off the line would."
-            return undetermined(summary, *_more_data(scene), OTHER_RECORD)
-        lasted = f"{'at least ' * (self.episode.cleared_s is None)}{ms(lasted_s)}"
-        return self._excuse(did, lasted_s) or Finding(
-            "failure_to_trip", f"{did}, which lasted {lasted}; {ms(allowed_s)} is allowed."
-        )
-
-    def _excuse(self, did: str, waited_s: float) -> Finding | None:
-        """Why a wait past the limit may still be what the protection was set to do."""
-        scene = self.scene
-        if why := at.why_hard_to_see(scene, self.episode.fault):
-            summary = f"{did}, but distance protection may not see it: {why}."
-            return undetermined(summary, "The settings of the relay's earth-fault and weak-infeed functions.")
-        guessed = self.place == "line_end" and not scene.has_pilot and not scene.states("zones.delay2")
-        if guessed and waited_s <= LONG_ZONE2_S + scene.scheme.timer_margin_s:
-            summary = f"{did}; a wait of {ms(waited_s)} is too long for the default zone-2 delay, but not for all."
-            return undetermined(summary, "The relay's zone-2 delay, as delay2_s under [zones].")
-        return None
-
-    def _tripped_off_line(self, trip: Trip) -> Finding:
-        scene, episode = self.scene, self.episode
-        after_s = trip.time_s - episode.start_s
-        did = f"The relay tripped after {ms(after_s)} for {self.fault}"
-        if episode.others:
-            return undetermined(f"{did}, on the word of another function ({named(episode.others)}).", OTHER_RECORD)
-        if after_s >= at.earliest_backup_s(scene) and episode.seen_until_s >= trip.time_s - 2 * scene.cycle_s:
-            return Finding("correct_trip", f"{did}, as timed backup: nobody else had cleared it.")
-        if self.start_unseen or episode.stages[0].trajectory.span.onset == "gradual":
-            return self._began_unseen()
-        if episode.seen_until_s < trip.time_s:
-            return Finding("unnecessary_trip", f"{did}, which had already been cleared.")
-        if at.reversal_before_trip_s(episode) is not None:
-            return Finding("unnecessary_trip", f"{did}, as the current reversed.")
-        instant = scene.relay.rose(episode.start_s, trip.time_s + scene.cycle_s / 4, "zone1", "pilot", "differential")
-        if after_s <= scene.scheme.prompt_trip_s or instant or scene.states("zones.delay2"):
-            return Finding("unnecessary_trip", f"{did}, without waiting for the protection nearer to it.")
-        summary = f"{did}: not at once, but sooner than the default zone-2 delay."
-        return undetermined(summary, "The relay's shortest backup delay, as delay2_s under [zones].")
-
-    def _untripped_off_line(self) -> Finding:
-        scene, episode = self.scene, self.episode
-        if scene.relay.outputs:
-            return Finding("correct_restraint", f"The relay did not trip for {self.fault}.")
-        if episode.stopped_s:
-            summary = f"The current stopped after {self.fault}, and no trip channel shows why."
-            return undetermined(summary, TRIP_CHANNEL, OTHER_RECORD)
-        # A trip at the fault's last instant would take this long to show in the currents.
-        shown = episode.cleared_s is not None and scene.last_s >= episode.cleared_s + 2 * BREAKER_S
-        if shown and at.cleared_by_others(scene, episode):
-            return Finding("correct_restraint", f"The breaker stayed closed through {self.fault}.")
-        return undetermined(f"The record shows {self.fault}, but no trip channel.", TRIP_CHANNEL)
-
-    def _began_unseen(self) -> Finding:
-        summary = f"The record shows {self.fault} but not its beginning, so the response cannot be timed."
-        return undetermined(summary, "A record or an event log that shows when the fault began.")

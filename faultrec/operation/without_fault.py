@@ -8,13 +8,15 @@ from faultrec.operation.interruption import judge_interruption
 from faultrec.operation.relay import Trip
 from faultrec.signals.phasors import measure_frequency, track_phasors
 from faultrec.signals.sequence import sequences
-from faultrec.signals.signs import SAG
+from faultrec.signals.signs import INRUSH_SECOND_HARMONIC, SAG
 from faultrec.signals.survey import Disturbance
 
 SWELL = 1.1  # the usual definition of a voltage swell, and the lowest usual overvoltage setting
 VOLTAGE_UNBALANCE = 0.03  # networks are held under 2%
 CURRENT_UNBALANCE = 0.1  # of I1: an untransposed line gives less, and sensitive earth-fault elements start here
 FREQUENCY_OFF = 0.01  # load shedding starts at about this
+INRUSH_DIP = 0.75  # energising a transformer from a weak source seldom takes a fifth off the voltage
+LASTING_S = 3.0  # inrush and swings go on for seconds
 SETTINGS = "The relay's event log and settings, to show which function tripped."
 
 
@@ -23,77 +25,84 @@ def judge_quiet_record(scene: Scene) -> Finding:
     if scene.far_saw_fault:
         return undetermined("The far end recorded a fault that this record does not show.", "This end's record of it.")
     if scene.relay.outputs:
-        return Finding("correct_restraint", "There was no fault, and the relay did not trip.")
-    opened = any(item.kind in ("breaker_opening", "open_pole") for item in scene.end.survey.disturbances)
-    if opened:
-        return undetermined("A breaker opened with no fault, and no trip channel shows why.", TRIP_CHANNEL)
-    if scene.breaker.conducting(scene.last_s - 1.5 * scene.cycle_s) == "ABC":
-        return Finding("correct_restraint", "There was no fault, and the line carried current to the record's end.")
-    return undetermined("The record shows no fault, and has no trip channel.", TRIP_CHANNEL)
+        return Finding("correct_restraint", "No fault was found, and the relay gave no trip.")
+    kinds = {item.kind for item in scene.end.survey.disturbances}
+    if kinds & {"breaker_opening", "open_pole"}:
+        when = "in a power swing" if "power_swing" in kinds else "with no fault"
+        return undetermined(f"A breaker opened {when}, and no trip channel shows why.", TRIP_CHANNEL)
+    # Without voltages, a step in the currents may be a fault that looks like a load.
+    plain = scene.last_s > scene.scheme.breaker_failure_s and (scene.end.survey.waveforms.has_voltages or not kinds)
+    if plain and scene.breaker.conducting(scene.last_s - 1.5 * scene.cycle_s) == "ABC":
+        return Finding("correct_restraint", "No fault was found, and the line carried current to the record's end.")
+    return undetermined("No fault was found, and the record has no trip channel.", TRIP_CHANNEL)
 
 
 def judge_lone_trip(scene: Scene, episode: Episode, trip: Trip) -> Finding:
-    did = "The relay tripped with no fault in the record"
     if episode.others:
-        return undetermined(f"{did}, on the word of another function ({named(episode.others)}).", OTHER_RECORD)
+        summary = f"The relay tripped with no fault found, on the word of another function ({named(episode.others)})."
+        return undetermined(summary, OTHER_RECORD)
     if not scene.breaker.conducting(max(trip.time_s - scene.cycle_s, 0)):
-        return undetermined(f"{did} and no current in the line, as in a test.", SETTINGS)
+        return undetermined("The relay tripped with no current in the line, as in a test.", SETTINGS)
     if failure := judge_interruption(scene, episode, trip):
         return failure
-    if scene.far_saw_fault and not scene.end.survey.faults:
-        return undetermined(f"{did}, but the far end recorded one.", SETTINGS)
+    if reason := _abnormality(scene, trip) or _unseen_reason(scene, episode, trip):
+        far = [FAR_RECORD] if scene.far_saw_fault is None else []
+        return undetermined(f"The relay tripped with no fault found, but {reason}.", SETTINGS, *far)
     if disturbance_before(scene, trip, "inrush"):
         return Finding("unnecessary_trip", "The relay tripped on inrush current, with no fault.")
-    measuring = scene.relay.rose(trip.time_s - ONE_TRIP_S, trip.time_s + scene.cycle_s, "zone1", "zone2", "distance")
-    if disturbance_before(scene, trip, "power_swing"):
-        summary = (
-            "The relay tripped in a power swing, with no fault; that is right only if it is meant to split the grid."
-        )
-        return undetermined(summary, "Whether the swing was stable, and whether this relay should be blocked in one.")
-    if abnormal := _abnormality(scene, trip):
-        far = [FAR_RECORD] if scene.far_saw_fault is None else []
-        return undetermined(f"The relay tripped with no fault found, but {abnormal}.", SETTINGS, *far)
-    if not measuring and not episode.stopped_s:
-        return undetermined(f"{did}, and nothing shows that the breaker opened.", TRIP_CHANNEL, SETTINGS)
-    if not measuring and not _shows_its_reasons(scene):
-        summary = f"{did}; no channel shows whether protection or an operator gave the order."
-        return undetermined(summary, SETTINGS)
     evidence = ("Just before the trip the voltages and currents were balanced, and the voltage normal.",)
     return Finding("unnecessary_trip", "The relay tripped with no fault on the system.", evidence=evidence)
 
 
 def disturbance_before(scene: Scene, trip: Trip, kind: str) -> Disturbance | None:
-    """Inrush and swings last for seconds."""
-    recent = (item for item in scene.end.survey.disturbances if 0 <= trip.time_s - item.time_s < 3.0)
+    recent = (item for item in scene.end.survey.disturbances if 0 <= trip.time_s - item.time_s < LASTING_S)
     return next((item for item in recent if item.kind == kind), None)
 
 
-def _shows_its_reasons(scene: Scene) -> bool:
-    """A station recorder's trip channel may be the breaker's coil, which an operator energises too."""
-    return not scene.end.circuit.others or any(
-        s.role == "other_trip" and "manual" in s.tags for s in scene.relay.signals
-    )
-
-
 def _abnormality(scene: Scene, trip: Trip) -> str | None:
-    """Anything just before the trip that some protection may rightly answer."""
+    """Anything in the waveforms just before the trip that some protection may rightly answer."""
     waveforms, levels = scene.end.survey.waveforms, scene.end.survey.levels
+    if not waveforms.has_voltages:
+        return "without voltages a fault cannot be ruled out"
+    if disturbance_before(scene, trip, "power_swing"):
+        return "the system was swinging, and the relay may be meant to split it"
     last = int(waveforms.time_s.searchsorted(trip.time_s)) - 1
     frequency_hz = measure_frequency(waveforms, last - waveforms.cycles(3), last) or waveforms.nominal_hz
     track = track_phasors(waveforms, np.array([last]), frequency_hz)
     if not track.ends.size:
         return "the record shows too little of the time before the trip"
-    if not waveforms.has_voltages:
-        return "without voltages a slight fault cannot be ruled out"
     (v0, v1, v2), (i0, i1, i2) = np.abs(sequences(track.v[:, 0])), np.abs(sequences(track.i[:, 0]))
+    lowest, highest = np.abs(track.v).min() / levels.healthy_v, np.abs(track.v).max() / levels.healthy_v
+    rich = track.i_second.max() > INRUSH_SECOND_HARMONIC * np.abs(track.i).max()
+    if rich and disturbance_before(scene, trip, "inrush"):  # which unbalances everything, and is no reason to trip
+        return "the voltage dipped further than inrush explains" if lowest < INRUSH_DIP else None
     signs = {
-        "the voltage was low": np.abs(track.v).min() < SAG * levels.healthy_v,
-        "the voltage was high": np.abs(track.v).max() > SWELL * levels.healthy_v,
+        "the voltage was low": lowest < SAG,
+        "the voltage was high": highest > SWELL,
         "the voltages were unbalanced, as in a slight fault": max(v0, v2) > VOLTAGE_UNBALANCE * v1,
         "the currents were unbalanced, as in a slight fault": max(3 * i0, i2) > CURRENT_UNBALANCE * i1 + levels.least_a,
         f"the frequency was {frequency_hz:.1f} Hz": abs(frequency_hz / waveforms.nominal_hz - 1) > FREQUENCY_OFF,
-        "an overcurrent element operated, perhaps on overload": bool(
-            scene.relay.rose(trip.time_s - scene.cycle_s, trip.time_s + scene.cycle_s, "overcurrent")
-        ),
+    }
+    return next((sign for sign, shown in signs.items() if shown), None)
+
+
+def _unseen_reason(scene: Scene, episode: Episode, trip: Trip) -> str | None:
+    """A reason for the trip that healthy waveforms would not show."""
+    during = trip.time_s - ONE_TRIP_S, trip.time_s + scene.cycle_s
+    by_distance = scene.relay.rose(*during, "zone1", "zone2", "zone3", "distance")
+    inrush = disturbance_before(scene, trip, "inrush")
+    # A station recorder's trip channel may be the breaker's coil, which an operator energises too.
+    shows_operator = any("manual" in signal.tags for signal in scene.relay.signals)
+    may_be_operator = bool(scene.end.circuit.others) and not shows_operator
+    signs = {
+        "the far end recorded one": scene.far_saw_fault and not scene.end.survey.faults,
+        "an earlier fault may not have gone": episode.follows_line_fault,
+        "a differential element operated, and it sees faults too slight to show here": not by_distance
+        and scene.relay.rose(*during, "differential"),
+        "an overcurrent element operated, perhaps on overload": not (by_distance or inrush)
+        and scene.relay.rose(*during, "overcurrent"),
+        "nothing shows that the breaker opened": not (by_distance or episode.stopped_s),
+        "no channel shows whether protection or an operator gave the order": not (by_distance or inrush)
+        and may_be_operator,
     }
     return next((sign for sign, shown in signs.items() if shown), None)
