@@ -54,47 +54,40 @@ def analyze(
     if plots:
         outputs.make_folder(plots)
     outputs.warn_of(analysis, as_json)
-    if as_json:
-        _deliver_json(analysis, plots, plot_format, report)
-    else:
-        _deliver_table(analysis, plots, plot_format, report, default_plots=not (plots or no_plots))
+    if not as_json:  # the table first, since drawing takes seconds
+        _print_table(analysis)
+    if plots:
+        outputs.save_plots(analysis, plots, plot_format)
+    elif not (as_json or no_plots):
+        plots = _default_plots(analysis, plot_format)
+    if plots and not as_json:
+        say(f"Plots: {plots}")
+    if report:
+        outputs.save_report(analysis, report, announce=not as_json)
     if show:
         from faultrec.report.plots import show_plots
 
         show_plots(analysis)
+    if as_json:  # last, so that a script gets the JSON only if all else was done
+        outputs.print_result(analysis)
 
 
-def _deliver_json(analysis: Analysis, plots: Path | None, plot_format: outputs.PlotFormat, report: Path | None) -> None:
-    """Files first, so that a script which gets the JSON has them too."""
-    from faultrec.report.data import analysis_json
-
-    if plots:
-        outputs.save_plots(analysis, plots, plot_format)
-    if report:
-        outputs.save_report(analysis, report)
-    outputs.print_json(analysis_json(analysis))
-
-
-def _deliver_table(
-    analysis: Analysis, plots: Path | None, plot_format: outputs.PlotFormat, report: Path | None, default_plots: bool
-) -> None:
-    """The table first, since drawing takes seconds."""
+def _print_table(analysis: Analysis) -> None:
     from faultrec.report.screen import Screen
     from faultrec.report.verdicts import draw_verdicts
 
     screen = Screen(sys.stdout)
     draw_verdicts(screen, analysis)
     screen.write()
-    if plots or default_plots:
-        folder = plots or outputs.default_plots_folder(analysis)
-        try:
-            outputs.save_plots(analysis, folder, plot_format)
-        except InputError as error:
-            if plots:
-                raise
-            warn([f"{error}. Name another folder with --plots, or use --no-plots."])
-        else:
-            say(f"Plots: {folder}")
-    if report:
-        outputs.save_report(analysis, report)
-        say(f"Report: {report}")
+
+
+def _default_plots(analysis: Analysis, plot_format: outputs.PlotFormat) -> Path | None:
+    """Where they went. Nobody asked for this folder, so failing to write it is only a warning."""
+    # Windows drops trailing dots and spaces from a folder's name, and ".." would lead out of the folder.
+    folder = Path("faultrec-out", Path(analysis.record.path).stem.rstrip(". ") or "record")
+    try:
+        outputs.save_plots(analysis, folder, plot_format)
+    except InputError as error:
+        warn([f"{error}. Name another folder with --plots, or use --no-plots."])
+        return None
+    return folder

@@ -28,7 +28,7 @@ def info(
     from faultrec.report.data import detected_json, record_json
 
     opened = read_record(record, encoding)
-    data = record_json(opened) | {"detected": None}
+    data = record_json(opened)
     if detect or settings or circuit or not as_json:
         from faultrec.cli import detection
 

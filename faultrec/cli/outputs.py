@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from faultrec.cli.streams import warn
+from faultrec.cli.streams import say, warn
 from faultrec.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,16 +25,17 @@ def print_json(data: Json) -> None:
     print(dumps(data, indent=2 if sys.stdout.isatty() else None), flush=True)
 
 
+def print_result(analysis: Analysis) -> None:
+    from faultrec.report.data import analysis_json
+
+    print_json(analysis_json(analysis))
+
+
 def warn_of(analysis: Analysis, as_json: bool) -> None:
     """A caution is a warning too, but need not appear twice on one screen."""
     on_screen = not as_json and sys.stdout.isatty()
     shown = {caution.message for fault in analysis.faults for caution in fault.cautions if on_screen}
     warn(warning for warning in analysis.warnings if warning not in shown)
-
-
-def default_plots_folder(analysis: Analysis) -> Path:
-    # Windows drops trailing dots and spaces from a folder's name, and ".." would lead out of the folder.
-    return Path("faultrec-out", Path(analysis.record.path).stem.rstrip(". ") or "record")
 
 
 def prepare_report(analysis: Analysis, path: Path) -> None:
@@ -44,6 +45,8 @@ def prepare_report(analysis: Analysis, path: Path) -> None:
         raise InputError(f"{path}: this is the name of a record's or a settings file; give the report an .html name")
     if path.is_dir():
         raise InputError(f"{path}: this is a folder; give the report a file name, such as {path / 'report.html'}")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: this is a device or a pipe; the report needs an ordinary file")
     make_folder(path.parent)
 
 
@@ -56,10 +59,12 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from None
 
 
-def save_report(analysis: Analysis, path: Path) -> None:
+def save_report(analysis: Analysis, path: Path, announce: bool) -> None:
     from faultrec.report.html import write_report
 
     write_report(analysis, path)
+    if announce:
+        say(f"Report: {path}")
 
 
 def save_plots(analysis: Analysis, folder: Path, plot_format: PlotFormat) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from faultrec.cli import options, outputs
-from faultrec.cli.streams import say
 
 
 @click.command(short_help="Judge whether the protection did what it should have.")
@@ -34,10 +33,6 @@ def postmortem(record: str, as_json: bool, report: Path | None, **inputs: Any) -
         draw_postmortem(screen, analysis)
         screen.write()
     if report:
-        outputs.save_report(analysis, report)
+        outputs.save_report(analysis, report, announce=not as_json)
     if as_json:
-        from faultrec.report.data import analysis_json
-
-        outputs.print_json(analysis_json(analysis))
-    elif report:
-        say(f"Report: {report}")
+        outputs.print_result(analysis)

@@ -1,6 +1,7 @@
 """Standard output carries the result. Warnings and the one error message go to standard error."""
 
 import io
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,8 +10,14 @@ from typing import TextIO
 from faultrec.errors import InputError
 
 
+class _Nowhere(io.StringIO):
+    def write(self, text: str) -> int:
+        return len(text)
+
+
 def prepare_streams() -> None:
-    """A character that the code page lacks must never end a command."""
+    """Neither a closed stream nor a character that the code page lacks may end a command."""
+    sys.stdout, sys.stderr = sys.stdout or _Nowhere(), sys.stderr or _Nowhere()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -28,7 +35,16 @@ def clear_failures() -> Iterator[None]:
         first, *rest = _cause(error).split("\n")
         for line in (f"Error: {first}", *rest):
             tell(line)
+        _drop_unwritable_output()
         raise SystemExit(1) from None
+
+
+def _drop_unwritable_output() -> None:
+    """Or Python tries again as it exits, and reports the full disk a second time."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _cause(error: InputError | OSError) -> str:

@@ -103,6 +103,7 @@ def record_json(record: Record) -> Json:
         "trigger_s": record.trigger_s,
         "side_files": sorted(record.side_files),
         **summarise(record),
+        "detected": None,
     }
 
 

@@ -1,6 +1,7 @@
 """`analyze` and `postmortem`: what goes in, what comes out, and where."""
 
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -128,6 +129,13 @@ def test_report_never_follows_a_link_to_an_input(record, link):
 def test_report_never_takes_the_name_of_another_record(record, tmp_path):
     other = write_fault(tmp_path / "in", "other")
     assert_refused(run("analyze", "--report", other, record), ".html")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a named pipe")
+def test_report_replaces_only_an_ordinary_file(record):
+    os.mkfifo("pipe")
+    assert_refused(run("analyze", record, "--report", "pipe"), "ordinary file")
+    assert_refused(run("analyze", record, "--report", "in"), "folder")
 
 
 def test_plots_never_replace_an_input(record, tmp_path):

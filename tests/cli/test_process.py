@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -65,3 +66,16 @@ def test_closed_pipe_is_quiet(record, form):
     done = run_process("analyze", record, form, stdout=writer, PYTHONUNBUFFERED="")
     os.close(writer)
     assert done.stderr == b""
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_full_disk_is_one_message(record):
+    with Path("/dev/full").open("wb") as full:
+        done = run_process("analyze", record, "--no-plots", stdout=full, PYTHONUNBUFFERED="")
+    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
+
+
+def test_misspelt_command_names_the_nearest():
+    done = run("analyse")
+    assert done.exit_code == 2
+    assert "Did you mean 'analyze'?" in done.stderr
