@@ -165,6 +165,10 @@ def _line_cautions(
         )
     if any(line.tapped for line in lines):
         cautions.append(Caution("tap", "The line has a tap, whose current nobody measured."))
+    elif pair and pair.loses_load:
+        cautions.append(
+            Caution("tap", "Load that entered at one end did not leave at the other, so the line has a tap.")
+        )
     sign = (
         "The settings give a parallel line"
         if any(line.parallel_line for line in lines)

@@ -1,6 +1,6 @@
 """The fault's direction: each piece of evidence votes, with the weight that its assumptions earn here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,8 +8,10 @@ from faultrec.conclusion.fault_type import Finding, machine_like, neutral_displa
 from faultrec.conclusion.line_model import LineModel
 from faultrec.conclusion.measurement import Measurement
 from faultrec.signals.sequence import sequences
+from faultrec.signals.trajectory import Trajectory
 
 USUAL_ANGLE_DEG = 70.0
+FIRST_WAVE_CYCLES = 0.15
 ENOUGH = 1.0  # one sound vote with nothing against it
 
 
@@ -19,7 +21,9 @@ class _Vote:
     weight: float  # positive for forward
 
 
-def find_direction(m: Measurement, line: LineModel | None, has_zero_sequence: bool) -> Finding:
+def find_direction(
+    m: Measurement, line: LineModel | None, has_zero_sequence: bool, first_energy: float = 0.0
+) -> Finding:
     if not m.levels.healthy_v:
         return Finding(None, "The direction needs voltages.")
     if np.abs(m.i).max() < 2 * m.levels.least_a:
@@ -36,6 +40,9 @@ def find_direction(m: Measurement, line: LineModel | None, has_zero_sequence: bo
         _incremental(m, line),
         _power(m),
     ]
+    if line and line.series_capacitor:  # it can make a source, or the line itself, look like the opposite
+        votes = [vote and replace(vote, weight=vote.weight / 6) for vote in votes]
+    votes.append(_Vote("the first wave", float(-3 * np.clip(4 * first_energy, -1, 1))))
     cast = [vote for vote in votes if vote and vote.weight]
     total = sum(vote.weight for vote in cast)
     agreeing = [vote for vote in cast if vote.weight * total > 0]
@@ -53,6 +60,32 @@ def find_direction(m: Measurement, line: LineModel | None, has_zero_sequence: bo
             f"The direction is unsettled, with {_listed(agreeing)} against {_listed(against)}; the far end's record would settle it.",
         )
     return Finding(None, "The currents changed too little to show a direction; the far end's record would settle it.")
+
+
+def first_energy(fault: Trajectory) -> float:
+    """ΣΔv·Δi over the fault's first moments, from −1 to 1: negative for a fault ahead, and 0 if it cannot be told.
+
+    The fault is the only source of the change, and whatever lies on the relay's other side can only take energy
+    from it. That holds until a converter's control or a series capacitor's charge has had time to answer.
+    """
+    waveforms, span = fault.waveforms, fault.span
+    if span.onset != "sudden" or span.prefault is None or not waveforms.has_voltages:
+        return 0.0
+    samples = np.arange(span.first, span.first + max(3, waveforms.cycles(FIRST_WAVE_CYCLES)))
+    carrier = np.sqrt(2) * np.exp(2j * np.pi * span.frequency_hz * waveforms.time_s[samples])
+    changes = []
+    for wave, healthy in ((waveforms.voltages, span.prefault.v), (waveforms.currents, span.prefault.i)):
+        earlier = samples - waveforms.cycles(1)
+        # Harmonics and offsets repeat each cycle, so they are taken from the cycle before.
+        standing = (
+            wave[:, earlier]
+            - (healthy[:, None] * np.sqrt(2) * np.exp(2j * np.pi * span.frequency_hz * waveforms.time_s[earlier])).real
+        )
+        change = wave[:, samples] - (healthy[:, None] * carrier).real - standing
+        if np.linalg.norm(change) < 2 * np.linalg.norm(standing):
+            return 0.0
+        changes.append(change / np.linalg.norm(change))
+    return float(np.sum(changes[0] * changes[1]))
 
 
 def _listed(votes: list[_Vote]) -> str:

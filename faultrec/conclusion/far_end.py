@@ -58,15 +58,15 @@ def far_ends(m: Measurement, line: Line, source: Source, converter_here: bool) -
     # A plant that is the far end's only source carried the load, and gives little more than its rating.
     limit_a = source.current_limit_a or 1.5 * m.load_a + 0.03 * m.levels.healthy_v / z1_ohm
     importing = (m.before.v * m.before.i.conj()).real.sum() <= 0
-    # Rows: a grid of machines; a grid with converters in it; converters or load alone.
+    # Rows: a grid far from any generator; one with generators or converters near; converters or load alone.
     if source.kind == "synchronous" or (source.z1_ohm and source.kind is None):
-        probability = [0.9, 0.1, 0.0]
+        probability = [0.6, 0.4, 0.0]
     elif source.kind:
         probability = [0.0, 0.0, 1.0]
     elif converter_here and not importing:
-        probability = [0.88, 0.1, 0.02]  # something there took the plant's power and gave it a voltage to follow
+        probability = [0.6, 0.38, 0.02]  # something there took the plant's power and gave it a voltage to follow
     else:
-        probability = [0.55, 0.25, 0.2]
+        probability = [0.45, 0.35, 0.2]
     rows = np.flatnonzero(probability)
     tables = np.array([usual, usual, plant])[rows]
     return FarEnds(
@@ -74,7 +74,7 @@ def far_ends(m: Measurement, line: Line, source: Source, converter_here: bool) -
         centre=tables[..., 0],
         spread=tables[..., 1],
         passive=np.array([1.0, 1.0, 0.0])[rows],
-        stray_share=np.array([0.01, 0.1, 0.0])[rows],  # even machines' Z1 and Z2 differ a little
+        stray_share=np.array([0.01, 0.1, 0.0])[rows],  # a generator's Z1 grows past its Z2 within cycles
         stray_a=np.array([0.0, 0.0, limit_a / 2])[rows],
     )
 

@@ -42,17 +42,23 @@ def find_type(m: Measurement, has_v0: bool, has_i0: bool) -> Finding:
     dv, di = np.abs(m.dv), np.abs(m.di)
     # Under half a per cent, a change of voltage is lost among the VTs' own errors and the frequency's drift.
     by_voltage = dv.max() > 0.005 * m.levels.healthy_v > 0
+    # Only machines feed more than the load into a fault that hardly moves the voltage, and then currents tell more.
+    stiff = m.prefault is not None and dv.max() < 0.03 * m.levels.healthy_v and di[1] > m.load_a
+    by_voltage = by_voltage and not (stiff and has_i0)
+    machines = stiff or _beyond_any_converter(m)
     if not (has_i0 or (has_v0 and by_voltage)):
         return Finding(None, "The type needs the zero sequence, which neither the voltages nor the currents carry.")
     ground = _grounded(m, by_voltage and has_v0, has_i0)
+    if m.prefault is None and dv.max() < 0.05 * m.levels.healthy_v:
+        return _slight_and_unseen(m)
     if (dv[2] < BALANCED * dv[1] and dv[0] < BALANCED * dv[1]) if by_voltage else (di[[0, 2]].max() < BALANCED * di[1]):
-        if not by_voltage and not _beyond_any_converter(m):
+        if not (by_voltage or machines):
             return Finding(
                 None, "The currents are balanced, but a converter's are in any fault; voltages would settle the type."
             )
         return Finding("ABC", f"The {'voltages' if by_voltage else 'currents'} changed alike on all three phases.")
 
-    by_current = machine_like(m) if by_voltage else _beyond_any_converter(m) or abs(di[2] / di[1] - 1) < 0.2
+    by_current = machine_like(m) if by_voltage else machines or abs(di[2] / di[1] - 1) < 0.2
     angles = (_voltage_angles(m, ground and has_v0) if by_voltage else []) + (
         _current_angles(m, ground and has_i0) if by_current else []
     )
@@ -76,10 +82,19 @@ def find_type(m: Measurement, has_v0: bool, has_i0: bool) -> Finding:
     )
 
 
+def _slight_and_unseen(m: Measurement) -> Finding:
+    """With no dip and no known load, only an earth fault on one phase shows: I2 and I0 agree on the heaviest phase."""
+    phase = int(np.abs(m.i).argmax())
+    alike = 0.3 * abs(m.di[2]) < abs(m.di[0]) < 3 * abs(m.di[2]) and abs(m.di[0]) > 0.03 * abs(m.di[1])
+    if alike and abs(_referred_deg(m.di, 2, m.di[0], 0)[phase]) < 45:
+        return Finding(FAMILIES["AG"][phase], "I2 and I0 agree on the phase that carries the most current.")
+    return Finding(None, "With no pre-fault data and no dip in the voltage, the fault cannot be told from the load.")
+
+
 def machine_like(m: Measurement) -> bool:
     """Whether the current comes from machines, which show one impedance to the positive and negative sequences."""
     one, two = m.dv[1] * m.di[2], m.dv[2] * m.di[1]
-    return m.prefault is not None and bool(abs(one - two) < 0.3 * max(abs(one), abs(two)))
+    return m.prefault is not None and bool(abs(one - two) < 0.35 * max(abs(one), abs(two)))
 
 
 def neutral_displaced(m: Measurement) -> bool:

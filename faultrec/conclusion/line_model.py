@@ -25,6 +25,8 @@ class LineModel:
     z1_error: float
     z0_error: float
     b_error: float
+    unevenness: float  # how far one phase, or one stretch of the line, differs from the whole
+    series_capacitor: bool
 
     def two_port(self, length_pu: Floats) -> tuple[Phasors, Phasors, Phasors]:
         """A, B and C, each (..., 3): at that distance, V' = A·V − B·I and I' = A·I − C·V."""
@@ -53,4 +55,6 @@ def model_line(line: Line, frequency_hz: float, parallel: bool = False) -> LineM
         z1_error=line.z1_error / 2,
         z0_error=float(np.hypot(line.z0_error / 2, PARALLEL_Z0_ERROR * parallel)) if line.z0_ohm else 0.5,
         b_error=GUESSED_B_ERROR if line.b1_s is None else STATED_B_ERROR,
+        unevenness=line.z1_error,
+        series_capacitor=line.series_capacitor,
     )

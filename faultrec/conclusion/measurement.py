@@ -90,6 +90,9 @@ class Measurement:
 
 def windows_of(fault: Trajectory, chosen: Flags) -> Windows:
     waveforms, steady = fault.waveforms, np.flatnonzero(chosen)
+    # A fault may fade with no sharp step, as when series capacitors ring on after it.
+    size_a = np.abs(fault.track.i[:, steady]).max(axis=0)
+    steady = steady[: np.count_nonzero(np.logical_and.accumulate(size_a >= 0.5 * np.maximum.accumulate(size_a)))]
     every = max(1, round(len(steady) / (1 + WINDOWS_PER_CYCLE * np.ptp(fault.time_s[steady]) * waveforms.nominal_hz)))
     track = fault.track.part(steady[::-every][::-1])
     # The currents' slope, from central differences scaled to be exact at the fundamental.
@@ -109,7 +112,7 @@ def measure(windows: Windows, prefault: State | None, levels: Levels, roughness:
     weights /= weights.sum()
     i_misfit = windows.i_misfit @ weights
     # Saturation takes about as much from the fundamental as it adds in harmonics.
-    i_leak = np.where(saturated(windows, prefault) @ weights > 0.3, 1.0, MISFIT_LEAK)
+    i_leak = np.where(saturated(windows, prefault, levels) @ weights > 0.3, 1.0, MISFIT_LEAK)
     vts, cts = voltage_gains(prefault if levels.healthy_v else None), current_gains(prefault, levels)
     return Measurement(
         v=windows.v @ weights * vts.correction,
@@ -126,14 +129,18 @@ def measure(windows: Windows, prefault: State | None, levels: Levels, roughness:
     )
 
 
-def saturated(windows: Windows, prefault: State | None) -> Flags:
+def saturated(windows: Windows, prefault: State | None, levels: Levels) -> Flags:
     """Where a CT saturates, (3, windows).
 
-    Through an inductive network, a heavy current is smoother than the voltage that drives it. One that is
-    rougher, with the even harmonics of a one-sided clip, is the CT's doing.
+    Through an inductive network, a heavy current is smoother than the change of voltage that drives it. One that
+    is far rougher, with the even harmonics of a one-sided clip, is the CT's doing.
     """
     size_a = np.abs(windows.i)
-    heavy = (size_a > 0.5 * size_a.max(axis=0)) & (size_a > 3 * (np.abs(prefault.i).max() if prefault else 0))
-    v_roughness = windows.v_misfit.max(axis=0) / (np.abs(windows.v).max() + 1e-12)
-    rough = windows.i_misfit > np.maximum(0.04, 1.5 * v_roughness) * size_a
-    return np.asarray(heavy & rough & (windows.i_second > 0.04 * size_a))
+    heavy = (size_a > 0.5 * size_a.max(axis=0)) & (
+        size_a > max(levels.ct_rating_a, 3 * np.abs(prefault.i).max() if prefault else 0)
+    )
+    driving_v = np.abs(windows.v - prefault.v[:, None]).max() if prefault else np.ptp(np.abs(windows.v))
+    rough = windows.i_misfit > np.maximum(0.04, 5 * windows.v_misfit.max(axis=0) / (driving_v + 1e-12)) * size_a
+    # A recorder's filter smears the inception over the first windows.
+    settled = windows.time_s >= min(windows.time_s[0] * 1.2, windows.time_s[-1])
+    return np.asarray(heavy & rough & settled & (windows.i_second > 0.04 * size_a))

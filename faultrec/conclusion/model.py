@@ -6,6 +6,7 @@ from typing import Literal
 from faultrec.arrays import Floats
 
 Direction = Literal["forward", "reverse"]
+SourceKind = Literal["synchronous", "converter", "weak_infeed"]
 Trouble = Literal["ct_saturation", "cvt_transient", "series_capacitor", "parallel_line", "tap", "wiring", "line_data"]
 
 
@@ -42,7 +43,7 @@ class Location:
 class Terminal:
     """How the source behind the relay acted."""
 
-    kind: Literal["synchronous", "converter", "weak_infeed"] | None
+    kind: SourceKind | None
     evidence: str  # one sentence
     current_over_load: float | None = None
     z2_ohm: complex | None = None  # −V2/I2

@@ -27,6 +27,11 @@ class Pair:
     turn: complex | None  # a first estimate of what takes `far` to this end's clock; None with no pre-fault data
     line: LineModel | None
 
+    @property
+    def loses_load(self) -> bool:
+        """Whether more load went in at one end than came out at the other, as on a tapped line."""
+        return _other_load(self.near, self.far) is not None
+
     def midline_currents(self) -> tuple[Phasors, Phasors]:
         """The change in each phase's current that each end brings to the middle of the line, on this end's clock."""
         near, far = (self._carried(m) for m in (self.near, self.far))
@@ -53,9 +58,11 @@ def match_faults(local: Sighting, remote: Sighting) -> dict[int, Pair] | str:
     firsts = [(0, n) for n in range(len(remote.faults))] + [(n, 0) for n in range(1, len(local.faults))]
     for mine, theirs in sorted(firsts, key=sum)[:MOST_FAULTS_TRIED]:
         near, far = local.faults[mine], remote.faults[theirs]
-        if refusal := _other_event(near, far, local, remote) or _other_currents(
-            pair := _pair(near, far, local, remote), near, local, remote
-        ):
+        if refusal := _other_event(near, far):
+            reasons.append(refusal)
+            continue
+        pair = _pair(near, far, local, remote)
+        if refusal := _other_currents(pair, near, tapped=any(end.line and end.line.tapped for end in (local, remote))):
             reasons.append(refusal)
             continue
         shift_s = far.inception_s - near.inception_s
@@ -121,7 +128,7 @@ def _other_line(local: Sighting, remote: Sighting) -> str | None:
     return None
 
 
-def _other_event(near: FaultSighting, far: FaultSighting, local: Sighting, remote: Sighting) -> str | None:
+def _other_event(near: FaultSighting, far: FaultSighting) -> str | None:
     mine, theirs = near.type.answer, far.type.answer
     if mine and theirs and mine.rstrip("G") != theirs.rstrip("G"):
         return "they show faults on different phases"
@@ -132,32 +139,42 @@ def _other_event(near: FaultSighting, far: FaultSighting, local: Sighting, remot
         return "they are from the same end" if _alike(here, there) else None
     if abs(near.frequency_hz - far.frequency_hz) > SAME_FREQUENCY_HZ:
         return f"the system ran at {near.frequency_hz:.2f} Hz in one and {far.frequency_hz:.2f} Hz in the other"
-    return _other_load(here, there, any(end.line and end.line.tapped for end in (local, remote)))
+    same_flow = abs(_power_va(here.before) - _power_va(there.before)) < _slack_va(here, there)
+    if same_flow and here.levels.healthy_v and _alike(here, there):
+        return "they are from the same end: their voltages and currents are the same"
+    return None
 
 
-def _other_load(near: Measurement, far: Measurement, tapped: bool) -> str | None:
+def _other_load(near: Measurement, far: Measurement) -> str | None:
+    if near.prefault is None or far.prefault is None:
+        return None
     if not (near.levels.healthy_v and far.levels.healthy_v):
         same = abs(near.load_a - far.load_a) <= 0.3 * max(near.load_a, far.load_a) + 3 * near.levels.least_a
-        return None if same or tapped else f"they carried {near.load_a:.0f} and {far.load_a:.0f} A before the fault"
-    here, there = _power_va(near.before), _power_va(far.before)
-    # Losses and CT errors at load come to a few per cent, and a recorder resolves only so much.
-    slack = 0.04 * (abs(here) + abs(there)) + 1.5 * near.levels.healthy_v * (near.levels.least_a + far.levels.least_a)
-    if abs(here - there) < slack and _alike(near, far):
-        return "they are from the same end: their voltages and currents are the same"
-    if abs((here + there).real) <= slack or tapped:
+        return None if same else f"they carried {near.load_a:.0f} and {far.load_a:.0f} A before the fault"
+    here, there = _power_va(near.before).real, _power_va(far.before).real
+    if abs(here + there) <= _slack_va(near, far):
         return None
-    flows = f"{here.real / 1e6:.1f} MW entered the line at this end and {-there.real / 1e6:.1f} MW left it at the other"
-    if abs((here - there).real) <= slack:
+    flows = (
+        f"before the fault, {here / 1e6:.1f} MW flowed into the line at this end and {there / 1e6:.1f} MW at the other"
+    )
+    if abs(here - there) <= _slack_va(near, far):
         return f"{flows}, so they are from the same end or one end's CTs are reversed"
-    return f"before the fault {flows}; if the line has a tap, set tapped = true under [line]"
+    return f"{flows}, which do not cancel; if the line has a tap, set tapped = true under [line]"
 
 
-def _other_currents(pair: Pair, near: FaultSighting, local: Sighting, remote: Sighting) -> str | None:
-    """Wherever the fault is, a healthy phase's current passes through the line."""
-    fault_type = near.type.answer or pair.far_sighting.type.answer
-    if pair.turn is None or fault_type in (None, "ABC") or any(end.line and end.line.tapped for end in (local, remote)):
-        return None
+def _other_currents(pair: Pair, near: FaultSighting, tapped: bool) -> str | None:
+    """Load passes through the line, and so does a healthy phase's current, wherever the fault is."""
+    fault_type, other_load = near.type.answer or pair.far_sighting.type.answer, _other_load(pair.near, pair.far)
+    if tapped or pair.turn is None:
+        return None if tapped else other_load
     here, there = pair.midline_currents()
+    if (
+        np.abs(here + there).max() < 0.04 * np.abs(here - there).max()
+        and near.direction.answer != pair.far_sighting.direction.answer
+    ):
+        return None  # the whole fault current passed through, so a load that did not was taken by a tap
+    if other_load or fault_type in (None, "ABC"):
+        return other_load
     healthy = (np.arange(3) == SINGLED_OUT[fault_type]) != (FAMILY[fault_type] == "AG")
     slack_a = 0.2 * (np.abs(here) + np.abs(there)) + 0.04 * max(np.abs(here).max(), np.abs(there).max())
     # With no line data, the charging current is unknown, and is at most what flowed before.
@@ -169,6 +186,12 @@ def _other_currents(pair: Pair, near: FaultSighting, local: Sighting, remote: Si
         if (np.abs(here + there) > slack_a)[healthy].any()
         else None
     )
+
+
+def _slack_va(near: Measurement, far: Measurement) -> float:
+    """Losses and CT errors at load come to a few per cent, and a recorder resolves only so much."""
+    unresolved = 1.5 * near.levels.healthy_v * (near.levels.least_a + far.levels.least_a)
+    return 0.04 * (abs(_power_va(near.before)) + abs(_power_va(far.before))) + unresolved
 
 
 def _power_va(state: State) -> complex:

@@ -7,7 +7,6 @@ import numpy as np
 from faultrec.conclusion import one_ended, two_ended
 from faultrec.conclusion.far_end import far_ends
 from faultrec.conclusion.line_model import LineModel, model_line
-from faultrec.conclusion.measurement import saturated
 from faultrec.conclusion.model import BothEnds, Caution, ImpliedImpedance, Location
 from faultrec.conclusion.pairing import Pair
 from faultrec.conclusion.sighting import FaultSighting, Sighting
@@ -51,6 +50,9 @@ def from_one_end(
                 "The line's own impedance is too small to explain the voltages, so the fault lies past the far bus.",
             ),
         )
+    if high - low > 1:
+        reason = "This end fed the fault too little to place it, on the line or past it; the far end's record (--remote) would."
+        return Placing(unsettled=(reason,))
     resistance_ohm = float(np.interp(middle, posterior.place_pu, posterior.resistance_ohm))
     location = Location(
         middle, low, high, "one_ended", resistance_ohm, line.length_km, posterior.place_pu, posterior.density
@@ -87,7 +89,7 @@ def _on_line(seen: FaultSighting, pair: Pair) -> tuple[bool | None, str]:
         return None, "With no pre-fault data at one end, the two clocks cannot be aligned to compare the currents."
     here, there = pair.midline_currents()
     share = float(np.abs(here + there).max() / (np.abs(here) + np.abs(there)).max())
-    distorted = any(saturated(end.windows, end.measurement.prefault).any() for end in (seen, pair.far_sighting))
+    distorted = any(end.saturated.any() for end in (seen, pair.far_sighting))
     figure = f"The differential current is {share:.0%} of the two ends' currents"
     if share > (INTERNAL_DESPITE_SATURATION if distorted or "reverse" in directions else INTERNAL_FAULT) or (
         share > THROUGH_FAULT and directions == {"forward"}

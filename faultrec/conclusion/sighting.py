@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from faultrec.conclusion.direction import find_direction
+from faultrec.arrays import Flags
+from faultrec.conclusion.direction import find_direction, first_energy
 from faultrec.conclusion.fault_type import Finding, find_type
 from faultrec.conclusion.line_model import LineModel, model_line
-from faultrec.conclusion.measurement import Measurement, Windows, measure, windows_of
+from faultrec.conclusion.measurement import Measurement, Windows, measure, saturated, windows_of
 from faultrec.end import End
 from faultrec.settings.model import Line
 from faultrec.signals.trajectory import Trajectory
@@ -23,6 +24,10 @@ class FaultSighting:
     measurement: Measurement = field(repr=False)
     type: Finding  # with the phases in order of rotation
     direction: Finding
+
+    @property
+    def saturated(self) -> Flags:
+        return saturated(self.windows, self.measurement.prefault, self.measurement.levels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,5 +85,5 @@ def _sight_fault(fault: Trajectory, end: End, line: LineModel | None, miswired: 
         )
     else:
         kind = find_type(m, waveforms.has_v0, waveforms.has_i0)
-        direction = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0)
+        direction = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, first_energy(fault))
     return FaultSighting(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction)

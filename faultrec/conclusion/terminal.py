@@ -3,14 +3,17 @@
 import numpy as np
 
 from faultrec.conclusion.fault_type import BALANCED
-from faultrec.conclusion.model import Terminal
+from faultrec.conclusion.measurement import Measurement
+from faultrec.conclusion.model import SourceKind, Terminal
 from faultrec.conclusion.sighting import FaultSighting
 from faultrec.signals.sequence import sequences
 
 OFF_FREQUENCY_HZ = 1.0  # a machine's rotor cannot move this much in a few cycles
 # Behind its transformer, a machine gives over three times its rating into a bolted fault; a converter, 1.1 to 1.5.
 MACHINE_OVER_RATING = 2.5
-MACHINE_ANGLES_DEG = (15.0, 100.0)  # a passive network, with a margin for the instruments
+MACHINES_UNLIKE = 0.4  # within a few cycles, a generator's Z1 outgrows its Z2 by up to this
+LARGEST_PLANT_A = 2000.0  # a converter plant on one line is seldom rated for more
+BEYOND_A_CONVERTER = 12.0  # times the load: a converter would have had to be idling
 
 
 def describe_terminal(seen: FaultSighting, direction: str | None) -> Terminal:
@@ -27,7 +30,7 @@ def describe_terminal(seen: FaultSighting, direction: str | None) -> Terminal:
     if abs(m.dv[1]) < 0.02 * m.levels.healthy_v and abs(m.di[1]) < 0.5 * m.load_a:
         return Terminal(None, "The fault was too slight to test the source.")
 
-    i0, i1, i2 = np.abs(sequences(m.i))
+    _, i1, i2 = np.abs(sequences(m.i))
     over_load = float((i1 + i2) / m.load_a) if m.load_a > 2 * m.levels.least_a else None
     unbalanced = abs(m.dv[2]) > BALANCED * abs(m.dv[1])
     passes_i2 = abs(m.di[2]) > 0.15 * i1
@@ -47,26 +50,37 @@ def describe_terminal(seen: FaultSighting, direction: str | None) -> Terminal:
     if frequency_hz:
         facts.append(f"current at {frequency_hz:.1f} Hz")
 
-    exporting = (m.before.v * m.before.i.conj()).real.sum() > 3 * m.levels.healthy_v * 2 * m.levels.least_a
-    same_impedance = not unbalanced or abs(z1_ohm / z2_ohm - 1) < 0.25
-    low, high = MACHINE_ANGLES_DEG if unbalanced else (60.0, 100.0)
-    passive = same_impedance and low < np.angle(z1_ohm, deg=True) < high and not slipped
-    strong = m.levels.healthy_v / abs(z1_ohm) > MACHINE_OVER_RATING * m.load_a
-    if not exporting and (abs(m.di[1]) < 0.2 * i0 or (not strong and i1 < 1.2 * m.load_a + 3 * m.levels.least_a)):
-        kind, words = "weak_infeed", "This terminal is a weak infeed"
-    elif passive and strong:
-        kind, words = "synchronous", "This terminal behaves like a synchronous source"
-    elif _compensated(z1_ohm, z2_ohm, unbalanced, strong):
-        kind, words = None, "This terminal's source is strong but not inductive, as behind a series capacitor"
-    else:
-        kind, words = "converter", "This terminal behaves like a converter"
+    kind, words = _judged(m, z1_ohm, z2_ohm if unbalanced else None, slipped)
     return Terminal(
         kind, f"{words}: {', '.join(facts)}.", over_load, z2_ohm if unbalanced and passes_i2 else None, frequency_hz
-    )  # type: ignore[arg-type]
+    )
 
 
-def _compensated(z1_ohm: complex, z2_ohm: complex, unbalanced: bool, strong: bool) -> bool:
-    return bool(strong and unbalanced and abs(z1_ohm / z2_ohm - 1) < 0.5 and not 15 < np.angle(z2_ohm, deg=True) < 120)
+def _judged(m: Measurement, z1_ohm: complex, z2_ohm: complex | None, slipped: bool) -> tuple[SourceKind | None, str]:
+    i0, i1, _ = np.abs(sequences(m.i))
+    exporting = (m.before.v * m.before.i.conj()).real.sum() > 6 * m.levels.healthy_v * m.levels.least_a
+    strength = m.levels.healthy_v / abs(z1_ohm) / (m.load_a + m.levels.least_a)  # short-circuit current over load
+    if not exporting and (
+        abs(m.di[1]) < 0.3 * i0 or (strength < MACHINE_OVER_RATING and i1 < 1.2 * m.load_a + 3 * m.levels.least_a)
+    ):
+        return "weak_infeed", "This terminal is a weak infeed"
+    if z2_ohm is None:
+        unlike, inductive = 0.0, 60 < np.angle(z1_ohm, deg=True) < 100
+    else:
+        unlike, inductive = abs(z1_ohm - z2_ohm) / abs(z2_ohm), 15 < np.angle(z2_ohm, deg=True) < 100
+    if inductive and unlike < MACHINES_UNLIKE and strength > MACHINE_OVER_RATING and not slipped:
+        if strength > BEYOND_A_CONVERTER or m.levels.healthy_v / abs(z1_ohm) > LARGEST_PLANT_A or not m.levels.primary:
+            return "synchronous", "This terminal behaves like a synchronous source"
+        # Machines and their transformers have little resistance; a grid-forming control adds some on purpose.
+        if np.angle(z2_ohm or z1_ohm, deg=True) < 70 or np.angle(z1_ohm, deg=True) > 95:
+            return None, "This terminal behaves like a grid-forming converter, or a weak and resistive network"
+        return (
+            "synchronous",
+            "This terminal behaves like a small synchronous source, as a grid-forming converter may too",
+        )
+    if strength > BEYOND_A_CONVERTER and unlike < 2 * MACHINES_UNLIKE and (z2_ohm is not None or not slipped):
+        return None, "This terminal is too strong for a converter alone, yet not like machines alone"
+    return "converter", "This terminal behaves like a converter"
 
 
 def _current_frequency(seen: FaultSighting) -> float | None:

@@ -1,19 +1,20 @@
 """Trouble with the measurement, or with the line, that a location has to allow for."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from faultrec.arrays import Floats
-from faultrec.conclusion.measurement import saturated
+from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.model import Caution
 from faultrec.conclusion.sighting import FaultSighting
 from faultrec.signals.trajectory import Trajectory
 
-CVT_OFFSET = 0.01  # of the voltage's drop: the line's own offset is far smaller
+CVT_OFFSET = 0.035  # of the voltage's drop: a CVT gives up to a tenth, and the network's own ringing a few per cent
 
 
 def instrument_cautions(seen: FaultSighting, fault: Trajectory) -> list[Caution]:
     cautions = []
-    clipped = saturated(seen.windows, seen.measurement.prefault)
+    clipped = seen.saturated
     if clipped.any():
         labels = "ACB" if fault.waveforms.rotation == "ACB" else "ABC"
         phases = " and ".join(sorted(labels[phase] for phase in np.flatnonzero(clipped.any(axis=1))))
@@ -49,24 +50,30 @@ def shows_series_capacitor(seen: FaultSighting) -> bool:
 
 
 def _cvt_transient(seen: FaultSighting, fault: Trajectory) -> bool:
-    """A CVT's stored energy leaves as an offset that dies within a cycle or so, which the currents do not account for."""
+    """A CVT's stored energy leaves as an offset in the voltage that the current's own offset does not account for."""
     m, waveforms = seen.measurement, fault.waveforms
     drop_v = np.sqrt(2) * np.abs(m.v - m.before.v).max()
-    if not m.prefault or drop_v < 0.2 * m.levels.healthy_v:
-        return False
     start = fault.span.first + waveforms.cycles(0.25)
-    offset_v, offset_a = (
-        _cycle_mean(samples[:, start:], waveforms.per_cycle) for samples in (waveforms.voltages, waveforms.currents)
-    )
-    # An offset current drops a voltage of its own, across some tenth of the source's reactance.
-    explained_v = (
-        0.1
-        * np.abs(offset_a).max()
-        * min(np.abs(m.dv).max() / np.abs(m.di).max(), np.abs(m.v).max() / np.abs(m.i).max())
-    )
-    return bool(np.abs(offset_v).max() > CVT_OFFSET * drop_v + explained_v)
+    if not m.prefault or drop_v < 0.2 * m.levels.healthy_v or start + waveforms.cycles(1.2) > fault.span.last_steady:
+        return False
+    steps = np.arange(int(waveforms.per_cycle) + 3)
+    weights = np.clip(waveforms.per_cycle - steps + 1, 0, 1) * (steps > 0) / waveforms.per_cycle
+    currents, standing = (waveforms.currents[:, first + steps] for first in (start, start - waveforms.cycles(1.4)))
+    offset_a = (currents - standing) @ weights
+    slope_a = (
+        currents @ (np.roll(weights, 1) - np.roll(weights, -1)) * waveforms.per_cycle / (4 * np.pi)
+    )  # di/dt over ω
+    offset_v = (
+        waveforms.voltages[:, start + steps] - waveforms.voltages[:, start - waveforms.cycles(1.4) + steps]
+    ) @ weights
 
+    def across(z_ohm: Phasors, part: Callable[[Floats], Floats]) -> Floats:
+        return np.asarray(z_ohm.real * part(offset_a) + z_ohm.imag * part(slope_a))
 
-def _cycle_mean(samples: Floats, per_cycle: float) -> Floats:
-    weights = np.clip(per_cycle - np.arange(min(samples.shape[1], int(per_cycle) + 1)), 0, 1)
-    return np.asarray(samples[:, : len(weights)] @ weights / per_cycle)
+    # Either side of the relay may serve as the R and L, since a converter is neither.
+    z_ohm = m.dv / (m.di + m.levels.least_a)
+    by_source = across(z_ohm[:1], lambda x: x.mean(keepdims=True)) + across(z_ohm[1:2], lambda x: x - x.mean())
+    by_loop = across(m.v / (m.i + m.levels.least_a), lambda x: x)
+    phase = np.abs(m.v - m.before.v).argmax()
+    unexplained_v = min(abs(offset_v[phase] - explained[phase]) for explained in (by_source, by_loop, 0 * by_loop))
+    return bool(unexplained_v > CVT_OFFSET * drop_v)

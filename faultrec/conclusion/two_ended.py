@@ -65,9 +65,10 @@ def fit_line(pair: Pair, line: LineModel, fault_type: str | None, on_line: bool)
             float(2 * errors[columns].max() * stated * abs(line.z_ohm[sequence] / z_ohm[sequence])),
         )
 
+    place_pu = float(0.5 + unknowns[_PLACE])
     return Fit(
-        place_pu=float(0.5 + unknowns[_PLACE]),
-        place_error_pu=float(errors[_PLACE]),
+        place_pu=place_pu,
+        place_error_pu=float(np.hypot(errors[_PLACE], line.unevenness * place_pu * (1 - place_pu))),
         turn=complex((pair.turn or 1) * np.exp(1j * unknowns[_CLOCK])),
         z1=implied(1, _Z1, line.z1_error),
         z0=implied(0, _Z0, line.z0_error),
@@ -98,6 +99,9 @@ class _Equations:
         self.pair, self.line, self.fault_type, self.on_line = pair, line, fault_type, on_line
         ends = (pair.near, pair.far)
         self.slack_v = UNMODELLED * max(np.abs(m.dv).max() for m in ends)
+        # An untransposed line couples the sequences. The end that feeds less has the longer way, as a rule.
+        drop_v = min(np.abs(m.di * line.z_ohm[1]).max() for m in ends)
+        self.fault_slack_v = self.slack_v + line.unevenness * drop_v
         self.slack_a = UNMODELLED * max(np.abs(m.i).max() for m in ends) + max(m.levels.least_a for m in ends) / 4
 
     def impedances(self, unknowns: Floats) -> Phasors:
@@ -112,7 +116,7 @@ class _Equations:
         near, far = self._at_fault(unknowns)
         gap_v, fault_i = near[0] - far[0], (near[1] + far[1] - near[3] - far[3]) @ TO_PHASES.T
         parts = [
-            (gap_v, self.slack_v),
+            (gap_v, self.fault_slack_v),
             ((near[2] - far[2])[:, 1:2], self.slack_v),
             ((near[3] + far[3])[:, 1:2], self.slack_a),
         ]
@@ -122,7 +126,7 @@ class _Equations:
         if self.on_line and self.fault_type:
             loop_v, loop_i = self._loop((near[0] + far[0]) / 2 @ TO_PHASES.T, fault_i)
             columns.append((loop_v * loop_i.conj() / np.abs(loop_i)).imag[:, None])
-            slacks.append(RESISTIVE_WITHIN * np.abs(loop_v[:1]) + self.slack_v)
+            slacks.append(RESISTIVE_WITHIN * np.abs(loop_v[:1]) + self.fault_slack_v)
         return np.hstack(columns), np.concatenate(slacks)
 
     def resistance_ohm(self, unknowns: Floats) -> float | None:

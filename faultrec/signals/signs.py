@@ -11,7 +11,9 @@ from faultrec.signals.phasors import State, Track
 from faultrec.signals.sequence import sequences
 from faultrec.signals.waveforms import runs
 
-Look = Literal["fault", "inrush", "breaker_opening", "open_pole", "energising", "switching", "start_up", "power_swing"]
+Look = Literal[
+    "fault", "leakage", "inrush", "breaker_opening", "open_pole", "energising", "switching", "start_up", "power_swing"
+]
 
 SAG = 0.9  # the usual definition of a voltage dip
 DEAD = 0.5  # below this share of the healthy voltage, a phase that carries no current is switched off
@@ -25,6 +27,12 @@ class Levels:
 
     healthy_v: float  # RMS to ground; 0 without voltages
     least_a: float  # a current under this is noise
+    primary: bool = True
+
+    @property
+    def ct_rating_a(self) -> float:
+        """A usual one."""
+        return 1000.0 if self.primary else 1.0
 
 
 def judge(before: State, after: Track, levels: Levels, thresholds: Thresholds) -> Look | None:
@@ -51,6 +59,8 @@ def judge(before: State, after: Track, levels: Levels, thresholds: Thresholds) -
             if (np.abs(now.v) > 2 * np.abs(before.v)).any()
             else None
         )
+    if _cut_off(before, now, usual_v):
+        return "breaker_opening"
     if (sagging & conducting).any():
         return "fault"
 
@@ -162,11 +172,22 @@ def _is_inrush(before: State, after: Track, levels: Levels) -> bool:
     return bool(rose and lasts and rich.all() and np.abs(after.v).min() >= 0.8 * levels.healthy_v)
 
 
+def _cut_off(before: State, now: State, usual_v: Floats) -> bool:
+    """An island's voltage sinks once its supply is cut, but no shallow dip stops the power and shrinks every current."""
+    was_w, is_w = (abs((state.v * state.i.conj()).real.sum()) for state in (before, now))
+    return bool(
+        is_w < 0.2 * was_w
+        and (np.abs(now.i) < np.abs(before.i)).all()
+        and (np.abs(now.v) > 0.7 * usual_v).all()
+        and np.abs(now.v - before.v).std() < 0.05 * usual_v.min()
+    )
+
+
 def _opened(before: State, now: State, levels: Levels) -> Flags:
     """Poles that opened here, or at the far end, which leaves the line's charging current but no power."""
     was_a, is_a = np.abs(before.i), np.abs(now.i)
     was_w, is_w = np.abs((before.v * before.i.conj()).real), np.abs((now.v * now.i.conj()).real)
-    far = (is_w < OPEN * was_w) & (is_a < 0.7 * was_a)
+    far = (is_w < OPEN * was_w) & (is_a < 0.7 * was_a) & (np.abs(now.v - before.v) < 0.2 * levels.healthy_v)
     return np.asarray((was_a > 2 * levels.least_a) & ((is_a < np.maximum(OPEN * was_a, levels.least_a)) | far))
 
 

@@ -59,7 +59,7 @@ def survey(waveforms: Waveforms, thresholds: Thresholds, path: str) -> Survey:
     track = track_phasors(waveforms, np.arange(window_length(waveforms) - 1, len(waveforms.time_s), hop), frequency_hz)
     if len(track.ends) < 2:
         raise InputError(f"{path}: the record is too short for phasors, which need 1.5 cycles")
-    levels = _levels(track)
+    levels = _levels(track, waveforms.primary)
     if waveforms.has_voltages and not levels.healthy_v:
         note = "The voltage channels hold no power-frequency signal, so the record is treated as having no voltages."
         waveforms = replace(
@@ -122,13 +122,20 @@ class _Walk:
         dead = np.abs(before.v).min() < signs.DEAD * self.levels.healthy_v
         return self._spans(first, before, "switched_on" if dead else "sudden")
 
-    def _without_step(self, first: int) -> list[FaultSpan]:
-        """A fault that was there when the data began, or that crept up."""
+    def _without_step(self, first: int) -> list[FaultSpan] | Disturbance:
+        """A fault that was there when the data began, or that crept up. One that then flashed over dates from that."""
         if not self._windows(first - 1).ends.size:
             return self._spans(first, State(np.zeros(3, complex), np.zeros(3, complex)), "unseen")
-        quiet = self.track.at(int(np.searchsorted(self.track.ends, first - self.cycles(10))))
-        nearby = self.steps.samples[np.abs(self.steps.samples - first) < self.cycles(2)]
-        return [] if nearby.size else self._spans(first, quiet, "gradual")
+        if (np.abs(self.steps.samples - first) < self.cycles(2)).any():
+            return []
+        spans = self._spans(
+            first, self.track.at(int(np.searchsorted(self.track.ends, first - self.cycles(10)))), "gradual"
+        )
+        for step in self.steps.samples[(self.steps.samples > first) & (self.steps.samples < spans[-1].last)].tolist():
+            flashover = self._at_step(step)
+            if isinstance(flashover, list) and flashover:
+                return Disturbance("leakage", float(self.waveforms.time_s[first]))
+        return spans
 
     def _spans(self, first: int, before: State, onset: Onset) -> list[FaultSpan]:
         """The fault that begins here, cut wherever it spreads."""
@@ -237,7 +244,7 @@ def _opening_frequency(waveforms: Waveforms) -> float:
     return next((hz for hz in measured if hz), waveforms.nominal_hz)
 
 
-def _levels(track: Track) -> Levels:
+def _levels(track: Track, primary: bool) -> Levels:
     v1 = np.abs(sequences(track.v)[1])
     clean = v1[track.v_misfit.max(axis=0) < 0.2 * v1]
     # The first level near the top: later ones may be an overvoltage after a trip.
@@ -246,7 +253,7 @@ def _levels(track: Track) -> Levels:
     size_a = np.abs(track.i).max(axis=0)
     # Noise, or what a converter of twelve bits or so cannot resolve beside the largest current.
     least_a = max(2 * float(np.percentile(track.i_misfit.max(axis=0), 5)), 0.001 * float(size_a.max()), 1e-9)
-    return Levels(healthy_v, least_a)
+    return Levels(healthy_v, least_a, primary)
 
 
 def _swings(track: Track, levels: Levels, faults: tuple[FaultSpan, ...]) -> list[Disturbance]:
