@@ -4,7 +4,9 @@ import base64
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from faultrec.operation.model import MISOPERATIONS
 from faultrec.records import record_files
@@ -13,6 +15,9 @@ from faultrec.report.pages import environment, write_whole
 from faultrec.result import Analysis
 from faultrec.settings import find_settings_file
 from faultrec.version import __version__
+
+if TYPE_CHECKING:
+    from jinja2 import Template
 
 
 @dataclass(frozen=True)
@@ -27,8 +32,7 @@ def write_report(analysis: Analysis, path: Path) -> None:
     """The page holds no time of writing, so the same inputs give the same bytes."""
     faults = analysis.faults
     from_inception = bool(faults) and faults[0].trajectory.span.onset != "unseen"
-    template = environment().overlay(finalize=_shown).get_template("report.html")
-    page = template.render(
+    page = _template().render(
         analysis=analysis,
         words=words,
         version=__version__,
@@ -38,6 +42,11 @@ def write_report(analysis: Analysis, path: Path) -> None:
         checksums=list(_checksums(analysis)),
     )
     write_whole(Path(path), page.encode())
+
+
+@cache
+def _template() -> "Template":
+    return environment().overlay(finalize=_shown).get_template("report.html")
 
 
 def _shown(value: object) -> object:
@@ -66,13 +75,20 @@ def _checksums(analysis: Analysis) -> Iterator[tuple[str, str, str]]:
     groups = {"record": analysis.record.files, "settings": analysis.settings.files}
     if analysis.remote:
         groups["far end"] = record_files(analysis.remote)
-        groups["far end's settings"] = tuple(filter(None, [find_settings_file(analysis.remote)]))
+        groups["far end's settings"] = _far_settings(analysis, analysis.remote)
     seen = set()
     for role, paths in groups.items():
         for path in paths:
             if path.resolve() not in seen:
                 seen.add(path.resolve())
                 yield role, path.name, _sha256(path)
+
+
+def _far_settings(analysis: Analysis, remote: str) -> tuple[Path, ...]:
+    """A settings file that the user named serves both ends; otherwise each end has read its nearest."""
+    nearest, far = find_settings_file(analysis.record.path), find_settings_file(remote)
+    named = any(nearest is None or path.resolve() != nearest.resolve() for path in analysis.settings.files)
+    return (far,) if far and not named else ()
 
 
 def _sha256(path: Path) -> str:

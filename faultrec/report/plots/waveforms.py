@@ -19,6 +19,7 @@ _PHASES: dict[str, Look] = {
     "B": {"color": ORANGE, "linewidth": 1.0, "linestyle": (0, (5, 1.2))},
     "C": {"color": BLUE, "linewidth": 1.1, "linestyle": (0, (1.3, 0.9))},
 }
+_STEPS: Look = {"drawstyle": "steps-mid", "linewidth": 1.3}
 _END: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": "--"}
 _DISTURBANCE: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": ":"}
 _BEFORE_CYCLES, _AFTER_CYCLES, _NO_FAULT_CYCLES = 3, 5, 16
@@ -143,7 +144,7 @@ def _draw_peaks(panel: Axes, time_ms: Floats, values: Floats, nominal_hz: float,
     breaks = np.flatnonzero(np.diff(cycles) > 1) + 1
     middles_ms = np.insert(from_ms + (cycles + 0.5) * cycle_ms, breaks, np.nan)
     for row, look in zip(peaks, _PHASES.values(), strict=True):
-        panel.plot(middles_ms, np.insert(row, breaks, np.nan), drawstyle="steps-mid", **look | {"linewidth": 1.3})
+        panel.plot(middles_ms, np.insert(row, breaks, np.nan), **look | _STEPS)
     panel.set_ylim(0, 1.12 * np.nan_to_num(peaks).max() or 1)
     if np.isnan(peaks[:, 1:-1]).any() or breaks.size:
         note = "blank where samples are missing or too far apart"
