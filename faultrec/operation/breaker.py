@@ -64,6 +64,10 @@ class Breaker:
                 if first + begin < stop and not (sizes_a[row, begin : begin + lasting] > 2 * dead_a).any()
             ]
             if peaks_a[row] > 2 * floor_a and deaths:
+                # What the pole broke: the fault, or a load that had come back. Less than that is only a tail.
+                broken_a = float(self._ahead_a[row, max(deaths[0] - self._cycle, 0)])
+                if broken_a > 2 * UNDER_LOAD * loads_a[row]:
+                    level_a = max(INTERRUPTED * broken_a, floor_a)
                 stopped[pole] = self._last_flow_s(row, deaths[0], level_a)
         return dict(sorted(stopped.items()))
 

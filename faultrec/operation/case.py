@@ -123,7 +123,7 @@ class Case:
             return self._began_unseen()
         if episode.seen_until_s < trip.time_s:
             return Finding("unnecessary_trip", f"{did}, which had already been cleared.")
-        if at.reversal_before_trip_s(episode) is not None:
+        if at.reversal_before_trip_s(scene, episode) is not None:
             return Finding("unnecessary_trip", f"{did}, as the current reversed.")
         instant = scene.relay.rose(episode.start_s, trip.time_s + scene.cycle_s / 4, "zone1", "pilot", "differential")
         if after_s <= scene.scheme.prompt_trip_s or instant or scene.states("zones.delay2"):

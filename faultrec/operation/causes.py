@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import inf
 from typing import TYPE_CHECKING
 
 from faultrec.operation import places as at
@@ -39,7 +40,7 @@ def likely_causes(scene: Scene, episode: Episode, outcome: Outcome) -> tuple[Cau
     return tuple(causes or _of_relay(episode))
 
 
-def right_elements(episode: Episode, outcome: Outcome) -> tuple[str, ...]:
+def right_elements(scene: Scene, episode: Episode, outcome: Outcome) -> tuple[str, ...]:
     """The direction and distance elements that agree with the conclusion, and would not have tripped wrongly."""
     if not episode.stages or outcome == "breaker_failure":
         return ()
@@ -49,21 +50,19 @@ def right_elements(episode: Episode, outcome: Outcome) -> tuple[str, ...]:
         for name, result in fault.elements.items()
         if fault.agreements.get(name)
         and (result.element.job != "phase selection" or _wrong_poles(episode))
-        and not (outcome == "unnecessary_trip" and _would_trip(episode, result))
+        and not (outcome == "unnecessary_trip" and _would_trip(scene, episode, result))
     )
 
 
-def _would_trip(episode: Episode, result: ElementResult) -> bool:
+def _would_trip(scene: Scene, episode: Episode, result: ElementResult) -> bool:
     """For a fault off the line. Direction alone holds a relay back only when the fault is behind it."""
     fault = episode.fault
     if result.element.job == "distance":
         return result.verdict == "zone1" or result.zone1_pickup_s is not None
     if fault.direction != "reverse" or result.trace is None:
         return True
-    reversal_s = at.reversal_before_trip_s(episode)
-    if reversal_s is None:
-        return False
-    return bool((result.trace.verdicts[fault.time_s >= reversal_s - fault.inception_s] == "forward").any())
+    turned = (result.trace.verdicts[fault.time_s >= (result.time_s or 0)] == "forward").any()
+    return bool(turned) and at.reversal_before_trip_s(scene, episode) is not None
 
 
 def _wrong_poles(episode: Episode) -> bool:
@@ -110,13 +109,13 @@ def _of_lone_trip(scene: Scene, episode: Episode) -> Iterator[Cause]:
 
 
 def _of_overtrip(scene: Scene, episode: Episode) -> Iterator[Cause]:
-    if (reversal_s := at.reversal_before_trip_s(episode)) is not None:
+    if (reversal_s := at.reversal_before_trip_s(scene, episode)) is not None:
         explanation = (
-            f"The fault current turned round after {ms(reversal_s - episode.start_s)}, as when a parallel path is "
+            f"The fault current had turned round by {ms(reversal_s - episode.start_s)}, as when a parallel path is "
             "cleared one end at a time."
         )
         if received := scene.relay.rose(episode.start_s, reversal_s, "pilot_receive"):
-            explanation += f" The far end's signal ({named(received, 2)}) dated from before: check the reversal guard."
+            explanation += f" The far end's signal ({named(received, 2)}) dated from before then: check the scheme's current-reversal guard."
         yield Cause("current_reversal", explanation)
 
 
@@ -154,12 +153,14 @@ def _of_misreading(scene: Scene, episode: Episode) -> Iterator[Cause]:
         yield Cause(
             "converter", f"A converter fed the fault, and its current also misleads the replayed {listed(misled)}."
         )
-    # A voltage transformer's transient dies within cycles: it explains an overreach, but no long wait.
-    overreach = fault.direction == "forward" and fault.on_line is False
-    early = episode.trip is not None and episode.trip.time_s - episode.start_s < TRANSIENT_CYCLES * scene.cycle_s
-    for caution in fault.cautions:
-        if caution.kind != "cvt_transient" or (overreach and early):
-            yield Cause(caution.kind, caution.message)
+    forward, waited_s = fault.direction == "forward", episode.trip.time_s - episode.start_s if episode.trip else inf
+    fits = {
+        # It dies within cycles, so it explains an overreach but no long wait.
+        "cvt_transient": forward and fault.on_line is False and waited_s < TRANSIENT_CYCLES * scene.cycle_s,
+        # These move a fault along the line, and do not turn it round.
+        **dict.fromkeys(("tap", "parallel_line", "line_data"), forward),
+    }
+    yield from (Cause(caution.kind, caution.message) for caution in fault.cautions if fits.get(caution.kind, True))
 
 
 def _of_relay(episode: Episode) -> Iterator[Cause]:

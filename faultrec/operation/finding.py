@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from faultrec.operation.channels import Signal
-from faultrec.operation.model import Outcome
+from faultrec.operation.model import Cause, Outcome
 
 TRIP_CHANNEL = "The channel that carries this line's trip, named under [digital] as trip."
 FAR_RECORD = "The far end's record (--remote)."
@@ -18,6 +18,7 @@ class Finding:
     summary: str
     would_settle: tuple[str, ...] = ()
     evidence: tuple[str, ...] = ()
+    suspects: tuple[Cause, ...] = ()  # what kept it from being an accusation
 
 
 def undetermined(summary: str, *would_settle: str) -> Finding:

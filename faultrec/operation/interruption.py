@@ -30,11 +30,11 @@ def judge_interruption(scene: Scene, episode: Episode, trip: Trip) -> Finding | 
             return None
         if not opened and scene.end.circuit.others and not (trip.signal.named_for_circuit or episode.fault.on_line):
             return undetermined(f"The current went on after {command}, which may be another circuit's.", TRIP_CHANNEL)
-        return _failure(stuck, "Fault current", limit_s, command)
+        return _failure(stuck, "Fault current", limit_s, command, bool(opened))
 
     stuck = [pole for pole in closed if late_a[pole] > STILL_LOADED * early_a[pole]]
     if opened and stuck and trip.poles_s:
-        return _failure(stuck, "Current", limit_s, command)
+        return _failure(stuck, "Current", limit_s, command, True)
     if not episode.stopped_s and scene.breaker.conducting(due_s) == "ABC" and not _is_ringing(scene, episode, due_s):
         return undetermined(
             f"{command} rose, yet the line went on carrying load: a test, another breaker's trip, or a failed breaker.",
@@ -50,9 +50,7 @@ def _is_ringing(scene: Scene, episode: Episode, due_s: float) -> bool:
     return max(scene.breaker.current_a(due_s).values()) < STILL_LOADED * min(before_a.values())
 
 
-def _failure(stuck: list[str], current: str, limit_s: float, command: str) -> Finding:
-    return Finding(
-        "breaker_failure",
-        f"{current} still flowed in {poles(stuck)} {ms(limit_s)} after the trip.",
-        evidence=(f"This takes {command} to have been connected to the breaker, which in a test it may not be.",),
-    )
+def _failure(stuck: list[str], current: str, limit_s: float, command: str, others_opened: bool) -> Finding:
+    summary = f"{current} still flowed in {poles(stuck)} {ms(limit_s)} after the trip."
+    caveat = f"This takes {command} to have been connected to the breaker, which in a test it may not be."
+    return Finding("breaker_failure", summary, evidence=() if others_opened else (caveat,))

@@ -10,6 +10,7 @@ from faultrec.operation.causes import likely_causes, prc004_category, right_elem
 from faultrec.operation.episodes import Episode, Scene, find_episodes
 from faultrec.operation.finding import Finding, listed, ms, named, poles
 from faultrec.operation.model import MISOPERATIONS, Operation
+from faultrec.operation.places import open_places
 from faultrec.operation.timeline import build_timeline
 from faultrec.operation.with_fault import judge_fault
 from faultrec.operation.without_fault import judge_lone_trip, judge_quiet_record
@@ -34,14 +35,16 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
 
     episode, finding = max(findings, key=lambda pair: _gravity(*pair))
     others = [f"At {e.start_s:.3f} s: {f.summary}" for e, f in findings if e is not episode][:MOST_OTHER_EPISODES]
-    trip, opened_s, timed = episode.trip, episode.opened_s, bool(episode.stages)
+    trip, timed = episode.trip, bool(episode.stages)
+    opened = timed and episode.opened_s is not None
     operation = Operation(
         finding.outcome,
         finding.summary if episode is findings[0][0] else f"At {episode.start_s:.3f} s: {finding.summary}",
         trip_after_s=trip.time_s - episode.start_s if trip and timed else None,
-        breaker_after_s=opened_s - episode.start_s if opened_s is not None and timed else None,
+        breaker_after_s=max(episode.stopped_s.values()) - episode.start_s if opened else None,
         evidence=(*_of_response(scene, episode), *finding.evidence, *others),
         would_settle=finding.would_settle,
+        causes=finding.suspects,
         timeline=timeline,
         fault_index=faults.index(episode.stages[0]) if timed else None,
         trip_s=trip.time_s if trip else None,
@@ -51,7 +54,7 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
     return replace(
         operation,
         causes=likely_causes(scene, episode, finding.outcome),
-        right_elements=right_elements(episode, finding.outcome),
+        right_elements=right_elements(scene, episode, finding.outcome),
         prc004_suggestion=prc004_category(episode, finding.outcome),
     )
 
@@ -82,9 +85,11 @@ def _in_service(scene: Scene, episodes: Sequence[Episode]) -> Iterator[Episode]:
 
 
 def _of_response(scene: Scene, episode: Episode) -> Iterator[str]:
-    trip, origin = episode.trip, "inception" if episode.stages else "the trip"
+    trip, origin = episode.trip, "the trip"
+    if episode.stages:
+        origin = "the data began" if episode.stages[0].trajectory.span.onset == "unseen" else "inception"
     if trip:
-        when = f"{ms(trip.time_s - episode.start_s)} after inception" if episode.stages else f"at {trip.time_s:.3f} s"
+        when = f"{ms(trip.time_s - episode.start_s)} after {origin}" if episode.stages else f"at {trip.time_s:.3f} s"
         of = f", for {poles(trip.poles_s)}" if trip.poles_s else ""
         yield f"{named([trip.signal])} rose {when}{of}."
         since_s = episode.start_s - (scene.cycle_s if episode.stages else scene.scheme.prompt_trip_s)
@@ -100,7 +105,7 @@ def _of_response(scene: Scene, episode: Episode) -> Iterator[str]:
         yield f"The current stopped in pole{'s' * (len(times) > 1)} {listed(times)} after {origin}."
     elif trip:
         yield "The currents do not show the breaker opening."
-    if episode.stages and scene.has_pilot:
+    if episode.stages and scene.has_pilot and "line_end" in open_places(scene, episode):
         source = "its channels show" if scene.scheme.pilot is None else "the settings say"
         yield f"The line has a pilot scheme, as {source}, so all of it should be cleared promptly."
 

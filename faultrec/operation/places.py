@@ -28,7 +28,7 @@ def open_places(scene: Scene, episode: Episode) -> list[Place]:
     """Every place that the evidence leaves open."""
     stages = [episode.fault] if episode.fault.on_line else episode.faced
     places = {place for stage in stages for place in _places_of(stage)}
-    reversal_s = reversal_before_trip_s(episode)
+    reversal_s = reversal_before_trip_s(scene, episode)
     if reversal_s is not None and not episode.fault.both_ends and not cleared_by_others(scene, episode):
         places |= set(ON_LINE)  # from one end, a second fault on the line looks like a reversal
     return [place for place in WORDS if place in places]
@@ -69,12 +69,17 @@ def earliest_backup_s(scene: Scene) -> float:
     return max(scene.zones.delay_s[1] - scene.scheme.timer_margin_s, scene.scheme.prompt_trip_s)
 
 
-def reversal_before_trip_s(episode: Episode) -> float | None:
-    """From the record's first sample."""
+def reversal_before_trip_s(scene: Scene, episode: Episode) -> float | None:
+    """From the record's first sample: by the currents, or else by the relay's own directional elements."""
+    if not episode.trip:
+        return None
     times_s = [stage.inception_s + stage.reversal_s for stage in episode.faced if stage.reversal_s is not None]
     # The phasors that time a reversal lag it by up to a cycle, and a relay may be quicker.
-    cycle_s = 1 / episode.fault.trajectory.waveforms.nominal_hz
-    return next((time_s for time_s in times_s if episode.trip and time_s < episode.trip.time_s + cycle_s), None)
+    until_s = episode.trip.time_s + scene.cycle_s
+    if episode.fault.direction == "reverse" and (back := scene.relay.rose(episode.start_s, until_s, "reverse")):
+        since_s = back[0].rises_in(episode.start_s, until_s)[0] + scene.cycle_s
+        times_s += [signal.rises_in(since_s, until_s)[0] for signal in scene.relay.rose(since_s, until_s, "forward")]
+    return next((time_s for time_s in times_s if time_s < until_s), None)
 
 
 def cleared_by_others(scene: Scene, episode: Episode) -> bool:

@@ -41,6 +41,7 @@ _DISTURBANCES = {
     "open_pole": "A pole opens",
     "energising": "The line is energised",
     "power_swing": "A power swing begins",
+    "leakage": "A current to earth begins to grow",
 }
 
 

@@ -12,7 +12,7 @@ from faultrec.operation.finding import (
     named,
 )
 from faultrec.operation.interruption import judge_interruption
-from faultrec.operation.model import MISOPERATIONS
+from faultrec.operation.model import MISOPERATIONS, Cause
 from faultrec.operation.places import ON_LINE, Place
 
 WIRING = "A check of the CTs' and VTs' wiring and of the line data; give any correction in the settings."
@@ -30,22 +30,25 @@ def judge_fault(scene: Scene, episode: Episode) -> Finding:
             return replace(narrowed, evidence=(likely[1], *narrowed.evidence))
     if finding.outcome in MISOPERATIONS and (doubt := _doubt(scene, episode, places)):
         summary = f'The record suggests the outcome "{in_words(finding.outcome)}", but the fault\'s place is in doubt.'
-        return Finding("undetermined", summary, (WIRING, *more_data(scene)), (doubt,))
+        return Finding("undetermined", summary, (WIRING, *more_data(scene)), suspects=(doubt,))
     return finding
 
 
 def _agreed(scene: Scene, episode: Episode, places: list[Place]) -> Finding:
     fault = f"a fault {at.where(places)}"
     cases = {place: Case(scene, episode, place, fault).judge() for place in places}
-    # The last place is the furthest, and so has the most lenient limit.
-    findings = list(cases.values())[::-1]
-    if len({finding.outcome for finding in findings}) == 1:
-        return findings[0]
-    needs = [*more_data(scene), *(need for finding in findings for need in finding.would_settle)]
+    findings = list(cases.values())
+    outcomes = {finding.outcome for finding in findings}
+    needs = dict.fromkeys([*more_data(scene), *(need for finding in findings for need in finding.would_settle)])
+    if outcomes == {"undetermined"} and len(places) > 1:
+        return replace(findings[0], would_settle=tuple(needs))
+    if len(outcomes) == 1:
+        # Places run outwards: the nearest has the strictest limit, and the furthest the most lenient.
+        return findings[-1] if findings[0].outcome in MISOPERATIONS else findings[0]
     return Finding(
         "undetermined",
         f"{_response(scene, episode, fault)}, and the outcome depends on where the fault was.",
-        tuple(dict.fromkeys(needs)) or ("The fault's place, from a patrol or a fault locator.",),
+        tuple(needs) or ("The fault's place, from a patrol or a fault locator.",),
         tuple(f"If it was {at.WORDS[place]}: {in_words(case.outcome)}." for place, case in cases.items()),
     )
 
@@ -71,19 +74,28 @@ def _likely(scene: Scene, episode: Episode, places: list[Place]) -> tuple[list[P
     return None
 
 
-def _doubt(scene: Scene, episode: Episode, places: list[Place]) -> str | None:
+def _doubt(scene: Scene, episode: Episode, places: list[Place]) -> Cause | None:
     """A reason to distrust the fault's place, on which an accusation would rest."""
     fault = episode.fault
-    doubts = [d.message for d in scene.end.circuit.doubts if d.kind in ("polarity", "phasing", "dead_channel")]
-    if "behind" not in places:
-        doubts += [doubt.message for doubt in scene.end.circuit.doubts if doubt.kind == "ratio"]
-        doubts += [caution.message for caution in fault.cautions if caution.kind == "line_data" and fault.on_line]
-    doubts += [caution.message for caution in fault.cautions if caution.kind == "wiring"]
-    if not fault.both_ends:  # it can turn one end's direction round, as well as move the fault
-        doubts += [caution.message for caution in fault.cautions if caution.kind == "series_capacitor"]
-    if doubts or fault.both_ends or not episode.trip or episode.fault.on_line:
-        return next(iter(doubts), None)
-    during = episode.start_s, episode.trip.time_s + scene.cycle_s
+    miswired, cautions = {"polarity", "phasing", "dead_channel"}, {"wiring"}
+    if not fault.both_ends:  # two ends place a fault whatever the line's ohms
+        cautions.add("series_capacitor")  # it can turn one end's direction round too
+        if places != ["behind"]:
+            miswired.add("ratio")
+            cautions.add("line_data")
+    doubts = [Cause("wiring", doubt.message) for doubt in scene.end.circuit.doubts if doubt.kind in miswired]
+    doubts += [Cause(caution.kind, caution.message) for caution in fault.cautions if caution.kind in cautions]
+    if doubts:
+        return doubts[0]
+    contradiction = None if fault.both_ends or fault.on_line else _relays_contradiction(scene, episode, places)
+    return Cause("wiring", contradiction) if contradiction else None
+
+
+def _relays_contradiction(scene: Scene, episode: Episode, places: list[Place]) -> str | None:
+    """Three reversed CTs leave no trace in one record, except that the relay's own elements see otherwise."""
+    if not episode.trip:
+        return None
+    fault, during = episode.fault, (episode.start_s, episode.trip.time_s + scene.cycle_s)
     if unit := scene.relay.rose(*during, "differential"):
         return f"{named(unit)} compares both ends' currents and put the fault on the line, against this one record."
     forward = scene.relay.rose(*during, "forward")
