@@ -115,7 +115,7 @@ def _of_overtrip(scene: Scene, episode: Episode) -> Iterator[Cause]:
             "cleared one end at a time."
         )
         if received := scene.relay.rose(episode.start_s, reversal_s, "pilot_receive"):
-            explanation += f" The far end's signal ({named(received, 2)}) dated from before then: check the scheme's current-reversal guard."
+            explanation += f" The far end's signal ({named(received, 2)}) dated from before: check the reversal guard."
         yield Cause("current_reversal", explanation)
 
 

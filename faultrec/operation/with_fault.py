@@ -31,6 +31,8 @@ def judge_fault(scene: Scene, episode: Episode) -> Finding:
     if finding.outcome in MISOPERATIONS and (doubt := _doubt(scene, episode, places)):
         summary = f'The record suggests the outcome "{in_words(finding.outcome)}", but the fault\'s place is in doubt.'
         return Finding("undetermined", summary, (WIRING, *more_data(scene)), suspects=(doubt,))
+    if finding.outcome == "slow_trip" and places == ["zone1"] and not scene.states("zones.reach1"):
+        return replace(finding, evidence=(f"Zone 1 is taken to reach {scene.zones.reach_pu[0]:g} pu, the default.",))
     return finding
 
 
@@ -87,19 +89,25 @@ def _doubt(scene: Scene, episode: Episode, places: list[Place]) -> Cause | None:
     doubts += [Cause(caution.kind, caution.message) for caution in fault.cautions if caution.kind in cautions]
     if doubts:
         return doubts[0]
-    contradiction = None if fault.both_ends or fault.on_line else _relays_contradiction(scene, episode, places)
-    return Cause("wiring", contradiction) if contradiction else None
+    return None if fault.both_ends or fault.on_line else _relays_contradiction(scene, episode, places)
 
 
-def _relays_contradiction(scene: Scene, episode: Episode, places: list[Place]) -> str | None:
-    """Three reversed CTs leave no trace in one record, except that the relay's own elements see otherwise."""
+def _relays_contradiction(scene: Scene, episode: Episode, places: list[Place]) -> Cause | None:
+    """Three reversed CTs, or wrong line data, leave no trace in one record except that the relays see otherwise."""
     if not episode.trip:
         return None
-    fault, during = episode.fault, (episode.start_s, episode.trip.time_s + scene.cycle_s)
+    fault, during = episode.fault, (episode.start_s, episode.trip.time_s + scene.cycle_s / 4)
+    suspect = "wiring" if "behind" in places else "line_data"
     if unit := scene.relay.rose(*during, "differential"):
-        return f"{named(unit)} compares both ends' currents and put the fault on the line, against this one record."
+        return Cause(
+            suspect, f"A differential element ({named(unit)}) put the fault on the line; this record does not."
+        )
+    if at.reversal_before_trip_s(scene, episode) is not None:
+        return None
+    if "beyond" in places and (received := scene.relay.rose(*during, "pilot_receive")):
+        return Cause(suspect, f"The far end's signal ({named(received)}), if permissive, puts the fault on the line.")
     forward = scene.relay.rose(*during, "forward")
     fooled = fault.terminal.kind == "converter" or any(caution.kind == "ct_saturation" for caution in fault.cautions)
     if places == ["behind"] and forward and not fooled and not scene.relay.rose(*during, "reverse"):
-        return f"The relay saw only a forward fault ({named(forward)}): the recorded currents may be reversed."
+        return Cause(suspect, f"The relay saw only a forward fault ({named(forward)}): the CTs may be reversed.")
     return None

@@ -207,3 +207,8 @@ def test_one_timeline_holds_every_actor_in_order(tmp_path):
     assert told["Zone 2 picks up (Z2G)"] == pytest.approx(0.12)
     assert told["Latest trip for a fault in zone 1"] == pytest.approx(0.2, abs=0.002)
     assert told["Contacts show open (52A)"] == pytest.approx(0.46)
+
+
+def test_a_permissive_signal_casts_doubt_on_a_fault_placed_past_the_far_bus(tmp_path):
+    operation = trip_at(tmp_path, 0.03, BEYOND, digital={"PT": [0.025]})
+    assert (operation.outcome, causes(operation)) == ("undetermined", ["line_data"])
