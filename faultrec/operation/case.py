@@ -106,10 +106,16 @@ class Case:
             summary = f"{did}, but distance protection may not see it: {why}."
             return undetermined(summary, "The settings of the relay's earth-fault and weak-infeed functions.")
         guessed = self.place == "line_end" and not scene.has_pilot and not scene.states("zones.delay2")
-        if guessed and waited_s <= LONG_ZONE2_S + scene.scheme.timer_margin_s:
+        if guessed and self._zone2_may_be_timing() and waited_s <= LONG_ZONE2_S + scene.scheme.timer_margin_s:
             summary = f"{did}; a wait of {ms(waited_s)} is too long for the default zone-2 delay, but not for all."
             return undetermined(summary, "The relay's zone-2 delay, as delay2_s under [zones].")
         return None
+
+    def _zone2_may_be_timing(self) -> bool:
+        """Not if the record has its pickup, and that never rose."""
+        pickups = [signal for signal in self.scene.relay.signals if signal.role == "zone2"]
+        during = self.episode.start_s - self.scene.cycle_s, self.episode.seen_until_s
+        return not pickups or any(signal.starts_high or signal.rises_in(*during) for signal in pickups)
 
     def _tripped_off_line(self, trip: Trip) -> Finding:
         scene, episode = self.scene, self.episode

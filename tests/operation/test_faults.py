@@ -212,3 +212,8 @@ def test_one_timeline_holds_every_actor_in_order(tmp_path):
 def test_a_permissive_signal_casts_doubt_on_a_fault_placed_past_the_far_bus(tmp_path):
     operation = trip_at(tmp_path, 0.03, BEYOND, digital={"PT": [0.025]})
     assert (operation.outcome, causes(operation)) == ("undetermined", ["line_data"])
+
+
+@pytest.mark.parametrize(("pickup", "outcome"), [([0.02], "undetermined"), ([], "failure_to_trip")])
+def test_a_longer_zone_2_delay_excuses_only_a_zone_2_that_picked_up(tmp_path, pickup, outcome):
+    assert judge(tmp_path, {0: FAULT}, SILENT | {"Z2G": pickup}, LINE_END, length_s=0.5).outcome == outcome
