@@ -58,7 +58,8 @@ def plots_of(analysis: Analysis) -> Iterator[Plot]:
         painter = partial(waveforms.draw_event, analysis=analysis, fault=None)
         yield Plot("waveforms", "Waveforms", None, about, source, painter)
     for index, fault in enumerate(faults):
-        prefix, which = (f"fault{index + 1}-", f"Fault {index + 1} of {len(faults)}: ") if faults[1:] else ("", "")
+        which = f"Fault {index + 1} of {len(faults)}, at {words.time_words(fault.inception_s)}: " if faults[1:] else ""
+        prefix = f"fault{index + 1}-" if faults[1:] else ""
         about = (heading, which + words.conclusion_sentence(fault, analysis.settings))
         for name, title, draw in OF_EACH_FAULT:
             yield Plot(prefix + name, title, index, about, source, partial(draw, analysis=analysis, fault=fault))

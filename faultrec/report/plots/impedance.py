@@ -109,6 +109,7 @@ def _draw_locus(panel: Axes, fault: Fault, result: ElementResult, locus: _Locus)
 def _frame(panel: Axes, shapes: list[Phasors], locus: _Locus | None, equal: bool) -> None:
     """The zones and the settled value. Only the mho keeps one scale, on which a short line's zones would be slivers."""
     points = np.concatenate(shapes)
+    points.imag = np.maximum(points.imag, -points.imag.max() / 3)  # a wide quadrilateral's empty corner
     if locus and abs(locus.settled_ohm) < _FARTHEST * np.abs(points).max():
         points = np.append(points, locus.settled_ohm)
     parts = np.array([points.real, points.imag])

@@ -32,13 +32,15 @@ def draw_location(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
         entry("bus", _BUS),
         Patch(facecolor=WASH, label="off the line"),
     ]
+    if location.profiles:
+        key += [entry("from this end", STEADY), entry("from the far end", STEADY | SECOND)]
     rows_in = [1.9, 1.9] if location.profiles else [2.2]
     panels = sheet.panels(rows_in, (2.3, 1), key, right_in=0.3, across_in=0.8, between_in=1.1, above_in=0.68)
     half_pu = max(location.high_pu - location.low_pu, 0.002)
     whole_pu = (min(0.0, location.low_pu) - 0.04, max(1.0, location.high_pu) + 0.12)
     close_pu = (max(location.low_pu - half_pu, whole_pu[0]), min(location.high_pu + half_pu, whole_pu[1]))
     for panel, span_pu in zip(panels, [whole_pu, close_pu] * len(rows_in), strict=True):
-        _along_line(panel, location, settings, span_pu)
+        _along_line(panel, location, settings, span_pu, named=panel in panels[:2])
     ends = "both ends" if location.method == "two_ended" else "one end"
     _density(panels[0], location, f"From {ends}: {distance_words(location, settings)}")
     _density(panels[1], location, "Close up")
@@ -46,10 +48,9 @@ def draw_location(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
         title = f"The {_SEQUENCES[location.profiles.sequence]}-sequence voltage, worked out from each end"
         _profiles(panels[2], location.profiles, title, analysis.circuit.primary)
         _profiles(panels[3], location.profiles, "Close up", analysis.circuit.primary)
-        panels[2].legend(loc="best", frameon=True, edgecolor="none")
 
 
-def _along_line(panel: Axes, location: Location, settings: Settings, span_pu: tuple[float, float]) -> None:
+def _along_line(panel: Axes, location: Location, settings: Settings, span_pu: tuple[float, float], named: bool) -> None:
     panel.set(xlim=span_pu, xlabel="pu of the line, from this end")
     for start, stop in ((span_pu[0], 0), (1, span_pu[1])):
         if start < stop:
@@ -61,8 +62,9 @@ def _along_line(panel: Axes, location: Location, settings: Settings, span_pu: tu
         if not span_pu[0] <= place <= span_pu[1]:
             continue
         panel.axvline(place, **look)
-        where = ("data", "axes fraction")
-        panel.annotate(name, (place, 0.98), (3, 0), where, "offset points", rotation=90, va="top", size=7.5, color=SOFT)
+        if named:
+            where = ("data", "axes fraction")
+            panel.annotate(name, (place, 0.98), (3, 0), where, "offset points", rotation=90, va="top", size=7.5)
     if location.length_km:
         unit = settings.line.shown_in if settings.line else "km"
         length = location.length_km / (KM_PER_MILE if unit == "mi" else 1)
@@ -85,8 +87,8 @@ def _density(panel: Axes, location: Location, title: str) -> None:
 def _profiles(panel: Axes, profiles: Profiles, title: str, primary: bool) -> None:
     volts = np.abs([profiles.local_v, profiles.remote_v])
     scale, unit = scaled_unit(float(volts.max()), "V", primary)
-    panel.plot(profiles.place_pu, volts[0] / scale, label="from this end", **STEADY)
-    panel.plot(profiles.place_pu, volts[1] / scale, label="from the far end", **STEADY | SECOND)
+    panel.plot(profiles.place_pu, volts[0] / scale, **STEADY)
+    panel.plot(profiles.place_pu, volts[1] / scale, **STEADY | SECOND)
     seen = np.array([np.interp(np.linspace(*panel.get_xlim(), 50), profiles.place_pu, row) for row in volts]) / scale
     room = 0.08 * float(np.ptp(seen)) or 1.0
     panel.set(ylim=(seen.min() - room, seen.max() + room), ylabel=f"|V{profiles.sequence}| ({unit})")

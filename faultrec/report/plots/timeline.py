@@ -51,7 +51,7 @@ def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
             if row and result.element.job != results[row - 1].element.job:
                 panel.axhline(row - 0.5, color=SOFT, linewidth=0.5)
     for late in panels[1:]:
-        late.locator_params(axis="x", prune="lower")
+        late.locator_params(axis="x", nbins=4, prune="lower")
     _name_rows(panels[0], panels[-1], fault, results)
     steady_ms = 1000 * fault.time_s[fault.trajectory.steady][[0, -1]]
     panels[0].plot(steady_ms, [-0.7, -0.7], clip_on=False, marker="|", **_STAGE)
