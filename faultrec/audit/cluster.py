@@ -1,17 +1,18 @@
 """Workers on a Dask cluster. They open the records themselves, so each must see them at the same paths."""
 
 import contextlib
+import operator
 import os
 import threading
 import time
-from collections.abc import Sequence
-from concurrent.futures import CancelledError, Future
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from faultrec.audit.inputs import program_fingerprint
-from faultrec.audit.workers import Answer, Item, Task, Workers
+from faultrec.audit.workers import DIED, Processes
 from faultrec.errors import InputError
 
 CONNECT_S = 10
@@ -25,7 +26,7 @@ class UnfitWorkerError(Exception):
     """No record could be analysed rightly on this worker."""
 
 
-class Cluster(Workers):
+class Cluster(Processes):
     def __init__(self, address: str, paths: Sequence[str]) -> None:
         self._address = address
         self._client = _connect(address)
@@ -33,50 +34,47 @@ class Cluster(Workers):
         visible = [path for path in paths if os.path.exists(path)]  # noqa: PTH110 - pathlib's can raise
         self._on_worker = partial(_on_worker, program_fingerprint(), str(Path.cwd()), visible)
         self._last_seen = time.monotonic()
-        try:
-            self._check()
-            self._prove()
-        except InputError:
-            self.close()
-            raise
+        self.count = max(len(self._client.nthreads()), 1)
 
-    def _prove(self) -> None:
-        """A cluster that cannot do the work deserves one message, and not one for each record."""
-        for _, future in self._flow(list, iter([[None]]), 1):
-            if error := self._failure(future):
-                raise InputError(
-                    f"{self._address}: the cluster cannot run faultrec; is it installed on the scheduler and on "
-                    f"every worker? {type(error).__name__}: {error}"
-                )
-
-    def _submit(self, task: Task[Item, Answer], batch: list[Item]) -> Future[list[Answer]]:
+    def _submit(self, work: Callable[[], Any]) -> Future[Any]:
         self._check_scheduler()
-        future: Future[list[Answer]] = self._executor.submit(_run, partial(self._on_worker, task, batch))
+        try:
+            # Wrapped whole, or Dask would search the batch for tasks of its own and rebuild its tuples.
+            future: Future[Any] = self._executor.submit(operator.call, partial(self._on_worker, work))
+        except RuntimeError:  # it was closed a moment ago
+            raise self._lost() from None
         return future
 
-    def _failure(self, future: Future[Any]) -> BaseException | None:
-        error = CancelledError() if future.cancelled() else future.exception()
-        if isinstance(error, UnfitWorkerError):
-            raise InputError(f"{self._address}: {error}")
-        if error:
-            self._check()
-        return error
-
-    def _is_death(self, error: BaseException) -> bool:
+    def _answers(self, future: Future[Any]) -> Any:
         from distributed import KilledWorker
 
-        return isinstance(error, KilledWorker)
+        if future.cancelled():
+            raise self._lost()
+        error = future.exception()
+        if error is None:
+            return future.result()
+        if isinstance(error, KilledWorker):
+            return DIED
+        if isinstance(error, UnfitWorkerError):
+            raise InputError(f"{self._address}: {error}")
+        raise InputError(
+            f"{self._address}: the cluster cannot run faultrec; is this release installed on the scheduler and on "
+            f"every worker? {type(error).__name__}: {error}"
+        )
+
+    def _lost(self) -> InputError:
+        return InputError(f"{self._address}: the Dask scheduler went away, or cancelled the work")
 
     def _check_scheduler(self) -> None:
         if self._client.status != "running":
-            raise InputError(f"{self._address}: the connection to the Dask scheduler was lost")
+            raise self._lost()
 
     def _check(self) -> None:
         self._check_scheduler()
         try:
             workers = len(self._client.nthreads())
         except OSError:
-            raise InputError(f"{self._address}: the connection to the Dask scheduler was lost") from None
+            raise self._lost() from None
         self.count = max(workers, 1)
         if workers:
             self._last_seen = time.monotonic()
@@ -99,14 +97,7 @@ def _connect(address: str) -> Any:
         raise InputError(f"{address}: cannot reach a Dask scheduler there: {error}") from None
 
 
-def _run(work: "partial[list[Answer]]") -> list[Answer]:
-    """Dask would search a bare batch for tasks of its own, and rebuild its tuples."""
-    return work()
-
-
-def _on_worker(
-    program: str, folder: str, paths: list[str], task: Task[Item, Answer], batch: list[Item]
-) -> list[Answer]:
+def _on_worker(program: str, folder: str, paths: list[str], work: Callable[[], Any]) -> Any:
     if program_fingerprint() != program:
         raise UnfitWorkerError(f"a worker has faultrec {program_fingerprint()} and this computer has {program}")
     with _ONE_AT_A_TIME, contextlib.ExitStack() as stack:
@@ -115,4 +106,4 @@ def _on_worker(
         for path in paths:
             if not Path(folder, path).exists():
                 raise UnfitWorkerError(f"a worker cannot see {Path(folder, path)}; mount it at the same path on each")
-        return task(batch)
+        return work()

@@ -5,9 +5,11 @@ import signal
 import sys
 import threading
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -28,6 +30,21 @@ class Lost:
     why: str
 
 
+DIED = Lost("the process that worked on it died each time it was tried, perhaps for lack of memory")
+
+
+def attempt(task: Task[Item, Answer], batch: list[Item]) -> list[Answer] | Lost:
+    """A failure becomes plain text here, since not every exception survives the way back from a worker."""
+    try:
+        return task(batch)
+    except InputError as error:
+        return Lost(str(error))
+    except MemoryError:
+        return Lost("there is not enough memory for it")
+    except Exception as error:  # noqa: BLE001 - it is reported against its record, and the audit goes on
+        return Lost(f"faultrec failed unexpectedly, which is a bug: {type(error).__name__}: {error}")
+
+
 class Workers:
     """Works in this process. The subclasses spread the work."""
 
@@ -39,65 +56,57 @@ class Workers:
         A failed batch is tried again item by item. A death fails all that was under way, so what fails once more
         is then tried with nothing else running.
         """
-        for at_once, last_try in ((2 * self.count, False), (2 * self.count, False), (1, True)):
+        for spread, last_try in ((True, False), (True, False), (False, True)):
             failed: list[Item] = []
-            for batch, future in self._flow(task, iter(batches), at_once):
-                error = self._failure(future)
-                if error is None:
-                    yield from zip(batch, future.result(), strict=True)
+            for batch, answers in self._flow(task, iter(batches), spread):
+                if not isinstance(answers, Lost):
+                    yield from zip(batch, answers, strict=True)
                 elif last_try:
-                    yield batch[0], Lost(self._explain(error))
+                    yield batch[0], answers
                 else:
                     failed += batch
             batches = [[item] for item in failed]
 
     def _flow(
-        self, task: Task[Item, Answer], batches: Iterator[list[Item]], at_once: int
-    ) -> Iterator[tuple[list[Item], Future[list[Answer]]]]:
-        """Only a few batches are out at a time, so that memory does not grow with the folder."""
-        running: dict[Future[list[Answer]], list[Item]] = {}
+        self, task: Task[Item, Answer], batches: Iterator[list[Item]], spread: bool
+    ) -> Iterator[tuple[list[Item], list[Answer] | Lost]]:
+        return ((batch, attempt(task, batch)) for batch in batches)
+
+    def close(self) -> None:
+        """Abandon whatever is still under way."""
+
+
+class Processes(Workers, ABC):
+    """Only a few batches are out at a time, so that memory does not grow with the folder."""
+
+    def _flow(
+        self, task: Task[Item, Answer], batches: Iterator[list[Item]], spread: bool
+    ) -> Iterator[tuple[list[Item], list[Answer] | Lost]]:
+        running: dict[Future[Any], list[Item]] = {}
         while True:
-            for batch in islice(batches, at_once - len(running)):
-                running[self._submit(task, batch)] = batch
+            for batch in islice(batches, max(0, (2 * self.count if spread else 1) - len(running))):
+                running[self._submit(partial(attempt, task, batch))] = batch
             if not running:
                 return
             done, _ = wait(running, _PATIENCE_S, FIRST_COMPLETED)
             if not done:
                 self._check()
             for future in [future for future in running if future in done]:
-                yield running.pop(future), future
+                yield running.pop(future), self._answers(future)
 
-    def _submit(self, task: Task[Item, Answer], batch: list[Item]) -> Future[list[Answer]]:
-        future: Future[list[Answer]] = Future()
-        try:
-            future.set_result(task(batch))
-        except Exception as error:  # noqa: BLE001 - as a pool would; it is reported against its record
-            future.set_exception(error)
-        return future
+    @abstractmethod
+    def _submit(self, work: Callable[[], Any]) -> Future[Any]: ...
 
-    def _failure(self, future: Future[Any]) -> BaseException | None:
-        return future.exception()
+    @abstractmethod
+    def _answers(self, future: Future[Any]) -> Any:
+        """Its result, or `DIED`."""
 
-    def _explain(self, error: BaseException) -> str:
-        if isinstance(error, InputError):
-            return str(error)
-        if isinstance(error, MemoryError):
-            return "there is not enough memory for it"
-        if self._is_death(error):
-            return "the process that worked on it died each time it was tried, perhaps for lack of memory"
-        return f"faultrec failed unexpectedly, which is a bug: {type(error).__name__}: {error}"
-
-    def _is_death(self, error: BaseException) -> bool:
-        return isinstance(error, BrokenExecutor)
-
+    @abstractmethod
     def _check(self) -> None:
-        """Raise InputError if waiting any longer is pointless."""
-
-    def close(self) -> None:
-        """Abandon whatever is still under way."""
+        """See to it that the wait is not endless."""
 
 
-class Pool(Workers):
+class Pool(Processes):
     """Processes on this computer, through joblib's executor, which notices when one dies."""
 
     def __init__(self, count: int | None, most: int) -> None:
@@ -108,14 +117,25 @@ class Pool(Workers):
             self.count = min(self.count, _MOST_ON_WINDOWS)
         self._executor: Any = None
 
-    def _submit(self, task: Task[Item, Answer], batch: list[Item]) -> Future[list[Answer]]:
+    def _submit(self, work: Callable[[], Any]) -> Future[Any]:
         self._executor = self._executor or self._start()
         try:
-            future: Future[list[Answer]] = self._executor.submit(task, batch)
+            future: Future[Any] = self._executor.submit(work)
         except BrokenExecutor:
             self.close()
-            return self._submit(task, batch)
+            return self._submit(work)
         return future
+
+    def _answers(self, future: Future[Any]) -> Any:
+        return DIED if future.exception() else future.result()
+
+    def _check(self) -> None:
+        """If a worker dies half-way through sending, the executor waits for the rest until the pipe has no writer."""
+        processes = list(self._executor._processes.values())
+        if any(process.exitcode for process in processes):
+            for process in processes:
+                process.terminate()
+            self._executor._result_queue._writer.close()
 
     def _start(self) -> Any:
         from multiprocessing import get_context

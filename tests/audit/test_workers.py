@@ -2,6 +2,7 @@ import os
 import signal
 from contextlib import closing
 from functools import partial
+from multiprocessing.connection import Connection
 
 import pytest
 
@@ -31,6 +32,18 @@ def dying_once(mark, batch):
     return squares(batch)
 
 
+def dying_while_sending(batch):
+    if 13 in batch:
+        whole = Connection._send
+
+        def half(self, data):
+            whole(self, data[: len(data) // 2])
+            dying(batch)
+
+        Connection._send = half
+    return squares(batch)
+
+
 def answers(workers, task):
     with closing(workers):
         return sorted(workers.run(task, BATCHES), key=lambda answered: answered[0])
@@ -38,9 +51,15 @@ def answers(workers, task):
 
 @pytest.mark.parametrize(
     ("hire", "task", "why"),
-    [(Workers, raising, "ZeroDivisionError"), (Pool, raising, "ZeroDivisionError"), (Pool, dying, "died")],
+    [
+        (Workers, raising, "ZeroDivisionError"),
+        (Pool, raising, "ZeroDivisionError"),
+        (Pool, dying, "died"),
+        (Pool, dying_while_sending, "died"),
+    ],
 )
-def test_a_failure_costs_only_its_item(hire, task, why):
+def test_a_failure_costs_only_its_item(hire, task, why, monkeypatch):
+    monkeypatch.setattr("faultrec.audit.workers._PATIENCE_S", 0.1)
     found = answers(Pool(2, most=40) if hire is Pool else hire(), task)
     _, lost = found.pop(13)
     assert isinstance(lost, Lost)
