@@ -1,10 +1,12 @@
 """Which record is each record's other end. Clocks propose, waveforms decide, and names of files say nothing."""
 
 import math
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 DRIFT_S = 600  # a free-running clock gains or loses some minutes between visits
@@ -15,21 +17,23 @@ SAME_INSTANT_S = 0.05  # two recorders on one clock time an inception within a f
 SAME_CURRENT = 0.1  # and two sets of CTs agree on its current within their accuracy class
 CLEARLY_NEARER = 3
 SAME_LINE = 1.5  # no two people's data for one line differ by such a factor
+UNCHECKED_S = 5  # with no waveform to check, the clocks must agree within a backup trip's time
 MOST_TRIED = 32  # of one record's candidates, which keeps the work linear
 MOST_SCANNED = 200  # on either side in time, on any line: more recorders than one fault starts
 
 
 @dataclass(frozen=True, slots=True)
 class Clue:
-    """What pairing keeps of a record that holds a fault."""
+    """What pairing keeps of a record that holds a fault, or a breaker opening without one."""
 
     path: str
     station: str
     recorder: str
     line_name: str | None
     z1_ohm: float | None  # its size, primary
-    moment_s: float | None  # the first inception, by the recorder's clock
+    moment_s: float | None  # the first inception, or else the opening, by the recorder's clock
     fault_a: float  # in the most loaded phase
+    has_fault: bool = True
 
 
 class Job(NamedTuple):
@@ -47,6 +51,8 @@ Matches = Mapping[Clue, list[Clue]]
 
 def pair_ends(clues: Sequence[Clue], compare: Compare) -> dict[str, Job]:
     """A job for each record that has a partner or deserves a warning. The order of `clues` does not matter."""
+    faultless = [clue for clue in clues if not clue.has_fault]
+    clues = [clue for clue in clues if clue.has_fault]
     search = _Search(clues)
     matches: dict[Clue, list[Clue]] = defaultdict(list)
     tried: set[Pair] = set()
@@ -58,7 +64,10 @@ def pair_ends(clues: Sequence[Clue], compare: Compare) -> dict[str, Job]:
         for first, second in compare(sorted(wanted)):
             matches[by_path[first]].append(by_path[second])
             matches[by_path[second]].append(by_path[first])
-    jobs = (_choose(clue, matches, clue in search.crowded) for clue in clues)
+    jobs = chain(
+        (_choose(clue, matches, clue in search.crowded) for clue in clues),
+        (_witness(clue, search.near(clue)) for clue in faultless),
+    )
     return {job.path: job for job in jobs if job.remote or job.warning}
 
 
@@ -116,8 +125,11 @@ def _may_share_line(one: Clue, other: Clue) -> bool:
 
 
 def _choose(clue: Clue, matches: Matches, crowded: bool) -> Job:
-    sound, doubtful = [], []
+    sound, doubtful, misnamed = [], [], []
     for other in matches.get(clue, ()):
+        if _numbered_apart(clue, other):
+            misnamed.append(other.path)
+            continue
         gap_s = _gap_s(clue, other)
         rivals = [*_rivals(clue, other, matches), *_rivals(other, clue, matches)]
         rival_gap_s, rival = min(rivals, default=(math.inf, None))
@@ -130,6 +142,8 @@ def _choose(clue: Clue, matches: Matches, crowded: bool) -> Job:
     if doubtful:
         other_path, rival = min(doubtful)
         why = f"{other_path} fits as the other end, but the clocks cannot rule out {rival}"
+    elif misnamed:
+        why = f"{min(misnamed)} fits as the other end, but its line's name is that of a parallel line"
     elif crowded:
         why = "too many records could be its other end for all to be tried"
     else:
@@ -137,10 +151,18 @@ def _choose(clue: Clue, matches: Matches, crowded: bool) -> Job:
     return Job(clue.path, None, f"Analysed alone, since {why}. Name the right one with analyze --remote.")
 
 
+def _witness(clue: Clue, candidates: list[Clue]) -> Job:
+    """A weak end may trip, rightly, for a fault that only the far end can see. The far end is analysed without it."""
+    elsewhere = (other for other in candidates if _named_alike(clue, other) and other.station != clue.station)
+    seen = [other for other in elsewhere if _gap_s(clue, other) <= UNCHECKED_S]
+    return Job(clue.path, _best(clue, seen).path if seen else None)
+
+
 def _rivals(clue: Clue, partner: Clue, matches: Matches) -> Iterator[tuple[float, str]]:
     """The gap and path of each other match that cannot be true together with `partner`."""
     for other in matches[clue]:
-        if other is partner or (_named_apart(clue, other) and _named_alike(clue, partner)):
+        ruled_out = _numbered_apart(clue, other) or (_named_apart(clue, other) and _named_alike(clue, partner))
+        if other is partner or ruled_out:
             continue
         if _named_apart(partner, other) and _named_alike(clue, other):
             yield -math.inf, other.path  # a parallel line's record fits too, and only the names tell them apart
@@ -180,3 +202,9 @@ def _named_alike(one: Clue, other: Clue) -> bool:
 
 def _named_apart(one: Clue, other: Clue) -> bool:
     return bool(one.line_name and other.line_name) and one.line_name != other.line_name
+
+
+def _numbered_apart(one: Clue, other: Clue) -> bool:
+    """Each end may call a line after the other, but both give a circuit the same number or letter."""
+    mine, theirs = (set(re.findall(r"\d+|\b(?:[a-z]|i{2,3})\b", clue.line_name or "")) for clue in (one, other))
+    return not (mine <= theirs or theirs <= mine)

@@ -1,6 +1,5 @@
 """What a worker does. Each task takes a batch and gives one plain answer for each of its items."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
@@ -22,6 +21,7 @@ from faultrec.report.audit.rows import Row, error_row, row_of
 from faultrec.report.data import analysis_json, dumps, error_json
 from faultrec.result import Analysis
 from faultrec.settings import Overrides
+from faultrec.signals.trajectory import Trajectory
 
 _MOST_OPEN = 64
 _MOST_OPEN_BYTES = 16 * 2**20
@@ -59,19 +59,21 @@ class _Opened:
         return sight(self.end)
 
     def clue(self) -> Clue | None:
-        seen, line = self.sighting, self.end.settings.line
-        if not (seen.faults and self.end.trajectories):
+        end = self.end
+        openings_s = [each.time_s for each in end.survey.disturbances if each.kind in ("breaker_opening", "open_pole")]
+        times_s = [fault.span.inception_s for fault in end.trajectories] or openings_s
+        if not times_s:
             return None
-        first = self.end.trajectories[0]
-        fault_a = float(np.abs(first.track.i[:, first.steady]).max(axis=0).mean())
+        line, start_s = end.settings.line, inputs.seconds(end.record.start)
         return Clue(
-            path=self.end.record.path,
-            station=seen.station,
-            recorder=seen.recorder,
-            line_name=" ".join((seen.line_name or "").casefold().split()) or None,
+            path=end.record.path,
+            station=end.record.station,
+            recorder=end.record.recorder,
+            line_name=" ".join((end.settings.line_name or "").casefold().split()) or None,
             z1_ohm=abs(line.z1_ohm) if line and line.primary else None,
-            moment_s=inputs.seconds(seen.moment),
-            fault_a=fault_a if math.isfinite(fault_a) else 0.0,
+            moment_s=None if start_s is None else start_s + float(times_s[0]),
+            fault_a=_fault_a(end.trajectories[0]) if end.trajectories else 0.0,
+            has_fault=bool(end.trajectories),
         )
 
     def analysis(self, job: Job, remote: Sighting | None) -> Analysis:
@@ -90,6 +92,10 @@ class _Opened:
         except InputError as error:
             return failure(job, str(error))
         return Result(job, dumps(analysis_json(analysis)), row_of(analysis))
+
+
+def _fault_a(fault: Trajectory) -> float:
+    return float(np.nan_to_num(np.abs(fault.track.i[:, fault.steady])).max(axis=0).mean())
 
 
 def _sighting(settings: Path | None, path: str | None) -> Sighting | None:

@@ -1,5 +1,6 @@
 """Run batches so that one record's failure, even the death of its process, costs no other record."""
 
+import gc
 import os
 import signal
 import sys
@@ -156,6 +157,7 @@ def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
     from multiprocessing import parent_process
 
+    gc.freeze()  # the collector would otherwise copy every page that is shared with the parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = parent_process()
     parent_id = parent.pid if parent and sys.platform == "linux" else os.getppid()

@@ -55,6 +55,14 @@ def test_another_event_at_the_same_time_is_no_partner(events):
     assert results(events)["events/m/0.cfg"]["remote"] is None
 
 
+def test_a_trip_for_a_fault_that_only_the_far_end_saw_is_not_accused(events):
+    write_end(events / "m", "0", "m", blind=True)
+    assert results(events / "m")["events/m/0.cfg"]["operation"]["outcome"] == "unnecessary_trip"
+    found = results(events)
+    assert found["events/m/0.cfg"]["operation"]["outcome"] == "undetermined"
+    assert (found["events/m/0.cfg"]["remote"], found["events/n/2.cfg"]["remote"]) == ("events/n/2.cfg", None)
+
+
 def test_ambiguity_is_warned_of(events):
     write_end(events / "n", "again", "n", place=0.25, offset_s=-4)
     found = results(events)["events/m/0.cfg"]

@@ -1,6 +1,7 @@
 """The choice of partners, with the waveforms' verdict supplied by the test."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -84,6 +85,28 @@ def test_parallel_lines_are_told_apart_by_name():
     found = partners(clue("m1", 0, "L1"), clue("n1", 0.02, "L1"), clue("m2", 0.02, "L2"), clue("n2", 0, "L2"))
     assert found == {"m1": "n1", "n1": "m1", "m2": "n2", "n2": "m2"}
     assert partners(clue("m1", 0, "L1"), clue("n1", 5, "L1"), clue("m2", 5, "L2")) == {"m1": "n1", "n1": "m1"}
+
+
+@pytest.mark.parametrize(
+    ("here", "there", "one_line"),
+    [
+        ("harbour 1", "eastfield 1", True),
+        ("220 kv harbour 1", "eastfield 1", True),
+        ("a-b", "b-a", True),
+        ("harbour 1", "eastfield 2", False),
+        ("line a", "line b", False),
+    ],
+)
+def test_ends_may_name_a_line_differently_but_not_number_it_differently(here, there, one_line):
+    clues = clue("m", 0, here), clue("n", 0, there)
+    assert (len(partners(*clues)), len(warned(*clues))) == ((2, 0) if one_line else (0, 2))
+
+
+def test_an_opening_with_no_fault_takes_only_a_fault_on_its_named_line_at_that_time():
+    opening = replace(clue("m", 0), has_fault=False)
+    assert partners(opening, clue("n", -0.1)) == {"m": "n"}
+    for other in (clue("n", 60), clue("n", 0, None), clue("m2", 0), replace(clue("n", 0), has_fault=False)):
+        assert partners(opening, other) == {}
 
 
 def test_a_missing_date_needs_the_same_named_line():

@@ -88,7 +88,7 @@ def row_of(analysis: Analysis) -> Row:
         faults=len(faults),
         outcome=operation.outcome,
         summary=operation.summary,
-        tripped=operation.trip_after_s is not None or operation.breaker_after_s is not None,
+        tripped=operation.trip_s is not None or operation.breaker_after_s is not None,
         trip_after_s=operation.trip_after_s,
         cause=operation.causes[0].explanation if operation.causes else None,
         warnings=len(analysis.warnings),

@@ -29,11 +29,11 @@ def draw_summary(screen: Screen, tally: Tally, out: Path | None) -> None:
 def _urgent(screen: Screen, listed: Listed, out: Path | None) -> None:
     row = listed.row
     screen.gap()
+    if row.error is not None:
+        screen.say(row.error, "! ERROR  ", lead_style="bold")
+        return
     title = " · ".join(dict.fromkeys(filter(None, (row.verdict.upper(), row.station, row.line, row.time))))
     screen.say(title, "! ", "bold red" if row.concern == MISOPERATION else "bold")
-    if row.error is not None:
-        screen.say(row.error, "  ")
-        return
     screen.say(f"{row.conclusion}. {row.summary}", "  ")
     report = out / listed.report if out and listed.report else None
     details = {"likely cause": row.cause, "record": row.record, "other end": row.remote, "report": report}
