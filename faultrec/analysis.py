@@ -10,8 +10,9 @@ from faultrec.errors import InputError
 from faultrec.operation import judge_operation
 from faultrec.result import Analysis, Fault
 
+CLOCKS_APART_S = 600  # more than a free-running clock drifts between visits
 _ONSET_WARNINGS = {
-    "unseen": "The fault was there when the data began, at {:.3f} s: its inception is earlier, and no pre-fault data exists.",
+    "unseen": "The fault was there when the data began, at {:.3f} s: it started earlier, and has no pre-fault data.",
     "gradual": "The fault at {:.3f} s grew gradually, so its inception is only approximate.",
 }
 
@@ -19,11 +20,10 @@ _ONSET_WARNINGS = {
 def analyse(end: End, remote: Sighting | None = None) -> Analysis:
     """Raises InputError if `remote` is not the same event from the opposite end."""
     local = sight(end)
-    pairs = match_faults(local, remote) if remote and local.faults and remote.faults else {}
+    # A weak end may not notice a fault at all, and then the far end's record is still evidence.
+    pairs = match_faults(local, remote) if remote and local.faults else {}
     if isinstance(pairs, str):
-        raise InputError(
-            f"{local.path} and {remote and remote.path} are not one event from opposite ends of a line: {pairs}"
-        )
+        raise _refusal(local, remote, pairs)
     faults = tuple(_fault(end, number, local, remote, pairs.get(number)) for number in range(len(local.faults)))
 
     warnings = [*end.warnings]
@@ -33,19 +33,31 @@ def analyse(end: End, remote: Sighting | None = None) -> Analysis:
         if span.onset in _ONSET_WARNINGS
     ]
     warnings += [caution.message for fault in faults for caution in fault.cautions]
-    if remote and not pairs:
-        if faults:
-            raise InputError(f"{local.path} and {remote.path} are not one event: the far end's record shows no fault")
+    if remote and not faults:
         warnings.append(f"This end shows no fault, so {remote.path} could not be checked against it.")
+    both = next((fault.both_ends for fault in faults if fault.both_ends), None)
+    if both and (apart_s := abs(both.clock_offset_s or 0)) > CLOCKS_APART_S:
+        if not both.fits:
+            raise _refusal(local, remote, f"they are {apart_s:.0f} s apart by their clocks, and no line fits them both")
+        warnings.append(
+            f"The two recorders' clocks are {apart_s:.0f} s apart; only the waveforms say that this is one event."
+        )
     return Analysis(
         record=end.record,
         circuit=end.circuit,
         settings=end.settings,
         faults=faults,
         disturbances=end.survey.disturbances,
-        operation=judge_operation(end, faults, remote and bool(remote.faults)),
+        operation=judge_operation(end, faults, bool(remote.faults) if remote else None),
         remote=remote.path if remote else None,
+        remote_files=remote.files if remote else (),
         warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _refusal(local: Sighting, remote: Sighting | None, reason: str) -> InputError:
+    return InputError(
+        f"{local.path} and {remote and remote.path} are not one event from opposite ends of a line: {reason}"
     )
 
 

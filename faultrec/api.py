@@ -42,4 +42,4 @@ def analyze(
 
     end = open_end(opened(record), settings_path, Overrides(z1, z0, length, circuit))
     far = None if remote is None else open_end(opened(remote), settings_path, Overrides(z1, z0, length))
-    return analyse(end, far and sight(far))
+    return analyse(end, sight(far) if far else None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from faultrec.arrays import Floats
 from faultrec.circuits.model import Circuit
@@ -50,3 +51,4 @@ class Analysis:
     operation: Operation
     remote: str | None  # the far end's record
     warnings: tuple[str, ...]
+    remote_files: tuple[Path, ...] = field(repr=False, default=())

@@ -18,7 +18,12 @@ from faultrec.signals.phasors import window_length
 from faultrec.signals.sequence import as_labelled
 from faultrec.signals.trajectory import Trajectory
 
-_NO_LOCATION = ("series_capacitor", "tap", "wiring")
+_NO_LOCATION = {
+    "series_capacitor": "a series capacitor",
+    "tap": "a tap",
+    "wiring": "the measurement in doubt",
+    "line_data": "the line data in doubt",
+}
 
 
 def conclude(end: End, number: int, local: Sighting, remote: Sighting | None, pair: Pair | None) -> Conclusion:
@@ -30,11 +35,13 @@ def conclude(end: End, number: int, local: Sighting, remote: Sighting | None, pa
 
     placing = from_both_ends(seen, pair, kind.answer, local, remote, trustworthy) if pair and remote else Placing()
     direction = _direction_from_both(seen, pair, placing.on_line) if pair else seen.direction
-    terminal = describe_terminal(seen, direction.answer)
+    terminal = describe_terminal(
+        seen, direction.answer, any(caution.kind == "series_capacitor" for caution in cautions)
+    )
     if direction.answer == "reverse":
         placing = replace(placing, on_line=False)
     elif direction.answer and placing.on_line is not False and not placing.location:
-        obstacle = _obstacle(end, local, kind, trustworthy and not placing.cautions)
+        obstacle = _obstacle(end, local, kind, [*cautions, *placing.cautions])
         alone = (
             Placing(unsettled=(obstacle,))
             if obstacle
@@ -83,11 +90,11 @@ def _direction_from_both(seen: FaultSighting, pair: Pair, on_line: bool | None) 
     return seen.direction
 
 
-def _obstacle(end: End, local: Sighting, kind: Finding, trustworthy: bool) -> str | None:
+def _obstacle(end: End, local: Sighting, kind: Finding, cautions: list[Caution]) -> str | None:
     """What rules out a location from this end alone."""
     waveforms = end.survey.waveforms
-    if not trustworthy:
-        return "The location is withheld, for the reason in the caution: it could be far off."
+    if troubles := [_NO_LOCATION[caution.kind] for caution in cautions if caution.kind in _NO_LOCATION]:
+        return f"The location is withheld: with {troubles[0]} it could be far off."
     if local.line is None:
         if end.settings.line:
             return "The location needs the record and the line in the same ohms: give ct_ratio and vt_ratio under [channels]."
@@ -137,11 +144,11 @@ def _zone1(placing: Placing, reach_pu: float, two_ended: bool) -> tuple[bool | N
     if not straddled:
         return zone1, []
     remedy = (
-        "only better line data or a patrol would"
+        "only better line data or a patrol would settle it"
         if two_ended
-        else "the far end's record (--remote) would, and [far_source] data may"
+        else "the far end's record (--remote) would settle it, and [far_source] data may"
     )
-    return zone1, [f"The interval straddles {' and '.join(straddled)}; {remedy} settle it."]
+    return zone1, [f"The interval straddles {' and '.join(straddled)}; {remedy}."]
 
 
 def _line_cautions(
@@ -167,7 +174,7 @@ def _line_cautions(
         cautions.append(Caution("tap", "The line has a tap, whose current nobody measured."))
     elif pair and pair.loses_load:
         cautions.append(
-            Caution("tap", "Load that entered at one end did not leave at the other, so the line has a tap.")
+            Caution("tap", "Not all the load that entered at one end left at the other, which points to a tap.")
         )
     sign = (
         "The settings give a parallel line"

@@ -8,10 +8,8 @@ from faultrec.conclusion.fault_type import Finding, machine_like, neutral_displa
 from faultrec.conclusion.line_model import LineModel
 from faultrec.conclusion.measurement import Measurement
 from faultrec.signals.sequence import sequences
-from faultrec.signals.trajectory import Trajectory
 
 USUAL_ANGLE_DEG = 70.0
-FIRST_WAVE_CYCLES = 0.15
 ENOUGH = 1.0  # one sound vote with nothing against it
 
 
@@ -22,7 +20,7 @@ class _Vote:
 
 
 def find_direction(
-    m: Measurement, line: LineModel | None, has_zero_sequence: bool, first_energy: float = 0.0
+    m: Measurement, line: LineModel | None, has_zero_sequence: bool, first_energy: float | None = None
 ) -> Finding:
     if not m.levels.healthy_v:
         return Finding(None, "The direction needs voltages.")
@@ -40,9 +38,10 @@ def find_direction(
         _incremental(m, line),
         _power(m),
     ]
-    if line and line.series_capacitor:  # it can make a source, or the line itself, look like the opposite
+    # A series capacitor can make a source, or the line itself, look like the opposite, unless it plainly took no part.
+    if line and line.series_capacitor and first_energy != 0:
         votes = [vote and replace(vote, weight=vote.weight / 6) for vote in votes]
-    votes.append(_Vote("the first wave", float(-3 * np.clip(4 * first_energy, -1, 1))))
+    votes.append(_Vote("the first wave", float(-3 * np.clip(4 * (first_energy or 0), -1, 1))))
     cast = [vote for vote in votes if vote and vote.weight]
     total = sum(vote.weight for vote in cast)
     agreeing = [vote for vote in cast if vote.weight * total > 0]
@@ -60,32 +59,6 @@ def find_direction(
             f"The direction is unsettled, with {_listed(agreeing)} against {_listed(against)}; the far end's record would settle it.",
         )
     return Finding(None, "The currents changed too little to show a direction; the far end's record would settle it.")
-
-
-def first_energy(fault: Trajectory) -> float:
-    """ΣΔv·Δi over the fault's first moments, from −1 to 1: negative for a fault ahead, and 0 if it cannot be told.
-
-    The fault is the only source of the change, and whatever lies on the relay's other side can only take energy
-    from it. That holds until a converter's control or a series capacitor's charge has had time to answer.
-    """
-    waveforms, span = fault.waveforms, fault.span
-    if span.onset != "sudden" or span.prefault is None or not waveforms.has_voltages:
-        return 0.0
-    samples = np.arange(span.first, span.first + max(3, waveforms.cycles(FIRST_WAVE_CYCLES)))
-    carrier = np.sqrt(2) * np.exp(2j * np.pi * span.frequency_hz * waveforms.time_s[samples])
-    changes = []
-    for wave, healthy in ((waveforms.voltages, span.prefault.v), (waveforms.currents, span.prefault.i)):
-        earlier = samples - waveforms.cycles(1)
-        # Harmonics and offsets repeat each cycle, so they are taken from the cycle before.
-        standing = (
-            wave[:, earlier]
-            - (healthy[:, None] * np.sqrt(2) * np.exp(2j * np.pi * span.frequency_hz * waveforms.time_s[earlier])).real
-        )
-        change = wave[:, samples] - (healthy[:, None] * carrier).real - standing
-        if np.linalg.norm(change) < 2 * np.linalg.norm(standing):
-            return 0.0
-        changes.append(change / np.linalg.norm(change))
-    return float(np.sum(changes[0] * changes[1]))
 
 
 def _listed(votes: list[_Vote]) -> str:
@@ -121,7 +94,7 @@ def _zero_sequence(m: Measurement, line: LineModel | None) -> _Vote | None:
 
 def _negative_sequence(m: Measurement, line: LineModel | None) -> _Vote | None:
     # A converter's I2 is whatever its control makes it, and the converter may be on either side.
-    trusted = machine_like(m) or abs(m.di[2]) > 2 * m.load_a and abs(m.di[2]) > 0.7 * abs(m.di[1])
+    trusted = machine_like(m) or (abs(m.di[2]) > 2 * m.load_a and abs(m.di[2]) > 0.7 * abs(m.di[1]))
     return (
         _Vote("the negative sequence", 1.5 * _looks_ahead(m, line, 2)) if trusted and _measurable(m, line, 2) else None
     )

@@ -72,7 +72,7 @@ def _selection(result: ElementResult, conclusion: Conclusion, m: Measurement, tr
                 "V0 is under its test for ground" if ground else "standing or instrument V0 passed its test for ground"
             )
         if abs(sequences(m.v)[1]) > 0.9 * m.levels.healthy_v:
-            return "the voltage hardly dipped, and its sectors are derived for V1 under 0.9 pu"
+            return "V1 hardly dipped, and its sectors are derived for V1 under 0.9 pu"
         return (
             troubles[0]
             if troubles
@@ -134,6 +134,12 @@ def _distance(result: ElementResult, conclusion: Conclusion, settings: Settings)
     if name in ("mho", "quadrilateral"):
         if name == "quadrilateral" and seen_pu is None and result.verdict == "beyond":
             return f"far-end infeed magnified {resistance} until it lay outside the blinders or directional lines"
+        if (
+            name == "mho"
+            and result.values.get("r_ohm")
+            and abs(result.values["r_ohm"] or 0) > abs(result.values["x_ohm"] or 0) / 2
+        ):
+            return f"far-end infeed magnified {resistance} until it lay outside the circle"
         if converter:
             return f"the far end's current dwarfs this end's and is out of phase with it, so {resistance} reads as reactance"
         return f"{resistance}, magnified by far-end infeed, " + (

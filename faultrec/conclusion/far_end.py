@@ -12,6 +12,9 @@ from faultrec.settings.model import Line, Source
 GROUND_LOG_OHM, ARC_LOG_OHM, Z1_LOG_OHM, Z1_ANGLE, Z0_LOG_OHM, Z0_ANGLE = range(6)
 
 USUAL_SHORT_CIRCUIT_A = 10_000.0  # transmission buses lie between about 2 and 50 kA
+FULL_RESPONSE_PU = 0.25  # grid codes ask a converter for 2 to 6 times the dip, up to its limit
+BUS_PU = 0.002  # the far substation, where all its bays and the first spans of its lines lie
+BUS_FAULTS = 0.06  # there, for each fault on this line
 TAIL = 0.5  # makes three standard deviations reach as far as four: odd networks exist
 
 
@@ -24,7 +27,8 @@ class FarEnds:
     spread: Floats
     passive: Floats  # 1 where it answers ΔV1 and V2 as an impedance, 0 where it sets its own current
     stray_share: Floats  # how far its I1 and I2 may stray from an impedance's, as a fraction
-    stray_a: Floats  # and in amperes
+    stray_a: Floats  # and in amperes, once the dip is deep enough to call for all of it
+    full_response_v: float
 
 
 def stretched(u: Floats) -> tuple[Floats, Floats]:
@@ -64,7 +68,7 @@ def far_ends(m: Measurement, line: Line, source: Source, converter_here: bool) -
     elif source.kind:
         probability = [0.0, 0.0, 1.0]
     elif converter_here and not importing:
-        probability = [0.6, 0.38, 0.02]  # something there took the plant's power and gave it a voltage to follow
+        probability = [0.6, 0.35, 0.05]  # something there took the plant's power and gave it a voltage to follow
     else:
         probability = [0.45, 0.35, 0.2]
     rows = np.flatnonzero(probability)
@@ -75,13 +79,15 @@ def far_ends(m: Measurement, line: Line, source: Source, converter_here: bool) -
         spread=tables[..., 1],
         passive=np.array([1.0, 1.0, 0.0])[rows],
         stray_share=np.array([0.01, 0.1, 0.0])[rows],  # a generator's Z1 grows past its Z2 within cycles
-        stray_a=np.array([0.0, 0.0, limit_a / 2])[rows],
+        stray_a=np.array([0.0, 0.2, 0.7])[rows] * limit_a,
+        full_response_v=FULL_RESPONSE_PU * m.levels.healthy_v,
     )
 
 
 def place_prior(place_pu: Floats) -> Floats:
     """Even along the line. Past it, as likely in all, but ever less so: distant faults seldom trigger a recorder."""
-    return np.asarray(1 / np.maximum(place_pu, 1) ** 2)
+    at_bus = (place_pu > 1) & (place_pu < 1 + BUS_PU)
+    return np.asarray(1 / np.maximum(place_pu, 1) ** 2 + at_bus * BUS_FAULTS / BUS_PU)
 
 
 def source_impedances(values: Floats) -> Phasors:

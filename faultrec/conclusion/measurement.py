@@ -7,7 +7,7 @@ import numpy as np
 
 from faultrec.arrays import Flags, Floats, Phasors
 from faultrec.conclusion.instruments import current_gains, voltage_gains
-from faultrec.signals.phasors import State, fit
+from faultrec.signals.phasors import State, fit, window_length
 from faultrec.signals.sequence import sequences
 from faultrec.signals.signs import Levels
 from faultrec.signals.trajectory import Trajectory
@@ -96,7 +96,7 @@ def windows_of(fault: Trajectory, chosen: Flags) -> Windows:
     every = max(1, round(len(steady) / (1 + WINDOWS_PER_CYCLE * np.ptp(fault.time_s[steady]) * waveforms.nominal_hz)))
     track = fault.track.part(steady[::-every][::-1])
     # The currents' slope, from central differences scaled to be exact at the fundamental.
-    first, stop = max(fault.span.first - waveforms.cycles(2), 0), track.ends[-1] + 2
+    first, stop = track.ends[0] - window_length(waveforms) + 1, track.ends[-1] + 1
     slope = np.gradient(waveforms.currents[:, first:stop], axis=1, edge_order=2)
     slope /= np.sin(2 * np.pi * fault.span.frequency_hz * waveforms.step_s)
     excerpt = replace(waveforms, time_s=waveforms.time_s[first:stop])

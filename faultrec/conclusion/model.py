@@ -73,6 +73,7 @@ class BothEnds:
     clock_offset_s: float | None  # the far recorder's clock less this one's
     z1: ImpliedImpedance | None = None
     z0: ImpliedImpedance | None = None
+    fits: bool = True  # False when no plain line, whatever its impedance, joins the two records
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -13,6 +13,7 @@ from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.boundary import BOUNDARIES, Boundary
 from faultrec.conclusion.far_end import (
     ARC_LOG_OHM,
+    BUS_PU,
     GROUND_LOG_OHM,
     FarEnds,
     place_prior,
@@ -58,7 +59,7 @@ def locate(m: Measurement, fault_type: str, line: LineModel, far: FarEnds) -> Po
     unknowns, log_likelihood, chi2 = fit.unknowns, fit.log_likelihood, fit.chi2
 
     # A poor fit means that the errors were understated, so they are scaled up until it is a fair one.
-    log_density = np.logaddexp.reduce(log_likelihood / max(1, chi2.min() / POOR_FIT)) + np.log(place_prior(places))
+    log_density = np.logaddexp.reduce(log_likelihood / max(1, chi2.min() / POOR_FIT))
     which = GROUND_LOG_OHM if boundary.on_ground.any() else ARC_LOG_OHM
     best = log_likelihood.argmax(axis=0)
     log_ohm = (
@@ -66,7 +67,7 @@ def locate(m: Measurement, fault_type: str, line: LineModel, far: FarEnds) -> Po
     )
 
     dense = np.interp(np.arange(0, len(places) - 0.9, 0.125), np.arange(len(places)), places)
-    density = np.exp(np.interp(dense, places, log_density - log_density.max()))
+    density = np.exp(np.interp(dense, places, log_density - log_density.max())) * place_prior(dense)
     return Posterior(
         dense, density / np.trapezoid(density, dense), np.exp(np.interp(dense, places, log_ohm)), float(chi2.min())
     )
@@ -88,7 +89,7 @@ def _refined(rough: _Fit) -> Floats:
     peaks = np.unravel_index(np.argsort(rough.log_likelihood, axis=None)[-PEAKS_REFINED:], rough.chi2.shape)
     across = np.array([-4, -2.2, -0.9, 0, 0.9, 2.2, 4]) * rough.spread_pu[peaks][:, None]
     added = (COARSE_PU[peaks[1]] + rough.slide_pu[peaks])[:, None] + across
-    return np.unique(np.concatenate([COARSE_PU, np.abs(added).ravel().clip(max=COARSE_PU[-1])]).round(5))
+    return np.unique(np.concatenate([COARSE_PU, [1 + BUS_PU], np.abs(added).ravel().clip(max=COARSE_PU[-1])]).round(5))
 
 
 def _with_errors(m: Measurement, phase: int) -> Phasors:
@@ -196,7 +197,10 @@ class _Places:
         drop_v = self.z_ohm * np.where(self.short_of_bus, self.local_i, fault_i[..., 0, :])
         by_place = on_i @ sliding[..., None] - boundary.on_v @ drop_v[..., None]
 
-        stray_a = np.hypot(far.stray_share[:, None, None] * np.abs(far_s * dv)[..., 1:], far.stray_a[:, None, None])
+        response = np.minimum(np.abs(dv[:, 1:]).max(axis=1, keepdims=True) / far.full_response_v, 1)
+        stray_a = np.hypot(
+            far.stray_share[:, None, None] * np.abs(far_s * dv)[..., 1:], far.stray_a[:, None, None] * response
+        )
         next_line = NEXT_LINE_ERROR * self.onward * fault_i
         errors = np.concatenate(
             [

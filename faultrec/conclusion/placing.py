@@ -7,7 +7,7 @@ import numpy as np
 from faultrec.conclusion import one_ended, two_ended
 from faultrec.conclusion.far_end import far_ends
 from faultrec.conclusion.line_model import LineModel, model_line
-from faultrec.conclusion.model import BothEnds, Caution, ImpliedImpedance, Location
+from faultrec.conclusion.model import BothEnds, Caution, Location
 from faultrec.conclusion.pairing import Pair
 from faultrec.conclusion.sighting import FaultSighting, Sighting
 from faultrec.settings.model import Line, Settings
@@ -50,7 +50,7 @@ def from_one_end(
                 "The line's own impedance is too small to explain the voltages, so the fault lies past the far bus.",
             ),
         )
-    if high - low > 1:
+    if high - low > 0.9:
         reason = "This end fed the fault too little to place it, on the line or past it; the far end's record (--remote) would."
         return Placing(unsettled=(reason,))
     resistance_ohm = float(np.interp(middle, posterior.place_pu, posterior.resistance_ohm))
@@ -66,17 +66,21 @@ def from_both_ends(
     on_line, why = _on_line(seen, pair)
     placing = Placing(on_line, evidence=(why,)) if on_line is not None else Placing(unsettled=(why,))
     line, turn = local.line or remote.line, pair.turn
-    implied: tuple[ImpliedImpedance | None, ...] = (None, None)
+    z1 = z0 = None
+    fits = True
+    # A CT that never leaves saturation errs by too much to be treated as noise.
+    locate = locate and not any(end.saturated.any(axis=0).mean() > 0.7 for end in (seen, pair.far_sighting))
     if locate and on_line is not None and turn and pair.near.levels.healthy_v and pair.far.levels.healthy_v:
         model = pair.line or model_line(ANY_LINE, local.nominal_hz)
         free = two_ended.fit_line(
             pair, two_ended.freed(model) if line else replace(model, z1_error=3, z0_error=3), fault_type, on_line
         )
-        if free.misfit <= NO_FIT_MISFIT:
-            turn, implied = free.turn, tuple(z if z.error <= SHOWN_WITHIN else None for z in (free.z1, free.z0))
+        if fits := free.misfit <= NO_FIT_MISFIT:
+            turn = free.turn
+            z1, z0 = (z if z.error <= SHOWN_WITHIN else None for z in (free.z1, free.z0))
         if line:
             placing = _located(placing, pair, line, model, free, fault_type)
-    return replace(placing, both_ends=BothEnds(_clock_offset_s(seen, pair, turn, local, remote), *implied))
+    return replace(placing, both_ends=BothEnds(_clock_offset_s(seen, pair, turn, local, remote), z1, z0, fits))
 
 
 def _on_line(seen: FaultSighting, pair: Pair) -> tuple[bool | None, str]:

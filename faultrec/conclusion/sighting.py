@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from faultrec.arrays import Flags
-from faultrec.conclusion.direction import find_direction, first_energy
+from faultrec.conclusion.direction import find_direction
 from faultrec.conclusion.fault_type import Finding, find_type
+from faultrec.conclusion.first_wave import first_energy
 from faultrec.conclusion.line_model import LineModel, model_line
 from faultrec.conclusion.measurement import Measurement, Windows, measure, saturated, windows_of
 from faultrec.end import End
@@ -42,6 +44,7 @@ class Sighting:
     primary: bool
     miswired: bool
     faults: tuple[FaultSighting, ...]
+    files: tuple[Path, ...]  # the record's and the settings'
 
     @property
     def z1_ohm(self) -> complex | None:
@@ -73,6 +76,7 @@ def sight(end: End) -> Sighting:
         circuit.primary,
         miswired,
         faults,
+        record.files + end.settings.files,
     )
 
 
@@ -85,5 +89,5 @@ def _sight_fault(fault: Trajectory, end: End, line: LineModel | None, miswired: 
         )
     else:
         kind = find_type(m, waveforms.has_v0, waveforms.has_i0)
-        direction = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, first_energy(fault))
+        direction = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, first_energy(fault, m))
     return FaultSighting(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction)

@@ -16,7 +16,7 @@ LARGEST_PLANT_A = 2000.0  # a converter plant on one line is seldom rated for mo
 BEYOND_A_CONVERTER = 12.0  # times the load: a converter would have had to be idling
 
 
-def describe_terminal(seen: FaultSighting, direction: str | None) -> Terminal:
+def describe_terminal(seen: FaultSighting, direction: str | None, series_capacitor: bool) -> Terminal:
     m = seen.measurement
     if not m.levels.healthy_v or m.prefault is None:
         return Terminal(
@@ -27,6 +27,8 @@ def describe_terminal(seen: FaultSighting, direction: str | None) -> Terminal:
             None,
             "The fault is behind the relay, so its current came from the far end and shows nothing of the source here.",
         )
+    if direction is None:
+        return Terminal(None, "The source cannot be judged until the fault's direction is known.")
     if abs(m.dv[1]) < 0.02 * m.levels.healthy_v and abs(m.di[1]) < 0.5 * m.load_a:
         return Terminal(None, "The fault was too slight to test the source.")
 
@@ -51,6 +53,8 @@ def describe_terminal(seen: FaultSighting, direction: str | None) -> Terminal:
         facts.append(f"current at {frequency_hz:.1f} Hz")
 
     kind, words = _judged(m, z1_ohm, z2_ohm if unbalanced else None, slipped)
+    if series_capacitor and kind == "converter":
+        kind, words = None, "A series capacitor hides the nature of this terminal's source"
     return Terminal(
         kind, f"{words}: {', '.join(facts)}.", over_load, z2_ohm if unbalanced and passes_i2 else None, frequency_hz
     )
@@ -64,6 +68,8 @@ def _judged(m: Measurement, z1_ohm: complex, z2_ohm: complex | None, slipped: bo
         abs(m.di[1]) < 0.3 * i0 or (strength < MACHINE_OVER_RATING and i1 < 1.2 * m.load_a + 3 * m.levels.least_a)
     ):
         return "weak_infeed", "This terminal is a weak infeed"
+    if z2_ohm is not None and abs(m.di[2]) < 0.15 * min(abs(m.di[1]), i1):
+        return "converter", "This terminal behaves like a converter"
     if z2_ohm is None:
         unlike, inductive = 0.0, 60 < np.angle(z1_ohm, deg=True) < 100
     else:
@@ -80,6 +86,13 @@ def _judged(m: Measurement, z1_ohm: complex, z2_ohm: complex | None, slipped: bo
         )
     if strength > BEYOND_A_CONVERTER and unlike < 2 * MACHINES_UNLIKE and (z2_ohm is not None or not slipped):
         return None, "This terminal is too strong for a converter alone, yet not like machines alone"
+    if (
+        inductive
+        and 70 < np.angle(z1_ohm, deg=True) < 105
+        and unlike < 2.5 * MACHINES_UNLIKE
+        and strength > MACHINE_OVER_RATING
+    ):
+        return None, "This terminal shows signs of both machines and converters"
     return "converter", "This terminal behaves like a converter"
 
 

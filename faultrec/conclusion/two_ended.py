@@ -160,7 +160,8 @@ class _Equations:
     def _at_fault(self, unknowns: Floats) -> tuple[Phasors, Phasors]:
         """From each end: the sequence V and I at the fault's place, during the fault and before it."""
         place = 0.5 + unknowns[:, _PLACE, None] * self.on_line
-        z, y = self.impedances(unknowns), 1j * self.line.b_s * (1 + SHUNT_ERROR * unknowns[:, _SHUNT, None])
+        z = self.impedances(unknowns)
+        y = np.asarray(1j * self.line.b_s * (1 + SHUNT_ERROR * unknowns[:, _SHUNT, None]), complex)
         turn = (self.pair.turn or 1) * np.exp(1j * unknowns[:, _CLOCK, None])
         late = turn * np.exp(1j * ALIGNMENT_ERROR * unknowns[:, _ALIGNMENT, None])
         near = _carry(self.pair.near, unknowns[:, _NEAR], z * place, y * place)

@@ -5,6 +5,8 @@ Based Renewable Resources: Problems and Mitigation Approach". As printed, the si
 wave, so the verdict takes its reference from the pre-fault current; `d_printed` is the paper's own form.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -46,11 +48,12 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     d_printed = index(alpha, np.sign(alpha) * np.sign(alpha[:, :1]))  # starts positive, flips at each zero crossing
     if ready.any() and np.abs(prefault.i).max() < LEAST_LOAD * np.abs(fault.track.i[:, decision]).max():
         raise NotApplicable("needs some load current before the fault")
-    return trace(
+    found = trace(
         {"d": d, "d_printed": d_printed},
         np.full(len(ends), "forward" if d[decision] > 0 else "reverse"),
         undecided=[(~ready, f"needs {DECIDES_AT_CYCLES} cycles of the fault")],
     )
+    return replace(found, latched_at=decision if ready.any() else None)
 
 
 def index(current: Floats, reference_sign: Floats) -> Floats:
@@ -72,6 +75,6 @@ ELEMENT = Element(
     "current_only",
     "direction",
     published=True,
-    quantities=(Quantity("d", "D"), Quantity("d_printed", "D as printed")),
+    quantities=(Quantity("d", "D"), Quantity("d_printed", "D as printed", in_table=False)),
     replay=replay,
 )

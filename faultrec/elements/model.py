@@ -46,6 +46,7 @@ class Trace:
     reasons: Words  # why it is undecided or not applicable; empty elsewhere
     sectors: Mapping[str, tuple[Sector, ...]] = field(default_factory=dict)  # by Quantity.key
     remarks: Words | None = None  # anything else that a reader of that instant's verdict should know
+    latched_at: int | None = None  # for an element that decides once
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from faultrec.arrays import Flags
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, Element, ElementResult, Trace
+from faultrec.settings.model import Thresholds
 from faultrec.signals.sequence import as_labelled
 from faultrec.signals.trajectory import Trajectory
 from faultrec.signals.waveforms import runs
@@ -13,8 +15,28 @@ from faultrec.signals.waveforms import runs
 SECURITY_CYCLES = 0.25  # a relay acts only on a pickup that lasts about this long
 
 
-def settle(element: Element, trace: Trace, fault: Trajectory) -> ElementResult:
+def has_started(fault: Trajectory, thresholds: Thresholds) -> Flags:
+    """From when the relay's starter releases its elements. Until then their windows hold little but load."""
+    picked_up = np.ones(len(fault.time_s), dtype=bool)
+    if before := fault.prefault:
+        changes = (
+            (fault.track.v, before.v, thresholds.start_voltage_pu),
+            (fault.track.i, before.i, thresholds.start_current_pu),
+        )
+        picked_up = np.any(
+            [np.abs(now - was[:, None]).max(axis=0) > least * np.abs(was).max() for now, was, least in changes], axis=0
+        )
+    secure = fault.time_s >= SECURITY_CYCLES / fault.waveforms.nominal_hz
+    return np.logical_or.accumulate(picked_up & secure | fault.steady)
+
+
+def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) -> ElementResult:
     """The verdict held most through the fault's steady stage, with the later instants counting for more."""
+    trace = replace(
+        trace,
+        verdicts=np.where(started, trace.verdicts, UNDECIDED),
+        reasons=np.where(started, trace.reasons, "not yet started"),
+    )
     if element.job == "phase selection":
         trace = _as_labelled(trace, fault.waveforms.rotation)
     steady = np.flatnonzero(fault.steady)
@@ -24,6 +46,7 @@ def settle(element: Element, trace: Trace, fault: Trajectory) -> ElementResult:
     start, stop = max(runs(holds), key=lambda run: np.count_nonzero(fault.steady[run[0] : run[1]]))
     inside = steady[(steady >= start) & (steady < stop)]
     shown = inside[3 * len(inside) // 4]  # late enough for transients to fade, clear of the breaker's opening
+    shown = shown if trace.latched_at is None else trace.latched_at
 
     decided = verdict not in (UNDECIDED, NOT_APPLICABLE)
     values = {key: float(series[shown]) for key, series in trace.values.items()}

@@ -9,11 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from faultrec.operation.model import MISOPERATIONS
-from faultrec.records import record_files
 from faultrec.report import words
 from faultrec.report.pages import environment, write_whole
 from faultrec.result import Analysis
-from faultrec.settings import find_settings_file
 from faultrec.version import __version__
 
 if TYPE_CHECKING:
@@ -72,23 +70,13 @@ def _pictures(analysis: Analysis) -> list[Picture]:
 
 def _checksums(analysis: Analysis) -> Iterator[tuple[str, str, str]]:
     """The role, name and SHA-256 of each input file, once."""
-    groups = {"record": analysis.record.files, "settings": analysis.settings.files}
-    if analysis.remote:
-        groups["far end"] = record_files(analysis.remote)
-        groups["far end's settings"] = _far_settings(analysis, analysis.remote)
+    groups = {"record": analysis.record.files, "settings": analysis.settings.files, "far end": analysis.remote_files}
     seen = set()
     for role, paths in groups.items():
         for path in paths:
             if path.resolve() not in seen:
                 seen.add(path.resolve())
                 yield role, path.name, _sha256(path)
-
-
-def _far_settings(analysis: Analysis, remote: str) -> tuple[Path, ...]:
-    """A settings file that the user named serves both ends; otherwise each end has read its nearest."""
-    nearest, far = find_settings_file(analysis.record.path), find_settings_file(remote)
-    named = any(nearest is None or path.resolve() != nearest.resolve() for path in analysis.settings.files)
-    return (far,) if far and not named else ()
 
 
 def _sha256(path: Path) -> str:

@@ -23,6 +23,7 @@ _LOOKS = {
     "switching": "switching or a change of load",
     "start_up": "a simulation's start-up ramp",
     "power_swing": "a power swing",
+    "leakage": "a growing current to earth",
 }
 _ONSETS = {
     "switched_on": "present when the line was energised",

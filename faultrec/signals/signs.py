@@ -8,7 +8,7 @@ import numpy as np
 from faultrec.arrays import Flags, Floats, Phasors
 from faultrec.settings.model import Thresholds
 from faultrec.signals.phasors import State, Track
-from faultrec.signals.sequence import sequences
+from faultrec.signals.sequence import between_phases, sequences
 from faultrec.signals.waveforms import runs
 
 Look = Literal[
@@ -52,13 +52,9 @@ def judge(before: State, after: Track, levels: Levels, thresholds: Thresholds) -
     sagging = np.abs(now.v) < SAG * usual_v
     if dead:
         gained = np.abs(now.i) > 2 * np.abs(before.i) + 2 * levels.least_a
-        return (
-            "fault"
-            if (sagging & gained).any()
-            else "energising"
-            if (np.abs(now.v) > 2 * np.abs(before.v)).any()
-            else None
-        )
+        if (sagging & gained).any():
+            return "fault"
+        return "energising" if (np.abs(now.v) > 2 * np.abs(before.v)).any() else None
     if _cut_off(before, now, usual_v):
         return "breaker_opening"
     if (sagging & conducting).any():
@@ -107,6 +103,13 @@ def plainly_faulted(track: Track, levels: Levels) -> Flags:
     return np.asarray((unbalanced & (felt | displaced)) | leaking)
 
 
+def short_circuited(track: Track) -> Flags:
+    """Balanced, lagging by a line's angle, and beyond any load or reactor. In primary amperes."""
+    v1, i1 = sequences(track.v)[1], sequences(track.i)[1]
+    lag_deg = np.angle(v1 * i1.conj(), deg=True)
+    return np.asarray((np.abs(track.i).min(axis=0) > 1500) & (lag_deg > 55) & (lag_deg < 100))
+
+
 def severity(track: Track, before: State, levels: Levels) -> Floats:
     """How much of the fault is left at each window, against the first, which must lie in the fault."""
     size_a, load_a = np.abs(track.i), np.abs(before.i)
@@ -117,6 +120,11 @@ def severity(track: Track, before: State, levels: Levels) -> Floats:
     intact = (closed | ~closed[:, :1]).all(axis=0)
     usual_v = levels.healthy_v if np.abs(before.v).min() < DEAD * levels.healthy_v else np.abs(before.v)[:, None]
     sag_v = ((usual_v - np.abs(track.v)) * closed).max(axis=0)
+    # Two phases shorted together can stand at any voltage to ground.
+    both_closed = closed[[1, 2, 0]] & closed[[2, 0, 1]]
+    sag_v = np.maximum(
+        sag_v, ((np.min(usual_v) - np.abs(between_phases(track.v)) / np.sqrt(3)) * both_closed).max(axis=0)
+    )
     excess_a = (size_a - load_a.max()).max(axis=0)
     signs = [
         (np.maximum(sag_v, _unbalance(track.v, before.v) * intact), 0.02 * levels.healthy_v),
@@ -187,7 +195,7 @@ def _opened(before: State, now: State, levels: Levels) -> Flags:
     """Poles that opened here, or at the far end, which leaves the line's charging current but no power."""
     was_a, is_a = np.abs(before.i), np.abs(now.i)
     was_w, is_w = np.abs((before.v * before.i.conj()).real), np.abs((now.v * now.i.conj()).real)
-    far = (is_w < OPEN * was_w) & (is_a < 0.7 * was_a) & (np.abs(now.v - before.v) < 0.2 * levels.healthy_v)
+    far = (is_w < OPEN * was_w) & (is_a < 0.7 * was_a) & (np.abs(now.v - before.v).max() < 0.2 * levels.healthy_v)
     return np.asarray((was_a > 2 * levels.least_a) & ((is_a < np.maximum(OPEN * was_a, levels.least_a)) | far))
 
 

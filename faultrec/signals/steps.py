@@ -22,32 +22,33 @@ class Steps:
         if waveforms.has_voltages:
             self._changes.append(self._change(waveforms.voltages, period))
             smallest.append(np.full(1, SMALLEST_VOLTAGE_STEP * np.sqrt(3) * healthy_v))
-        self._thresholds = [
-            np.maximum(least, OVER_BACKGROUND * self._recent_rms(change))
-            for change, least in zip(self._changes, smallest, strict=True)
-        ]
-        abrupt = np.any([change > limit for change, limit in zip(self._changes, self._thresholds, strict=True)], axis=0)
+        abrupt = np.zeros(len(flowing), dtype=bool)
+        for change, least in zip(self._changes, smallest, strict=True):
+            abrupt |= change > np.maximum(least, OVER_BACKGROUND * self._recent_rms(change))
         starts = runs(abrupt)[:, 0]
         self.samples: Indices = starts[np.diff(starts, prepend=-len(abrupt)) > waveforms.cycles(0.3)]
 
     def onset(self, step: int) -> int:
         """The first sample of the main change within a cycle or so of this step, which may be a mere forerunner."""
         cycles = self._waveforms.cycles
-        ahead = [
-            c[step : step + cycles(1.75)] / limit[step]
-            for c, limit in zip(self._changes, self._thresholds, strict=True)
-        ]
-        clearest = max(ahead, key=np.max)
-        main = step + int(np.argmax(clearest >= 0.15 * clearest.max()))
-        step = int(self.samples[np.searchsorted(self.samples, main, "right") - 1])
-        start, onset = max(step - cycles(0.25), 0), step
+
+        def background(change: Floats, until: int) -> float:
+            return float(change[max(until - cycles(0.5), 0) : max(until, 0) + 1].max())
+
+        def clarity(change: Floats) -> float:
+            peak = float(change[step : step + cycles(1.75)].max())
+            return peak / (background(change, step - cycles(0.3)) + 1e-3 * peak + 1e-12)
+
+        clearest, main = max(self._changes, key=clarity), step
+        for _ in range(3):  # forerunners may have forerunners
+            ahead = clearest[main : main + cycles(1.75)]
+            main += int(np.argmax(ahead >= 0.15 * ahead.max()))
+        # A change that starts at a zero crossing takes a while to grow, so go back to where it left the noise.
+        start, onset = max(main - cycles(0.3), 0), main
         for change in self._changes:
-            background = change[max(start - cycles(0.5), 0) : start + 1].max()
-            quiet = np.flatnonzero(
-                change[start:step] <= max(1.5 * background, 0.02 * change[step : step + cycles(0.25)].max())
-            )
-            if len(quiet):
-                onset = min(onset, start + int(quiet[-1]) + 1)
+            least = max(1.5 * background(change, start), 0.02 * change[main : main + cycles(0.25)].max())
+            quiet = np.flatnonzero(change[start:main] <= least)
+            onset = min(onset, start + int(quiet[-1]) + 1) if quiet.size else onset
         return onset
 
     def calm(self, about: int) -> int:
@@ -68,12 +69,15 @@ class Steps:
         for row in samples if len(change) > reach else ():
             difference = row[whole + 1 :] - near * row[1:-whole] - far * row[: -whole - 1]
             change[reach:] += (difference[lag:] - difference[:-lag]) ** 2
-        for hole in np.flatnonzero(~self._waveforms.usable):
-            change[hole : hole + reach + 1] = 0
+        # Where there is no cycle to look back on, assume the level that follows, or noise would begin with a step.
+        for hole in [-1, *np.flatnonzero(~self._waveforms.usable)]:
+            following = change[hole + reach + 1 :][: 2 * lag]
+            change[max(hole, 0) : hole + reach + 1] = following.min() if following.size else 0
         return np.asarray(np.sqrt(change) / (2 * np.sin(lag * turn / 2)))
 
     def _recent_rms(self, values: Floats) -> Floats:
         """Over half a cycle that ends a quarter of a cycle ago, so that a slow onset does not hide itself."""
         length, lag = self._waveforms.cycles(0.5), self._waveforms.cycles(0.25)
         weights = np.concatenate([np.zeros(lag), np.full(length, 1 / length)])
-        return np.sqrt(np.convolve(values**2, weights)[: len(values)])
+        padded = np.concatenate([np.full(len(weights) - 1, values[0]), values])
+        return np.asarray(np.sqrt(np.convolve(padded**2, weights, "valid")))

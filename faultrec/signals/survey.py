@@ -110,17 +110,19 @@ class _Walk:
         if before is None or after is None:
             return []
         look = signs.judge(before, after, self.levels, self.thresholds)
-        around = np.abs(self.track.ends - first) < self.cycles(20)
-        if (
-            look == "fault"
-            and self.swinging[around].mean() > 1 / 3
-            and signs.could_be_swing(before, after.at(0), self.levels)
-        ):
+        if look == "fault" and self._in_swing(first) and signs.could_be_swing(before, after.at(0), self.levels):
             look = "switching"
         if look != "fault":
             return Disturbance(look, float(self.waveforms.time_s[first])) if look else []
         dead = np.abs(before.v).min() < signs.DEAD * self.levels.healthy_v
         return self._spans(first, before, "switched_on" if dead else "sudden")
+
+    def _in_swing(self, sample: int) -> bool:
+        """Judged on the cycles before, as a machine's fault current fades too; just after a closing, on those after."""
+        ago = (sample - self.track.ends) / self.waveforms.per_cycle
+        just_closed = (np.abs(self.track.i[:, (ago > 0) & (ago < 5)]).max(axis=0) < 5 * self.levels.least_a).any()
+        away = -ago if just_closed else ago
+        return bool(self.swinging[(away > 0) & (away < 20)].sum() > 6 * HOPS_PER_CYCLE)
 
     def _without_step(self, first: int) -> list[FaultSpan] | Disturbance:
         """A fault that was there when the data began, or that crept up. One that then flashed over dates from that."""
@@ -247,10 +249,17 @@ def _opening_frequency(waveforms: Waveforms) -> float:
 def _levels(track: Track, primary: bool) -> Levels:
     v1 = np.abs(sequences(track.v)[1])
     clean = v1[track.v_misfit.max(axis=0) < 0.2 * v1]
-    # The first level near the top: later ones may be an overvoltage after a trip.
-    top = clean[clean > 0.8 * np.percentile(clean, 95)] if clean.size else np.zeros(1)
-    healthy_v = float(np.median(top[: 8 * HOPS_PER_CYCLE]))
+    held = clean[:-1][np.abs(np.diff(clean)) < 0.003 * clean[1:]]
+    # The first level held near the top: later ones may be a shallow fault, or an overvoltage after a trip.
+    candidates = held if held.size else clean
+    healthy_v = float(candidates[candidates > 0.8 * np.percentile(candidates, 95)][0]) if clean.size else 0.0
     size_a = np.abs(track.i).max(axis=0)
+    if (
+        primary
+        and healthy_v
+        and signs.short_circuited(track)[(v1 > 0.8 * healthy_v) & (track.v_misfit.max(axis=0) < 0.2 * v1)].all()
+    ):
+        healthy_v *= 1.5  # a line closed onto a three-phase fault was never seen healthy: all we know is "more"
     # Noise, or what a converter of twelve bits or so cannot resolve beside the largest current.
     least_a = max(2 * float(np.percentile(track.i_misfit.max(axis=0), 5)), 0.001 * float(size_a.max()), 1e-9)
     return Levels(healthy_v, least_a, primary)

@@ -36,7 +36,7 @@ class Waveforms:
 
     @property
     def per_cycle(self) -> float:
-        return 1 / (self.step_s * self.nominal_hz)
+        return round(1 / (self.step_s * self.nominal_hz), 6)  # or rounding error could change a window's length
 
     def cycles(self, count: float) -> int:
         """So many cycles as a number of samples, at least one."""
@@ -139,8 +139,8 @@ def _resampling_warnings(
         )
     left_out_s = time_s[-1] - time_s[0] - np.count_nonzero(usable) * step_s
     if left_out_s > cycle_s:
-        kept = [f"{grid_s[start]:.3f} to {grid_s[stop - 1]:.3f} s" for start, stop in runs(usable)]
-        listed = ", ".join(kept[:4]) + (f" and {len(kept) - 4} more stretches" if len(kept) > 4 else "")
+        kept = [f"{grid_s[start]:z.3f} to {grid_s[stop - 1]:.3f} s" for start, stop in runs(usable)]
+        listed = ", ".join(kept[:4]) + (f" and {len(kept) - 4} more" if len(kept) > 4 else "")
         warnings.append(f"Only {listed} could be analysed: the rest has gaps or too few samples a cycle.")
     return warnings
 
