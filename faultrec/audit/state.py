@@ -9,8 +9,9 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from faultrec.audit.clues import Clue
 from faultrec.audit.duplicates import Sketch
-from faultrec.audit.pairing import Clue, Job, Pair
+from faultrec.audit.pairing import Job, Pair
 from faultrec.audit.tasks import Examined, Result, Waiting
 from faultrec.errors import InputError
 from faultrec.report.audit.rows import Row

@@ -10,8 +10,10 @@ import numpy as np
 
 from faultrec.analysis import analyse
 from faultrec.audit import inputs
+from faultrec.audit.candidates import DRIFT_S
+from faultrec.audit.clues import Clue
 from faultrec.audit.duplicates import Sketch, find_copies, sketch
-from faultrec.audit.pairing import DRIFT_S, Clue, Job, Pair, pair_ends
+from faultrec.audit.pairing import Job, Pair, pair_ends
 from faultrec.conclusion.pairing import mismatch
 from faultrec.conclusion.sighting import Sighting, sight
 from faultrec.end import End, open_end

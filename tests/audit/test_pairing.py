@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from faultrec.audit.pairing import MOST_TRIED, Clue, pair_ends
+from faultrec.audit.candidates import MOST_TRIED
+from faultrec.audit.clues import Clue
+from faultrec.audit.pairing import pair_ends
 
 HOUR = 3600
 
@@ -107,6 +109,14 @@ def test_an_opening_with_no_fault_takes_only_a_fault_on_its_named_line_at_that_t
     assert partners(opening, clue("n", -0.1)) == {"m": "n"}
     for other in (clue("n", 60), clue("n", 0, None), clue("m2", 0), replace(clue("n", 0), has_fault=False)):
         assert partners(opening, other) == {}
+
+
+@pytest.mark.parametrize(("fitting", "offset_s", "paired"), [("3", 1, 2), ("3", 25, 0), ("134", 25, 6)])
+def test_in_a_burst_of_faults_the_clocks_must_bear_a_match_out(fitting, offset_s, paired):
+    clues = [clue(f"{end}{n}", 60 * n + (offset_s if end == "n" else 0)) for end in "mn" for n in range(8)]
+    jobs = pair_ends(clues, lambda pairs: [(a, b) for a, b in opposite(pairs) if a[1] == b[1] in fitting])
+    assert sum(job.remote is not None for job in jobs.values()) == paired
+    assert paired or "may be chance" in jobs["m3"].warning
 
 
 def test_a_missing_date_needs_the_same_named_line():
