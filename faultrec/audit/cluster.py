@@ -1,6 +1,7 @@
 """Workers on a Dask cluster. They open the records themselves, so each must see them at the same paths."""
 
 import contextlib
+import logging
 import operator
 import os
 import threading
@@ -90,6 +91,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "faultrec[cluster]"') from None
+    for name in ("distributed", "distributed.client"):  # their tracebacks would bury the one message
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     connect: Any = Client
     try:
         return connect(address, timeout=CONNECT_S, set_as_default=False)
