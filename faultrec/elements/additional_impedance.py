@@ -7,7 +7,8 @@ Additional Impedance for Inverter-Interfaced Renewable Power Plant During Asymme
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from faultrec.arrays import Flags, Floats, Words
+from faultrec.arrays import Flags, Floats
+from faultrec.elements.inputs import no_current
 from faultrec.elements.loops import Loops, faulted_loops, project, zone_of
 from faultrec.elements.model import Element, Quantity, Trace, trace
 from faultrec.settings.model import Settings
@@ -31,7 +32,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
 
     # The paper's direction test comes first, and only a setting can say what I2 the plant never exceeds.
     ahead = np.abs(i2) <= (settings.thresholds.reverse_i2_a or np.inf)
-    zones = zone_of(alpha, settings.zones)
+    zones = zone_of(last_five(alpha).max(axis=1), settings.zones)  # a zone picks up when all are under its reach
     not_applicable = [
         (loops.family == "ABC", "the paper does not cover three-phase faults"),
         (~covered, "its phase-to-phase form holds only at a terminal that suppresses I2"),
@@ -39,6 +40,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
         loops.missing_z0("AG", "BCG"),
     ]
     undecided = [
+        no_current(fault),
         loops.no_type,
         (
             between & (np.abs(loops.di.sum(axis=0)) < LEAST_HEALTHY_CHANGE * np.abs(i1)),
@@ -46,7 +48,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
         ),
         (between & np.isnan(alpha), "its quadratic has no admissible root"),
         (~between & to_ground.ill_conditioned[0], "the result is ill-conditioned"),
-        (~held_steady(alpha, zones, fault.time_s), "the location α does not hold steady"),
+        (~held_steady(alpha, fault.time_s), "the location α does not hold steady"),
     ]
     return trace(
         {"location_pu": alpha},
@@ -71,17 +73,16 @@ def between_phases(loops: Loops) -> Floats:
     return np.asarray(np.fmin(*np.where(admissible, roots, np.nan)))
 
 
-def held_steady(alpha: Floats, zones: Words, time_s: Floats) -> Flags:
-    """Where α has moved slowly, and stayed in one zone, on five samples in a row."""
-    slow = np.abs(np.diff(alpha, prepend=np.nan)) < STEADY_PU_PER_S * np.diff(time_s, prepend=time_s[0])
-    stayed = np.concatenate([[False], zones[1:] == zones[:-1]])
+def held_steady(alpha: Floats, time_s: Floats) -> Flags:
+    """Where α has moved slowly, and kept its sign, on five samples in a row."""
+    speeds = last_five(np.abs(np.diff(alpha, prepend=np.nan)) / np.diff(time_s, prepend=np.nan))
+    ahead = last_five(alpha) > 0
+    return np.asarray((speeds < STEADY_PU_PER_S).all(axis=1) & (ahead.all(axis=1) | ~ahead.any(axis=1)))
 
-    def throughout(flags: Flags, count: int) -> Flags:
-        return np.asarray(
-            sliding_window_view(np.concatenate([np.zeros(count - 1, dtype=bool), flags]), count).all(axis=1)
-        )
 
-    return throughout(slow, STEADY_SAMPLES) & throughout(stayed, STEADY_SAMPLES - 1)
+def last_five(series: Floats) -> Floats:
+    """A row for each instant; NaN before the first."""
+    return sliding_window_view(np.concatenate([np.full(STEADY_SAMPLES - 1, np.nan), series]), STEADY_SAMPLES)
 
 
 ELEMENT = Element(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faultrec.elements.inputs import degrees_from, need_prefault, need_zero_sequence
+from faultrec.elements.inputs import degrees_from, need_prefault, need_zero_sequence, no_current
 from faultrec.elements.model import UNDECIDED, Element, Quantity, Sector, Trace, pick, trace
 from faultrec.settings.model import Settings
 from faultrec.signals.trajectory import Trajectory
@@ -32,6 +32,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
         {"i2_from_di1_deg": from_change, "i2_from_i0_deg": np.where(ground, from_zero, np.nan)},
         verdicts,
         undecided=[
+            no_current(fault),
             (balanced & ground, "I2 is too small beside I0"),
             (ground & (verdicts == UNDECIDED), "its two angles name different phases"),
         ],

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from faultrec.arrays import Floats
-from faultrec.elements.inputs import need_prefault
+from faultrec.elements.inputs import need_prefault, no_current, noise_a
 from faultrec.elements.model import Element, NotApplicable, Quantity, Trace, trace
 from faultrec.settings.model import Settings
 from faultrec.signals.phasors import State
@@ -27,40 +27,60 @@ LEAST_LOAD = 0.002  # of the fault current: under this a recorder does not resol
 def replay(fault: Trajectory, settings: Settings) -> Trace:
     prefault, waveforms, span = need_prefault(fault), fault.waveforms, fault.span
     exporting = _exporting(prefault, waveforms.has_voltages, settings)
-    length, ends = waveforms.cycles(1), fault.track.ends
-    seen = slice(ends[0] - length + 1, ends[-1] + 1)
+    weights, ends = _one_cycle(1 / (span.frequency_hz * waveforms.step_s)), fault.track.ends
+    seen = slice(ends[0] - len(weights), ends[-1] + 1)
     carrier = np.sqrt(2) * np.exp(2j * np.pi * span.frequency_hz * waveforms.time_s[seen])
     currents, load = AXES @ waveforms.currents[:, seen], (AXES @ prefault.i)[:, None] * carrier
 
     def last_cycle(samples: Floats) -> Floats:
-        windows = sliding_window_view(samples, length, axis=-1)[..., ends - ends[0], :]
-        return np.asarray(windows - windows.mean(axis=-1, keepdims=True))
+        return sliding_window_view(samples, len(weights) + 1, axis=-1)[..., ends - ends[0], :]
+
+    def centred(cycles: Floats) -> Floats:
+        return np.asarray(cycles - (_midway(cycles) @ weights)[..., None])
 
     ready = ends >= span.first + waveforms.cycles(DECIDES_AT_CYCLES)
-    decision = int(ready.argmax())
-    cycles, instants = last_cycle(currents), np.arange(len(ends))
-    axis = (last_cycle(currents - load.real) ** 2).sum(axis=-1).argmax(axis=0)
-    axis[ready] = axis[decision]
-    reference = last_cycle((load * np.exp(-1j * np.radians(REFERENCE_DELAY_DEG))).real)[axis, instants]
-    d = index(cycles[axis, instants], np.sign(reference) * (1 if exporting else -1))
-
-    alpha = sliding_window_view(currents[0], length)[ends - ends[0]]
-    d_printed = index(alpha, np.sign(alpha) * np.sign(alpha[:, :1]))  # starts positive, flips at each zero crossing
-    if ready.any() and np.abs(prefault.i).max() < LEAST_LOAD * np.abs(fault.track.i[:, decision]).max():
+    decision, instants = int(ready.argmax()), np.arange(len(ends))
+    unresolved_a = max(LEAST_LOAD * np.abs(fault.track.i[:, decision]).max(), noise_a(fault))
+    if np.abs(prefault.i).max() <= unresolved_a:
         raise NotApplicable("needs some load current before the fault")
+
+    axis = last_cycle(currents - load.real).var(axis=-1).argmax(axis=0)
+    axis[ready] = axis[decision]
+    reference = (load * np.exp(-1j * np.radians(REFERENCE_DELAY_DEG))).real * (1 if exporting else -1)
+    cycles = last_cycle(currents)
+    d = index(centred(cycles[axis, instants]), last_cycle(reference)[axis, instants], weights)
+    alpha = cycles[0]
+    d_printed = index(alpha, alpha * np.copysign(1, alpha[:, :1]), weights)  # starts positive, flips at each zero
+
+    idle, why = no_current(fault)
     found = trace(
         {"d": d, "d_printed": d_printed},
         np.full(len(ends), "forward" if d[decision] > 0 else "reverse"),
-        undecided=[(~ready, f"needs {DECIDES_AT_CYCLES} cycles of the fault")],
+        undecided=[(~ready, f"needs {DECIDES_AT_CYCLES} cycles of the fault"), (ready & idle[decision], why)],
     )
     return replace(found, latched_at=decision if ready.any() else None)
 
 
-def index(current: Floats, reference_sign: Floats) -> Floats:
-    """D = Σ ±(di/dt)²·i / N over each row, divided by mean (di/dt)² and RMS i so that it has no unit."""
-    slope_squared = np.gradient(current, axis=-1) ** 2
-    d = (reference_sign * slope_squared * current).mean(axis=-1)
-    return np.asarray(d / (slope_squared.mean(axis=-1) * np.sqrt((current**2).mean(axis=-1))))
+def index(current: Floats, reference: Floats, weights: Floats) -> Floats:
+    """D = mean of ±(di/dt)²·i over each row, with the reference's sign, over mean (di/dt)² and RMS i.
+
+    For sinusoids δ apart it is 0.6·cos³δ, so flat near zero that rounding to whole samples would change its sign.
+    Each step between samples is therefore taken at its middle, and shared out if the reference changes sign in it.
+    """
+    slope_squared, middle = np.diff(current) ** 2, _midway(current)
+    sign = np.nan_to_num(_midway(reference) / _midway(np.abs(reference)))
+    d = (sign * slope_squared * middle) @ weights
+    return np.asarray(d / (slope_squared @ weights * np.sqrt(middle**2 @ weights)))
+
+
+def _one_cycle(period: float) -> Floats:
+    """Weights that average the steps between samples over `period` of them, which need not be a whole number."""
+    period = round(period, 3)  # or rounding error could add a step
+    return np.asarray(np.minimum(period - np.arange(np.ceil(period))[::-1], 1) / period)
+
+
+def _midway(samples: Floats) -> Floats:
+    return (samples[..., 1:] + samples[..., :-1]) / 2
 
 
 def _exporting(prefault: State, has_voltages: bool, settings: Settings) -> bool:

@@ -10,6 +10,7 @@ from faultrec.elements.inputs import (
     need_prefault,
     need_voltages,
     need_zero_sequence,
+    noise_a,
     remembered_v1,
 )
 from faultrec.elements.model import Block, Element, Quantity, Sector, Trace, sector_of, trace
@@ -63,7 +64,7 @@ def incremental(fault: Trajectory, settings: Settings) -> Trace:
     angle = degrees_from(di1 * np.exp(1j * np.radians(line_angle_deg(settings))), dv1)
     # Changes of a few tenths of a per cent come from the frequency's drift alone.
     blocks = [
-        (np.abs(di1) <= 0.01 * load_a, "ΔI1 is too small"),
+        (np.abs(di1) <= max(0.01 * load_a, noise_a(fault)), "ΔI1 is too small"),
         (np.abs(dv1) <= 0.002 * healthy_volts(fault), "ΔV1 is too small"),
     ]
     return _directed("angle_deg", angle, (Sector("forward", 90, 270), Sector("reverse", -90, 90)), blocks)
@@ -72,8 +73,9 @@ def incremental(fault: Trajectory, settings: Settings) -> Trace:
 def _unbalanced(fault: Trajectory, settings: Settings, sequence: int) -> Trace:
     need_voltages(fault)
     v, i, thresholds = fault.v[sequence], fault.i[sequence], settings.thresholds
+    least_a = np.maximum(thresholds.min_sequence_current * np.abs(fault.i[1]), noise_a(fault))
     blocks = [
-        (np.abs(i) <= thresholds.min_sequence_current * np.abs(fault.i[1]), f"I{sequence} is too small"),
+        (np.abs(i) <= least_a, f"I{sequence} is too small"),
         (np.abs(v) <= thresholds.min_sequence_voltage * healthy_volts(fault), f"V{sequence} is too small"),
     ]
     line_deg = line_angle_deg(settings, zero_sequence=sequence == 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Phasors
-from faultrec.elements.inputs import NO_Z0, healthy_volts, need_line, remembered_v1
+from faultrec.elements.inputs import NO_Z0, healthy_volts, need_line, no_current, remembered_v1
 from faultrec.elements.loops import zone_of
 from faultrec.elements.model import Element, Quantity, Sector, Trace, trace
 from faultrec.settings.model import Line, Settings
@@ -58,7 +58,7 @@ def mho(fault: Trajectory, settings: Settings) -> Trace:
     reach = (loops.v * loops.polarising.conj()).real / torque
     # A resistive fault ahead can turn the torque negative; it lies outside every circle, but is not behind.
     ahead = (torque > 0) | FORWARD.holds(np.angle(loops.z_ohm, deg=True)) & ~_too_low(fault, loops)
-    return _nearest(loops, np.where(torque > 0, reach, np.inf), ahead, settings)
+    return _nearest(fault, loops, np.where(torque > 0, reach, np.inf), ahead, settings)
 
 
 def quadrilateral(fault: Trajectory, settings: Settings) -> Trace:
@@ -70,14 +70,14 @@ def quadrilateral(fault: Trajectory, settings: Settings) -> Trace:
     resistance_ohm = z.real - z.imag * line.z1_ohm.real / line.z1_ohm.imag
     within = FORWARD.holds(np.angle(aim, deg=True)) & (np.abs(resistance_ohm) <= settings.zones.resistive_reach_ohm)
     behind = FORWARD.holds(np.angle(-aim, deg=True))
-    return _nearest(loops, np.where(within, z.imag / line.z1_ohm.imag, np.inf), ~behind, settings)
+    return _nearest(fault, loops, np.where(within, z.imag / line.z1_ohm.imag, np.inf), ~behind, settings)
 
 
 def _too_low(fault: Trajectory, loops: SixLoops) -> Flags:
     return np.asarray(np.abs(loops.v) < TOO_LOW_TO_AIM * healthy_volts(fault))
 
 
-def _nearest(loops: SixLoops, reach_pu: Floats, ahead: Flags, settings: Settings) -> Trace:
+def _nearest(fault: Trajectory, loops: SixLoops, reach_pu: Floats, ahead: Flags, settings: Settings) -> Trace:
     """The released loop that needs the least reach gives the verdict."""
     reach_pu = np.where(loops.released, reach_pu, np.inf)
     operates = np.isfinite(reach_pu).any(axis=0)
@@ -89,7 +89,7 @@ def _nearest(loops: SixLoops, reach_pu: Floats, ahead: Flags, settings: Settings
     return trace(
         {"r_ohm": z.real, "x_ohm": z.imag, "reach_pu": np.where(operates, reach, np.nan)},
         verdicts,
-        undecided=[(~np.isfinite(z), "no current flows")],
+        undecided=[no_current(fault), (~np.isfinite(z), "no current flows in its loops")],
         not_applicable=[(loops.lacks_z0, NO_Z0)],
     )
 

@@ -1,11 +1,13 @@
 """The inputs that elements need, each refused in the same words when it is missing."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
-from faultrec.elements.model import NotApplicable
+from faultrec.elements.model import Block, NotApplicable
 from faultrec.settings.model import Line, Settings
-from faultrec.signals.phasors import State
+from faultrec.signals.phasors import State, track_phasors
 from faultrec.signals.sequence import sequences
 from faultrec.signals.trajectory import Trajectory
 
@@ -55,6 +57,17 @@ def healthy_volts(fault: Trajectory) -> Floats:
     if fault.prefault is None:
         return np.asarray(np.abs(fault.track.v).max(axis=0))
     return np.full(len(fault.time_s), abs(sequences(fault.prefault.v)[1]))
+
+
+@lru_cache(maxsize=1)
+def noise_a(fault: Trajectory) -> float:
+    """RMS, just before the fault, or in its first window if the data begin there. Its phasors are well under this."""
+    ends = np.array([fault.span.first - fault.waveforms.cycles(0.1), fault.track.ends[0]])
+    return float(track_phasors(fault.waveforms, ends, fault.span.frequency_hz).i_misfit.min())
+
+
+def no_current(fault: Trajectory) -> Block:
+    return np.abs(fault.track.i).max(axis=0) <= 2 * noise_a(fault), "no current flows"
 
 
 def remembered_v1(fault: Trajectory) -> Phasors:

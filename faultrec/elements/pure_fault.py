@@ -3,7 +3,7 @@
 J. R. Kurre, S. Paladhi, A. K. Pradhan, "Line Protection Challenges and Its Mitigation in a New Grid Scenario".
 """
 
-from faultrec.elements.inputs import degrees_from, need_prefault
+from faultrec.elements.inputs import degrees_from, need_prefault, no_current
 from faultrec.elements.loops import faulted_loops, project, zone_of
 from faultrec.elements.model import Element, Quantity, Trace, pick, trace
 from faultrec.settings.model import Settings
@@ -26,7 +26,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     return trace(
         found.values | {"deviation_deg": degrees_from(ir, along)},
         zones,
-        undecided=[loops.no_type, found.ill_conditioned],
+        undecided=[no_current(fault), loops.no_type, found.ill_conditioned],
         not_applicable=[loops.missing_z0("AG")],
         remarks=pick(
             [((zones == "zone1") & ~printed, "D2 is negative, so the paper's printed rule would not trip")], ""

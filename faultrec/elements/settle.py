@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultrec.arrays import Flags
+from faultrec.arrays import Flags, Floats, Words
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, Element, ElementResult, Trace
 from faultrec.settings.model import Thresholds
 from faultrec.signals.sequence import as_labelled
@@ -26,12 +26,11 @@ def has_started(fault: Trajectory, thresholds: Thresholds) -> Flags:
         picked_up = np.any(
             [np.abs(now - was[:, None]).max(axis=0) > least * np.abs(was).max() for now, was, least in changes], axis=0
         )
-    secure = fault.time_s >= SECURITY_CYCLES / fault.waveforms.nominal_hz
-    return np.logical_or.accumulate(picked_up & secure | fault.steady)
+    return np.logical_or.accumulate(picked_up & _lasts(fault.time_s, fault) | fault.steady)
 
 
 def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) -> ElementResult:
-    """The verdict held most through the fault's steady stage, with the later instants counting for more."""
+    """The verdict that the element latched, or else the one that it held most through the fault's steady stage."""
     trace = replace(
         trace,
         verdicts=np.where(started, trace.verdicts, UNDECIDED),
@@ -39,14 +38,8 @@ def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) ->
     )
     if element.job == "phase selection":
         trace = _as_labelled(trace, fault.waveforms.rotation)
-    steady = np.flatnonzero(fault.steady)
-    names, which = np.unique(trace.verdicts[steady], return_inverse=True)
-    verdict = str(names[np.bincount(which, weights=np.arange(1, len(steady) + 1)).argmax()])
-    holds = trace.verdicts == verdict
-    start, stop = max(runs(holds), key=lambda run: np.count_nonzero(fault.steady[run[0] : run[1]]))
-    inside = steady[(steady >= start) & (steady < stop)]
-    shown = inside[3 * len(inside) // 4]  # late enough for transients to fade, clear of the breaker's opening
-    shown = shown if trace.latched_at is None else trace.latched_at
+    start, shown = _held_most(trace.verdicts, fault.steady) if trace.latched_at is None else (trace.latched_at,) * 2
+    verdict = str(trace.verdicts[shown])
 
     decided = verdict not in (UNDECIDED, NOT_APPLICABLE)
     values = {key: float(series[shown]) for key, series in trace.values.items()}
@@ -56,19 +49,30 @@ def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) ->
         time_s=float(fault.time_s[start]) if decided else None,
         reason=str(trace.reasons[shown]) or None,
         values={key: value if math.isfinite(value) else None for key, value in values.items()},
-        zone1_pickup_s=_passing_pickup(trace, fault, start)
-        if verdict == "zone1"
-        else _passing_pickup(trace, fault, len(holds)),
+        zone1_pickup_s=_passing_pickup(trace, fault, start if verdict == "zone1" else len(started)),
         remark=None if trace.remarks is None else str(trace.remarks[shown]) or None,
         trace=trace,
     )
 
 
+def _held_most(verdicts: Words, is_steady: Flags) -> tuple[int, int]:
+    """Where that verdict's main run starts, and an instant that stands for it. Later instants count for more."""
+    steady = np.flatnonzero(is_steady)
+    names, which = np.unique(verdicts[steady], return_inverse=True)
+    holds = verdicts == names[np.bincount(which, weights=np.arange(1, len(steady) + 1)).argmax()]
+    start, stop = max(runs(holds), key=lambda run: np.count_nonzero(is_steady[run[0] : run[1]]))
+    inside = steady[(steady >= start) & (steady < stop)]
+    return start, inside[3 * len(inside) // 4]  # late enough for transients to fade, clear of the breaker's opening
+
+
+def _lasts(duration_s: Floats, fault: Trajectory) -> Flags:
+    return np.round(duration_s * fault.waveforms.nominal_hz, 6) >= SECURITY_CYCLES  # or rounding error would decide
+
+
 def _passing_pickup(trace: Trace, fault: Trajectory, before: int) -> float | None:
     """When it first picked up in zone 1 for long enough to trip, other than in the run that it settled on."""
-    least_s = SECURITY_CYCLES / fault.waveforms.nominal_hz
     for start, stop in runs(trace.verdicts[:before] == "zone1"):
-        if fault.time_s[stop - 1] - fault.time_s[start] >= least_s:
+        if _lasts(fault.time_s[stop - 1] - fault.time_s[start], fault):
             return float(fault.time_s[start])
     return None
 

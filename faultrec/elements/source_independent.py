@@ -6,6 +6,7 @@ Networks".
 
 import numpy as np
 
+from faultrec.elements.inputs import no_current
 from faultrec.elements.loops import faulted_loops, project, zone_of
 from faultrec.elements.model import Element, Quantity, Trace, trace
 from faultrec.settings.model import Settings
@@ -22,7 +23,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     return trace(
         found.values,
         zone_of(found.location_pu, settings.zones),
-        undecided=[loops.no_type, found.ill_conditioned],
+        undecided=[no_current(fault), loops.no_type, found.ill_conditioned],
         not_applicable=[loops.missing_z0("AG", "BCG")],
     )
 

@@ -18,6 +18,7 @@ from faultrec.signals.trajectory import Trajectory
 DELTA_ZERO = (Sector("AG, BCG", -95, 25), Sector("BG, CAG", -215, -95), Sector("CG, ABG", 25, 145))
 ONE_PHASE = (Sector("AG", -210, -90), Sector("BG", -90, 30), Sector("CG", 30, 150))
 TWO_PHASES = (Sector("BC", -40, 80), Sector("CA", 80, 200), Sector("AB", -160, -40))
+STANDING_UNBALANCE = 0.03  # the 2% that grid codes allow, and the VTs' mismatch
 
 
 def select_phases(delta_plus_deg: Floats, delta_zero_deg: Floats, ground: Flags) -> Words:
@@ -42,7 +43,7 @@ def _trace(fault: Trajectory, thresholds: Thresholds) -> Trace:
     healthy_v = healthy_volts(fault)
     delta_plus, delta_zero = degrees_from(v1, v2), degrees_from(v0, v2)
     # The paper has no test for three phases or for ground. The last term is the VTs' own mismatch.
-    three_phase = np.abs(v2) < thresholds.three_phase_ratio * np.abs(fault.dv[1] if fault.prefault else healthy_v)
+    three_phase = np.abs(v2) < _balanced_below(fault, thresholds)
     ground = np.abs(v0) > 0.02 * np.abs(v2) + 0.003 * healthy_v
     return trace(
         {
@@ -53,6 +54,13 @@ def _trace(fault: Trajectory, thresholds: Thresholds) -> Trace:
         np.where(three_phase, "ABC", select_phases(delta_plus, delta_zero, ground)),
         sectors={"delta_plus_deg": ONE_PHASE + TWO_PHASES, "delta_zero_deg": DELTA_ZERO},
     )
+
+
+def _balanced_below(fault: Trajectory, thresholds: Thresholds) -> Floats:
+    """The most V2 that a three-phase fault shows. With no ΔV1 to go by, that is standing unbalance or noise."""
+    if fault.prefault:
+        return np.asarray(thresholds.three_phase_ratio * np.abs(fault.dv[1]))
+    return np.asarray(np.maximum(STANDING_UNBALANCE * healthy_volts(fault), fault.track.v_misfit.max(axis=0)))
 
 
 ELEMENT = Element(

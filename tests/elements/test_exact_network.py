@@ -1,9 +1,12 @@
 """Each element on a network where the right answer is known exactly."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from tests.network import TYPES, Z0, Z1, Network, Recorder
+from faultrec.elements.additional_impedance import held_steady
+from tests.network import BALANCED, TYPES, Z0, Z1, Network, Recorder
 
 DIRECTIONAL = ["current_only", "incremental", "positive_sequence", "negative_sequence", "zero_sequence"]
 DISTANCE = ["source_independent", "pure_fault", "additional_impedance", "mho", "quadrilateral"]
@@ -86,6 +89,45 @@ def test_the_printed_index_d_follows_the_point_on_the_wave_and_ours_does_not(ana
     assert results[0].time_s == pytest.approx(0.025)
 
 
+@pytest.mark.parametrize("lag_deg", [60, 115, 155, 200])
+@pytest.mark.parametrize(("rate_hz", "frequency_hz"), [(800, 49), (830, 51), (2000, 49)])
+@pytest.mark.parametrize("phase_deg", [0, 50, 100, 150])
+def test_the_index_d_depends_only_on_the_angle_from_the_load(analysed, lag_deg, rate_hz, frequency_hz, phase_deg):
+    recorder = Recorder(rate_hz=rate_hz, frequency_hz=frequency_hz, phase_deg=phase_deg)
+    v, i = 132e3 * BALANCED, 400 * BALANCED
+    waves = recorder.stages((0, (v, i)), (0.08, (0.5 * v, 5 * i * np.exp(-1j * np.radians(lag_deg)))))
+    result = analysed(waves, recorder).faults[0].elements["current_only"]
+    exact = 4 * np.sqrt(2) / (3 * np.pi) * np.cos(np.radians(lag_deg - 45)) ** 3
+    assert result.values["d"] == pytest.approx(exact, abs=0.035 if rate_hz < 1000 else 0.01)
+    assert result.verdict == ("forward" if exact > 0 else "reverse")
+
+
+@pytest.mark.parametrize("duration_s", [0.02, 0.028, 0.032])
+def test_the_index_d_decides_once_it_has_had_its_cycle(analysed, duration_s):
+    result = analysed(Network(), Recorder(duration_s=duration_s)).faults[0].elements["current_only"]
+    expected = ("forward", None) if duration_s > 0.025 else ("undecided", "needs 1.25 cycles of the fault")
+    assert (result.verdict, result.reason) == expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_element_decides_on_currents_that_are_only_noise(analysed, seed):
+    waves = Recorder().waves(Network())
+    waves[1] = np.random.default_rng(seed).standard_normal(waves[1].shape)
+    elements = analysed(waves).faults[0].elements
+    assert [name for name, result in elements.items() if result.reason is None] == ["voltage_angles"]
+    assert elements["source_independent"].reason == elements["mho"].reason == "no current flows"
+
+
+@pytest.mark.parametrize(
+    "network", [Network("AG", 0.7, ground_ohm=40), Network("CA", 0.7, arc_ohm=4), Network("ABC", 0.7)]
+)
+def test_with_no_prefault_data_the_voltages_still_name_the_type(analysed, network):
+    recorder, dead = Recorder(length_s=0.3), np.zeros((2, 3))
+    radial = replace(network, far=(1e6j, 1e6j)).phasors(True)[0]
+    elements = analysed(recorder.stages((0, dead), (0.1, radial), (0.19, dead)), recorder).faults[0].elements
+    assert (elements["voltage_angles"].verdict, elements["source_independent"].verdict) == (network.type, "zone1")
+
+
 @pytest.mark.parametrize("name", ["mho", "quadrilateral"])
 @pytest.mark.parametrize("kind", ["AG", "CA", "BCG", "ABC"])
 @pytest.mark.parametrize(("x", "zone"), [(0.0, "zone1"), (0.78, "zone1"), (0.82, "zone2"), (-0.1, "reverse")])
@@ -123,6 +165,22 @@ def test_additional_impedance_runs_its_direction_test_when_given_a_threshold(ana
     behind, ahead = (Network("BC", x, arc_ohm=1, converter_a=CONVERTER_A) for x in (-0.05, 0.5))
     assert analysed(behind, settings=settings).faults[0].elements["additional_impedance"].verdict == "reverse"
     assert analysed(ahead, settings=settings).faults[0].elements["additional_impedance"].verdict == "zone1"
+
+
+def test_additional_impedance_picks_up_in_zone_2_while_it_hovers_about_the_reach(analysed):
+    recorder = Recorder()
+    waves = recorder.waves(Network(place=0.8))
+    waves[0] *= 1 + 0.02 * np.sin(2 * np.pi * 275 * recorder.time_s)
+    fault = analysed(waves).faults[0]
+    trace, steady = fault.elements["additional_impedance"].trace, (fault.time_s > 0.03) & (fault.time_s < 0.08)
+    assert trace.values["location_pu"][steady].min() < 0.8 < trace.values["location_pu"][steady].max()
+    assert "undecided" not in trace.verdicts[steady]
+    assert fault.elements["additional_impedance"].verdict == "zone2"
+
+
+def test_additional_impedance_waits_for_five_slow_samples():
+    alpha = np.array([2, 1, 0.6, 0.55, 0.5, 0.5, 0.5, 0.5, 0.5, 0.7])
+    assert list(np.flatnonzero(held_steady(alpha, np.arange(10) / 1000))) == [7, 8]
 
 
 def test_a_passing_zone_1_pickup_is_reported(analysed):

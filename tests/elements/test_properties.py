@@ -1,25 +1,40 @@
-"""What must not change the answer."""
+"""What must not change the answer.
+
+Cases come from numbered seeds. Hypothesis also draws on constants in the source, so any edit could change its cases.
+"""
 
 from dataclasses import replace
+from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from tests.network import TYPES, Network, Recorder
 
-networks = st.builds(
-    Network,
-    type=st.sampled_from(TYPES),
-    place=st.sampled_from([-0.2, 0.1, 0.35, 0.6, 0.92]),
-    ground_ohm=st.floats(0, 4),
-    arc_ohm=st.floats(0.05, 0.5),
-    load_angle_deg=st.sampled_from([-9, 5, 12]),
-)
 ROTATED = dict(zip(TYPES, ["BG", "CG", "AG", "BC", "CA", "AB", "BCG", "CAG", "ABG", "ABC"], strict=True))
 MIRRORED = dict(zip(TYPES, ["AG", "CG", "BG", "CA", "BC", "AB", "CAG", "BCG", "ABG", "ABC"], strict=True))
-few = settings(max_examples=25)
+FLAT_D = 0.02  # D is 0.6·cos³δ, so under this the current lies within 19° of the edge between forward and reverse
+
+
+@pytest.fixture(params=range(25))
+def random(request):
+    return Random(f"{request.node.originalname} {request.param}")
+
+
+def between(random, low, high):
+    """Often one of the ends, where mistakes gather."""
+    return random.choices([low, high, random.uniform(low, high)], [1, 1, 4])[0]
+
+
+@pytest.fixture
+def network(random):
+    return Network(
+        random.choice(TYPES),
+        place=random.choice([-0.2, 0.1, 0.35, 0.6, 0.92]),
+        ground_ohm=between(random, 0, 4),
+        arc_ohm=between(random, 0.05, 0.5),
+        load_angle_deg=random.choice([-9, 5, 12]),
+    )
 
 
 def verdicts(analysis, renamed=None):
@@ -34,8 +49,6 @@ def assert_same_place(one, other):
         assert other.faults[0].location.pu == pytest.approx(location.pu, abs=0.005)
 
 
-@few
-@given(networks)
 def test_rotating_the_phases_rotates_the_type(analysed, network):
     plain, rotated = analysed(network), analysed(np.roll(Recorder().waves(network), 1, axis=1))
     assert plain.faults[0].type == network.type
@@ -43,36 +56,33 @@ def test_rotating_the_phases_rotates_the_type(analysed, network):
     assert_same_place(plain, rotated)
 
 
-@few
-@given(networks)
 def test_acb_rotation_changes_only_the_names(analysed, network):
     plain, mirrored = analysed(network), analysed(Recorder().waves(network)[:, [0, 2, 1]])
     assert verdicts(mirrored) == verdicts(plain, MIRRORED)
     assert_same_place(plain, mirrored)
 
 
-@few
-@given(networks, st.floats(0.3, 3))
-def test_scale_changes_nothing(analysed, network, scale):
+def test_scale_changes_nothing(analysed, network, random):
+    scale = between(random, 0.3, 3)
     plain, scaled = analysed(network), analysed(replace(network, volts=network.volts * scale))
     assert verdicts(scaled) == verdicts(plain)
     assert_same_place(plain, scaled)
 
 
-@few
-@given(networks, st.floats(800, 20000), st.floats(0, 360), st.floats(49, 51))
-def test_sampling_rate_point_on_wave_and_frequency_change_nothing(analysed, network, rate_hz, phase_deg, frequency_hz):
-    recorder = Recorder(rate_hz=round(rate_hz), phase_deg=phase_deg, frequency_hz=frequency_hz)
+def test_sampling_rate_point_on_wave_and_frequency_change_nothing(analysed, network, random):
+    rate_hz = round(800 * 25 ** between(random, 0, 1))
+    recorder = Recorder(rate_hz=rate_hz, phase_deg=between(random, 0, 360), frequency_hz=between(random, 49, 51))
     plain, other = analysed(network), analysed(network, recorder)
-    assert verdicts(other) == verdicts(plain)
+    d = plain.faults[0].elements["current_only"].values["d"]
+    on_the_edge = {"current_only": None} if abs(d) < FLAT_D else {}
+    assert verdicts(other) | on_the_edge == verdicts(plain) | on_the_edge
     assert other.faults[0].inception_s == pytest.approx(0.08, abs=0.002)
     assert_same_place(plain, other)
 
 
-@few
-@given(networks, st.floats(0.118, 0.175), st.floats(0, 360))
-def test_cutting_off_later_samples_leaves_the_earlier_trace(analysed, network, cut_s, phase_deg):
-    recorder = Recorder(phase_deg=phase_deg, offset_decay_s=0.03, noise=0.001)
+def test_cutting_off_later_samples_leaves_the_earlier_trace(analysed, network, random):
+    cut_s = between(random, 0.118, 0.175)
+    recorder = Recorder(phase_deg=between(random, 0, 360), offset_decay_s=0.03, noise=0.001)
     waves = recorder.waves(network)
     whole, cut = (analysed(w, recorder).faults[0] for w in (waves, waves[..., : round(cut_s * recorder.rate_hz)]))
     count = len(cut.time_s)
