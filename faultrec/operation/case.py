@@ -19,6 +19,7 @@ from faultrec.operation.relay import Trip
 BREAKER_S = 0.04  # two cycles: few breakers are faster, so a trip came at least this long before the interruption
 LONG_ZONE2_S = 0.5  # zone 2 is commonly set anywhere from 0.25 s to this
 LINE_DATA = "The line's impedances (--z1 and --z0, or faultrec.toml)."
+WIRED_TRIP = "Your word that the trip channel was wired to a relay in service: name it under [digital] as trip."
 
 
 def more_data(scene: Scene) -> list[str]:
@@ -35,7 +36,6 @@ class Case:
         self.scene, self.episode, self.place, self.fault = scene, episode, place, fault
         self.inception_s = episode.fault.inception_s
         self.lasted_s = episode.seen_until_s - self.inception_s
-        self.start_unseen = episode.stages[0].trajectory.span.onset == "unseen"
 
     def judge(self) -> Finding:
         trip = self.episode.trip
@@ -50,7 +50,7 @@ class Case:
         if ordered_s is None:
             return self._never(f"The relay tripped only {poles(trip.poles_s)} for {self.fault}")
         after_s, allowed_s = ordered_s - self.inception_s, at.allowed_s(self.scene, self.place)
-        if self.start_unseen:
+        if not self.episode.timed:
             return self._began_unseen()
         did = (
             f"The relay tripped {'the faulted poles ' * (ordered_s > trip.time_s)}after {ms(after_s)} for {self.fault}"
@@ -65,11 +65,14 @@ class Case:
         scene, episode = self.scene, self.episode
         allowed_s, opened_s = at.allowed_s(scene, self.place), episode.opened_s
         if opened_s is not None and (not scene.relay.outputs or episode.others):
-            if self.start_unseen:
+            if not episode.timed:
                 return self._began_unseen()
-            did = f"The breaker interrupted {self.fault} after {ms(opened_s - self.inception_s)}"
+            did = f"The breaker opened {ms(opened_s - self.inception_s)} after the start of {self.fault}"
             if opened_s - self.inception_s <= allowed_s + BREAKER_S:
-                return Finding("correct_trip", f"{did}, so it was tripped within the {ms(allowed_s)} allowed.")
+                allowed = f"the {ms(allowed_s)} allowed to the relay"
+                if opened_s - self.inception_s > allowed_s:
+                    allowed += f" and {ms(BREAKER_S)} for the breaker"
+                return Finding("correct_trip", f"{did}, within {allowed}.")
             if not scene.relay.outputs:
                 return undetermined(
                     f"{did}; nothing shows whether the relay or the breaker took the time.", TRIP_CHANNEL
@@ -94,9 +97,24 @@ class Case:
         elif at.stayed_in_service(scene, self.episode):
             summary = f"{did}, yet it went with the line still in service, as one on a tap or off the line would."
             return undetermined(summary, *more_data(scene), OTHER_RECORD)
-        lasted = f"{'at least ' * (self.episode.cleared_s is None)}{ms(lasted_s)}"
+        lasted = f"{'at least ' * (self.episode.cleared_s is None or not self.episode.timed)}{ms(lasted_s)}"
+        if self.episode.cleared_s is None and not self._silence_is_witnessed():
+            summary = (
+                f"No trip is recorded for {self.fault}, which lasted {lasted}; but nothing shows that a relay was "
+                "connected, so this may be a simulation, a test file or an unwired input."
+            )
+            return undetermined(summary, WIRED_TRIP, LONGER_RECORD)
         return self._excuse(did, lasted_s) or Finding(
             "failure_to_trip", f"{did}, which lasted {lasted}; {ms(allowed_s)} is allowed."
+        )
+
+    def _silence_is_witnessed(self) -> bool:
+        """A trip channel that stays at 0 says nothing by itself: so does one with no relay behind it."""
+        relay = self.scene.relay
+        return (
+            "trip" in self.scene.scheme.digital
+            or any(signal not in relay.outputs and signal.role != "reclose" for signal in relay.signals)
+            or any(channel.values().any() for channel in self.scene.end.record.digital)
         )
 
     def _excuse(self, did: str, waited_s: float) -> Finding | None:
@@ -120,12 +138,12 @@ class Case:
     def _tripped_off_line(self, trip: Trip) -> Finding:
         scene, episode = self.scene, self.episode
         after_s = trip.time_s - episode.start_s
-        did = f"The relay tripped after {ms(after_s)} for {self.fault}"
+        did = f"The relay tripped{f' after {ms(after_s)}' * episode.timed} for {self.fault}"
         if episode.others:
             return undetermined(f"{did}, on the word of another function ({named(episode.others)}).", OTHER_RECORD)
         if after_s >= at.earliest_backup_s(scene) and episode.seen_until_s >= trip.time_s - 2 * scene.cycle_s:
             return Finding("correct_trip", f"{did}, as timed backup: nobody else had cleared it.")
-        if self.start_unseen or episode.stages[0].trajectory.span.onset == "gradual":
+        if not episode.timed or episode.stages[0].trajectory.span.onset == "gradual":
             return self._began_unseen()
         if episode.seen_until_s < trip.time_s:
             return Finding("unnecessary_trip", f"{did}, which had already been cleared.")

@@ -142,11 +142,14 @@ def _of_delay(scene: Scene, episode: Episode) -> Iterator[Cause]:
 
 def _of_misreading(scene: Scene, episode: Episode) -> Iterator[Cause]:
     fault = episode.fault
+    # A relay that picked up promptly in a forward zone was not held back by its directional elements.
+    picked_up = scene.relay.rose(episode.start_s, fault.inception_s + scene.scheme.prompt_trip_s, "zone1", "zone2")
+    jobs = ("distance",) if fault.on_line and picked_up else ("distance", "direction")
     misled = [
         name
         for name, result in fault.elements.items()
         if not result.element.published
-        and result.element.job != "phase selection"
+        and result.element.job in jobs
         and (fault.agreements.get(name) is False or (result.zone1_pickup_s is not None and fault.on_line is False))
     ]
     if fault.terminal.kind == "converter" and misled:

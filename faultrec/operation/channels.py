@@ -1,8 +1,8 @@
 """The digital channels that concern one circuit, each with its role and the times at which it changed."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ STATION_WIDE = {"bus", "breaker_failure"}  # these trip every bay of a bus, whic
 SHORTEST_PULSE_S = 0.001  # anything shorter is interference or contact bounce
 
 
-@dataclass(frozen=True)
-class Signal:
+class Signal(NamedTuple):
     """Times count from the record's first sample."""
 
     id: str
@@ -42,7 +41,7 @@ def read_signals(record: Record, circuit: Circuit, given: Mapping[str, tuple[str
     if {signal.pole for signal in signals if signal.role == "trip"} >= set(POLE_TAGS.values()):
         return signals
     # Without all three, "Trip A" and "Trip B" are two relays or two coils.
-    return [replace(signal, pole=None) for signal in signals]
+    return [signal._replace(pole=None) for signal in signals]
 
 
 def _meaningful(
@@ -55,7 +54,7 @@ def _meaningful(
         meaning = meaning_of(channel.id)
         if role := roles and roles.get(fold(channel.id)):
             if role != "ignore":
-                yield channel, replace(meaning, role=role), True
+                yield channel, meaning._replace(role=role), True
         elif meaning.role and meaning.role not in replaced:
             marks = _marks(channel.id) if circuit.others else set()
             if marks & ours or not marks & theirs or meaning.tags & STATION_WIDE:

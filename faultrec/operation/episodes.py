@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from math import inf, nextafter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from faultrec.operation.breaker import Breaker
 from faultrec.operation.channels import Signal, read_signals
@@ -38,8 +37,7 @@ class Scene:
         return any(origin.key.startswith(key) and origin.source != DEFAULT for origin in self.end.settings.origins)
 
 
-@dataclass(frozen=True, eq=False)
-class Episode:
+class Episode(NamedTuple):
     """Times count from the record's first sample."""
 
     stages: tuple[Fault, ...]  # one fault as it evolves; none for a trip with no fault
@@ -60,6 +58,11 @@ class Episode:
     def fault(self) -> Fault:
         """The stage that the relay had to answer."""
         return next((stage for stage in self.faced if stage.on_line), self.faced[0])
+
+    @property
+    def timed(self) -> bool:
+        """Whether `start_s` is an inception that the record shows."""
+        return bool(self.stages) and self.stages[0].trajectory.span.onset != "unseen"
 
     @property
     def phases(self) -> str:
@@ -91,9 +94,9 @@ def find_episodes(scene: Scene, faults: Sequence[Fault]) -> list[Episode]:
         over_s = stop_s if cleared_s is None else min(cleared_s + LINGER_S, stop_s)
         episode = _episode(scene, chain, start_s, over_s, stop_s)
         if episodes and _recloses(scene, episodes[-1], episode):
-            episode = replace(episode, follows_line_fault=True)
+            episode = episode._replace(follows_line_fault=True)
         later = _lone_trips(scene, over_s + (ONE_TRIP_S if episode.trip else 0), stop_s)
-        episodes += [episode, *(replace(e, follows_line_fault=episode.fault.on_line is not False) for e in later)]
+        episodes += [episode, *(e._replace(follows_line_fault=episode.fault.on_line is not False) for e in later)]
     return episodes
 
 

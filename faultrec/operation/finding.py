@@ -1,7 +1,7 @@
 """The outcome of one episode, and the words that its sentences share."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultrec.operation.channels import Signal
 from faultrec.operation.model import Cause, Outcome
@@ -12,8 +12,7 @@ LONGER_RECORD = "A longer record, or the relay's event log."
 OTHER_RECORD = "The record or event log of the protection that opened the breaker."
 
 
-@dataclass(frozen=True)
-class Finding:
+class Finding(NamedTuple):
     outcome: Outcome
     summary: str
     would_settle: tuple[str, ...] = ()

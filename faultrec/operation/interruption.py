@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from faultrec.operation.episodes import Episode, Scene
+from faultrec.operation.episodes import ONE_TRIP_S, Episode, Scene
 from faultrec.operation.finding import TRIP_CHANNEL, Finding, ms, named, poles, undetermined
 from faultrec.operation.relay import Trip
 
@@ -12,8 +12,7 @@ STILL_LOADED = 0.5  # a healthy pole's; an opened line's reactors ring with less
 
 def judge_interruption(scene: Scene, episode: Episode, trip: Trip) -> Finding | None:
     """None when the current stopped in time, or the record does not show otherwise."""
-    limit_s = scene.scheme.breaker_failure_s
-    due_s = trip.time_s + limit_s
+    due_s = trip.time_s + scene.scheme.breaker_failure_s
     late_a = scene.breaker.current_a(due_s)
     if due_s + scene.cycle_s > episode.stop_s or isnan(late_a["A"]):
         return None
@@ -30,11 +29,11 @@ def judge_interruption(scene: Scene, episode: Episode, trip: Trip) -> Finding | 
             return None
         if not opened and scene.end.circuit.others and not (trip.signal.named_for_circuit or episode.fault.on_line):
             return undetermined(f"The current went on after {command}, which may be another circuit's.", TRIP_CHANNEL)
-        return _failure(stuck, "Fault current", limit_s, command, bool(opened))
+        return _failure(scene, trip, stuck, "Fault current", bool(opened))
 
     stuck = [pole for pole in closed if late_a[pole] > STILL_LOADED * early_a[pole]]
     if opened and stuck and trip.poles_s:
-        return _failure(stuck, "Current", limit_s, command, True)
+        return _failure(scene, trip, stuck, "Current", True)
     if not episode.stopped_s and scene.breaker.conducting(due_s) == "ABC" and not _is_ringing(scene, episode, due_s):
         return undetermined(
             f"{command} rose, yet the line went on carrying load: a test, another breaker's trip, or a failed breaker.",
@@ -50,7 +49,14 @@ def _is_ringing(scene: Scene, episode: Episode, due_s: float) -> bool:
     return max(scene.breaker.current_a(due_s).values()) < STILL_LOADED * min(before_a.values())
 
 
-def _failure(stuck: list[str], current: str, limit_s: float, command: str, others_opened: bool) -> Finding:
+def _failure(scene: Scene, trip: Trip, stuck: list[str], current: str, others_opened: bool) -> Finding:
+    limit_s = scene.scheme.breaker_failure_s
     summary = f"{current} still flowed in {poles(stuck)} {ms(limit_s)} after the trip."
-    caveat = f"This takes {command} to have been connected to the breaker, which in a test it may not be."
-    return Finding("breaker_failure", summary, evidence=() if others_opened else (caveat,))
+    evidence = []
+    backup = scene.relay.rose(trip.time_s + scene.cycle_s, trip.time_s + ONE_TRIP_S, "breaker_failure")
+    if backup := [signal for signal in backup if signal.role == "other_trip"]:
+        evidence.append(f"Breaker-failure protection operated too ({named(backup)}).")
+    if not others_opened:
+        command = named([trip.signal])
+        evidence.append(f"This takes {command} to have been connected to the breaker, which in a test it may not be.")
+    return Finding("breaker_failure", summary, evidence=tuple(evidence))

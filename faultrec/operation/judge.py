@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -35,19 +35,20 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
 
     episode, finding = max(findings, key=lambda pair: _gravity(*pair))
     others = [f"At {e.start_s:.3f} s: {f.summary}" for e, f in findings if e is not episode][:MOST_OTHER_EPISODES]
-    trip, timed = episode.trip, bool(episode.stages)
-    opened = timed and episode.opened_s is not None
+    trip, timed = episode.trip, episode.timed
+    breaker_s = max(episode.stopped_s.values()) if episode.stages and episode.opened_s is not None else None
     operation = Operation(
         finding.outcome,
         finding.summary if episode is findings[0][0] else f"At {episode.start_s:.3f} s: {finding.summary}",
         trip_after_s=trip.time_s - episode.start_s if trip and timed else None,
-        breaker_after_s=max(episode.stopped_s.values()) - episode.start_s if opened else None,
+        breaker_after_s=breaker_s - episode.start_s if timed and breaker_s is not None else None,
         evidence=(*_of_response(scene, episode), *finding.evidence, *others),
         would_settle=finding.would_settle,
         causes=finding.suspects,
         timeline=timeline,
-        fault_index=faults.index(episode.stages[0]) if timed else None,
+        fault_index=faults.index(episode.stages[0]) if episode.stages else None,
         trip_s=trip.time_s if trip else None,
+        breaker_s=breaker_s,
     )
     if finding.outcome not in MISOPERATIONS:
         return operation
@@ -85,13 +86,13 @@ def _in_service(scene: Scene, episodes: Sequence[Episode]) -> Iterator[Episode]:
 
 
 def _of_response(scene: Scene, episode: Episode) -> Iterator[str]:
-    trip, origin = episode.trip, "the trip"
-    if episode.stages:
-        origin = "the data began" if episode.stages[0].trajectory.span.onset == "unseen" else "inception"
+    trip = episode.trip
+    zero_s, zero = 0.0, "the first sample"
+    if episode.timed:
+        zero_s, zero = episode.start_s, "inception"
     if trip:
-        when = f"{ms(trip.time_s - episode.start_s)} after {origin}" if episode.stages else f"at {trip.time_s:.3f} s"
-        of = f", for {poles(trip.poles_s)}" if trip.poles_s else ""
-        yield f"{named([trip.signal])} rose {when}{of}."
+        of = f"; the relay tripped {poles(trip.poles_s)}" if trip.poles_s else ""
+        yield f"{named([trip.signal])} rose {ms(trip.time_s - zero_s)} after {zero}{of}."
         since_s = episode.start_s - (scene.cycle_s if episode.stages else scene.scheme.prompt_trip_s)
         roles = "zone1", "zone2", "zone3", "zone4", "element_trip", "pilot_receive", "other_trip"
         before = scene.relay.rose(since_s, trip.time_s + scene.cycle_s / 8, *roles)
@@ -101,13 +102,22 @@ def _of_response(scene: Scene, episode: Episode) -> Iterator[str]:
         yield f"Another function operated: {named(episode.others)}."
     yield from _of_channels(scene, tripped=bool(trip))
     if episode.stopped_s:
-        times = [f"{pole} {ms(time_s - episode.start_s)}" for pole, time_s in episode.stopped_s.items()]
-        yield f"The current stopped in pole{'s' * (len(times) > 1)} {listed(times)} after {origin}."
+        if trip and not episode.timed:
+            zero_s, zero = trip.time_s, "the trip"
+        yield _of_poles({pole: time_s - zero_s for pole, time_s in episode.stopped_s.items()}, zero)
     elif trip:
         yield "The currents do not show the breaker opening."
     if episode.stages and scene.has_pilot and "line_end" in open_places(scene, episode):
         source = "its channels show" if scene.scheme.pilot is None else "the settings say"
         yield f"The line has a pilot scheme, as {source}, so all of it should be cleared promptly."
+
+
+def _of_poles(stopped_s: Mapping[str, float], zero: str) -> str:
+    if min(stopped_s.values()) < 0:
+        return f"The current stopped in {poles(stopped_s)}, beginning before {zero}."
+    (first, first_s), *rest = stopped_s.items()
+    times = [f"{ms(first_s)} after {zero} in pole {first}", *(f"{ms(time_s)} in {pole}" for pole, time_s in rest)]
+    return f"The current stopped {listed(times)}."
 
 
 def _of_channels(scene: Scene, tripped: bool) -> Iterator[str]:

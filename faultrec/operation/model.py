@@ -34,7 +34,7 @@ class Cause:
 class Operation:
     outcome: Outcome
     summary: str  # one sentence
-    trip_after_s: float | None = None  # from inception
+    trip_after_s: float | None = None  # from inception, so None when the record does not show that
     breaker_after_s: float | None = None  # from inception, until the current stopped
     evidence: tuple[str, ...] = ()
     would_settle: tuple[str, ...] = ()  # for `undetermined`
@@ -44,3 +44,4 @@ class Operation:
     timeline: tuple[Moment, ...] = ()
     fault_index: int | None = None  # in `Analysis.faults`: the fault whose inception the times count from
     trip_s: float | None = None  # from the record's first sample, so known for a trip with no fault too
+    breaker_s: float | None = None  # from the record's first sample: when the current stopped after a fault

@@ -56,6 +56,13 @@ def where(places: list[Place]) -> str:
     return "ahead of the relay" if "zone1" in places else "near the far bus"
 
 
+def either(places: list[Place]) -> str:
+    """Exactly these places, where `where` may give only their gist."""
+    if places[:2] == list(ON_LINE):
+        return " or ".join(["on the line", *(WORDS[place] for place in places[2:])])
+    return " or ".join(WORDS[place] for place in places)
+
+
 def allowed_s(scene: Scene, place: Place) -> float:
     """The latest, from inception, that a trip for a fault on the line may come."""
     if scene.has_pilot:

@@ -1,7 +1,7 @@
 """What the relay did, as its digital channels tell it. Times count from the record's first sample."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultrec.operation.channels import TRIP_ROLES, Signal
 
@@ -9,8 +9,7 @@ OUTPUT_LAG_S = 0.04  # from an element's operation to the trip output, through a
 LINE_PROTECTION = {"zone1", "zone2", "distance", "differential"}
 
 
-@dataclass(frozen=True)
-class Trip:
+class Trip(NamedTuple):
     time_s: float
     signal: Signal  # the first to rise
     poles_s: Mapping[str, float]  # when each pole was ordered open; empty when the channels do not say

@@ -20,8 +20,8 @@ _RELAY = {
     "zone2": "Zone 2 picks up",
     "zone3": "Zone 3 picks up",  # which way it looks is not in its name
     "zone4": "Zone 4 picks up",
-    "forward": "Sees the fault forward",
-    "reverse": "Sees the fault in reverse",
+    "forward": "Declares forward",
+    "reverse": "Declares reverse",
     "pilot_send": "Sends a pilot signal",
     "pilot_receive": "Receives a pilot signal",
     "reclose": "Reclosing",
@@ -76,7 +76,7 @@ def _elements(episode: Episode) -> Iterator[Moment]:
     for fault in episode.stages:
         for name, result in fault.elements.items():
             if result.zone1_pickup_s is not None:
-                yield Moment(fault.inception_s + result.zone1_pickup_s, "element", f"{name}: passing zone 1 pickup")
+                yield Moment(fault.inception_s + result.zone1_pickup_s, "element", f"{name}: passing zone-1 pickup")
             if result.time_s is not None:
                 wrong = ", against the conclusion" * (fault.agreements.get(name) is False)
                 verdict = result.verdict.replace("zone", "zone ")

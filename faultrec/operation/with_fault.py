@@ -1,16 +1,9 @@
 """Judge the response to a fault: once for each place where it may have been, with an outcome only if all agree."""
 
-from dataclasses import replace
-
 from faultrec.operation import places as at
 from faultrec.operation.case import Case, more_data
 from faultrec.operation.episodes import Episode, Scene
-from faultrec.operation.finding import (
-    Finding,
-    in_words,
-    ms,
-    named,
-)
+from faultrec.operation.finding import Finding, in_words, ms, named
 from faultrec.operation.interruption import judge_interruption
 from faultrec.operation.model import MISOPERATIONS, Cause
 from faultrec.operation.places import ON_LINE, Place
@@ -27,12 +20,12 @@ def judge_fault(scene: Scene, episode: Episode) -> Finding:
         # What is only likely may clear the relay, but never accuse it.
         narrowed = _agreed(scene, episode, likely[0])
         if narrowed.outcome in ("correct_trip", "correct_restraint"):
-            return replace(narrowed, evidence=(likely[1], *narrowed.evidence))
+            return narrowed._replace(evidence=(likely[1], *narrowed.evidence))
     if finding.outcome in MISOPERATIONS and (doubt := _doubt(scene, episode, places)):
         summary = f'The record suggests the outcome "{in_words(finding.outcome)}", but the fault\'s place is in doubt.'
         return Finding("undetermined", summary, (WIRING, *more_data(scene)), suspects=(doubt,))
     if finding.outcome == "slow_trip" and places == ["zone1"] and not scene.states("zones.reach1"):
-        return replace(finding, evidence=(f"Zone 1 is taken to reach {scene.zones.reach_pu[0]:g} pu, the default.",))
+        return finding._replace(evidence=(f"Zone 1 is taken to reach {scene.zones.reach_pu[0]:g} pu, the default.",))
     return finding
 
 
@@ -40,10 +33,12 @@ def _agreed(scene: Scene, episode: Episode, places: list[Place]) -> Finding:
     fault = f"a fault {at.where(places)}"
     cases = {place: Case(scene, episode, place, fault).judge() for place in places}
     findings = list(cases.values())
-    outcomes = {finding.outcome for finding in findings}
+    outcomes = {
+        finding.outcome: [place for place in places if cases[place].outcome == finding.outcome] for finding in findings
+    }
     needs = dict.fromkeys([*more_data(scene), *(need for finding in findings for need in finding.would_settle)])
-    if outcomes == {"undetermined"} and len(places) > 1:
-        return replace(findings[0], would_settle=tuple(needs))
+    if list(outcomes) == ["undetermined"] and len(places) > 1:
+        return findings[0]._replace(would_settle=tuple(needs))
     if len(outcomes) == 1:
         # Places run outwards: the nearest has the strictest limit, and the furthest the most lenient.
         return findings[-1] if findings[0].outcome in MISOPERATIONS else findings[0]
@@ -51,15 +46,16 @@ def _agreed(scene: Scene, episode: Episode, places: list[Place]) -> Finding:
         "undetermined",
         f"{_response(scene, episode, fault)}, and the outcome depends on where the fault was.",
         tuple(needs) or ("The fault's place, from a patrol or a fault locator.",),
-        tuple(f"If it was {at.WORDS[place]}: {in_words(case.outcome)}." for place, case in cases.items()),
+        tuple(f"If it was {at.either(some)}: {in_words(outcome)}." for outcome, some in outcomes.items()),
     )
 
 
 def _response(scene: Scene, episode: Episode, fault: str) -> str:
     if episode.trip:
-        return f"The relay tripped after {ms(episode.trip.time_s - episode.start_s)} for {fault}"
-    if episode.opened_s is not None:
-        return f"The breaker interrupted {fault} after {ms(episode.opened_s - episode.start_s)}"
+        after = f" after {ms(episode.trip.time_s - episode.start_s)}" if episode.timed else ""
+        return f"The relay tripped{after} for {fault}"
+    if episode.opened_s is not None and episode.timed:
+        return f"The breaker opened {ms(episode.opened_s - episode.start_s)} after the start of {fault}"
     return f"The relay did not trip for {fault}" if scene.relay.outputs else f"The record shows {fault}"
 
 

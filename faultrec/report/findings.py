@@ -1,9 +1,8 @@
 """The parts of the terminal's output that `analyze` and `postmortem` share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable
 
-from faultrec.conclusion.model import BothEnds, Location
-from faultrec.report import words
+from faultrec.report import facts, words
 from faultrec.report.screen import Screen
 from faultrec.result import Analysis, Fault
 from faultrec.settings.model import Origin
@@ -30,61 +29,24 @@ def fault_name(n: int, fault: Fault) -> str:
     return f"Fault {n}, at {words.time_words(fault.inception_s)}"
 
 
-def circumstances(screen: Screen, fault: Fault) -> None:
+def circumstances(screen: Screen, fault: Fault, said_later: Container[str] = ()) -> None:
     """What a reader must know before acting on the answer."""
-    if fault.terminal.evidence:
-        labelled(screen, "Terminal", fault.terminal.evidence)
-    if fault.location:
-        labelled(screen, "Location", _location(fault.location))
-    if fault.reversal_s is not None:
-        labelled(screen, "Reversal", f"The fault current turned round after {words.time_words(fault.reversal_s)}.")
-    if fault.both_ends and (sentences := " ".join(_both_ends(fault.both_ends))):
-        labelled(screen, "Both ends", sentences)
+    for label, text in facts.circumstances(fault):
+        labelled(screen, label, text)
     for sentence in fault.unsettled:
         labelled(screen, "Unsettled", sentence, "yellow")
     for caution in fault.cautions:
-        labelled(screen, "Caution", caution.message, "yellow")
-
-
-def _location(location: Location) -> str:
-    place, low, high = (words.number(pu, 3) for pu in (location.pu, location.low_pu, location.high_pu))
-    ends = "both ends" if location.method == "two_ended" else "one end"
-    text = f"{place} pu from {ends}; 95% interval {low} to {high}."
-    if location.resistance_ohm is None:
-        return text
-    return f"{text} Fault resistance about {words.value_words(location.resistance_ohm, 'Ω')}."
-
-
-def _both_ends(both: BothEnds) -> Iterator[str]:
-    if both.clock_offset_s is not None:
-        yield _clocks(both.clock_offset_s)
-    implied = [
-        f"{name} = {_impedance(each.z_ohm)} (±{100 * each.error:.1f}%)"
-        for name, each in (("Z1", both.z1), ("Z0", both.z0))
-        if each
-    ]
-    if implied:
-        yield f"The records imply {words.listed(implied)}."
-
-
-def _clocks(offset_s: float) -> str:
-    if round(offset_s, 4) == 0:
-        return "The two clocks agree."
-    size = f"{1000 * abs(offset_s):.1f} ms" if abs(offset_s) < 1 else words.time_words(abs(offset_s))
-    return f"The far clock is {size} {'behind' if offset_s < 0 else 'ahead of'} this one."
-
-
-def _impedance(z: complex) -> str:
-    return f"{words.value_words(z.real)} {'−' if z.imag < 0 else '+'} j{words.value_words(abs(z.imag), 'Ω')}"
+        if caution.message not in said_later:
+            labelled(screen, "Caution", caution.message, "yellow")
 
 
 def inputs(screen: Screen, analysis: Analysis) -> None:
     """What else the record shows, and what the answer was worked out from."""
     circuit = analysis.circuit
     screen.gap()
-    if analysis.faults and analysis.disturbances:
-        labelled(screen, "Also seen", f"What looks like {words.disturbance_words(analysis.disturbances)}.")
-    if len(analysis.faults) == 1 and analysis.faults[0].trajectory.span.onset != "unseen":
+    if also_seen := facts.also_seen(analysis):
+        labelled(screen, "Also seen", also_seen)
+    if len(analysis.faults) == 1 and words.began_in_record(analysis.faults[0]):
         labelled(screen, "Inception", f"{words.time_words(analysis.faults[0].inception_s)} after the first sample")
     labelled(screen, "Voltages", ", ".join(circuit.voltages.ids) if circuit.voltages else "none")
     labelled(screen, "Currents", ", ".join(circuit.currents.ids))
@@ -95,7 +57,7 @@ def inputs(screen: Screen, analysis: Analysis) -> None:
         others = ", ".join(circuit.others[:_CIRCUITS_NAMED]) + (f" and {more} more" if more > 0 else "")
         labelled(screen, "Circuit", f"{circuit.name}. The record also has {others}; --circuit chooses.")
     if analysis.remote:
-        labelled(screen, "Far end", analysis.remote)
+        screen.path(analysis.remote, "Far end".ljust(_LABEL_COLUMNS))
     _settings(screen, analysis.settings.origins)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from faultrec.operation.model import MISOPERATIONS
-from faultrec.report import words
+from faultrec.report import facts, words
 from faultrec.report.pages import environment, write_whole
 from faultrec.result import Analysis
 from faultrec.version import __version__
@@ -28,14 +28,13 @@ class Picture:
 
 def write_report(analysis: Analysis, path: Path) -> None:
     """The page holds no time of writing, so the same inputs give the same bytes."""
-    faults = analysis.faults
-    from_inception = bool(faults) and faults[0].trajectory.span.onset != "unseen"
     page = _template().render(
         analysis=analysis,
         words=words,
+        facts=facts,
         version=__version__,
         misoperation=analysis.operation.outcome in MISOPERATIONS,
-        inception_s=faults[0].inception_s if from_inception else None,
+        warnings=_warnings(analysis),
         pictures=_pictures(analysis),
         checksums=list(_checksums(analysis)),
     )
@@ -50,6 +49,20 @@ def _template() -> "Template":
 def _shown(value: object) -> object:
     """Escaping stops markup; this stops the characters that would hide or reorder the text round them."""
     return words.printable(value) if type(value) is str else value
+
+
+def _warnings(analysis: Analysis) -> list[str]:
+    """Each once. Among several faults a caution names its own, and one that is given as a cause is left to that."""
+    causes = {cause.explanation for cause in analysis.operation.causes}
+    numbers: dict[str, list[str]] = {warning: [] for warning in analysis.warnings}
+    for number, fault in enumerate(analysis.faults, 1):
+        for caution in fault.cautions:
+            numbers.setdefault(caution.message, []).append(str(number))
+    return [
+        f"Fault{'s' * (len(some) > 1)} {words.listed(some)}: {warning}" if some and analysis.faults[1:] else warning
+        for warning, some in numbers.items()
+        if warning not in causes
+    ]
 
 
 def _pictures(analysis: Analysis) -> list[Picture]:

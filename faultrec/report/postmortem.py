@@ -1,7 +1,7 @@
 """What `postmortem` prints: the outcome, the case for it, and the timeline."""
 
 from faultrec.operation.model import MISOPERATIONS, Operation
-from faultrec.report import findings, words
+from faultrec.report import facts, findings, words
 from faultrec.report.screen import Screen
 from faultrec.result import Analysis
 
@@ -19,7 +19,7 @@ def draw_postmortem(screen: Screen, analysis: Analysis) -> None:
         screen.gap()
         if len(analysis.faults) > 1:
             screen.title(findings.fault_name(n, fault))
-        findings.circumstances(screen, fault)
+        findings.circumstances(screen, fault, said_later=[cause.explanation for cause in operation.causes])
         screen.section("Evidence on the fault", fault.evidence)
     _judgement(screen, operation)
     _timeline(screen, analysis)
@@ -41,11 +41,7 @@ def _judgement(screen: Screen, operation: Operation) -> None:
 def _timeline(screen: Screen, analysis: Analysis) -> None:
     if not analysis.operation.timeline:
         return
-    faults, judged = analysis.faults, analysis.operation.fault_index
-    zero_s, zero = 0.0, "the first sample"
-    if judged is not None and faults[judged].trajectory.span.onset != "unseen":
-        zero_s = faults[judged].inception_s
-        zero = "inception" if len(faults) == 1 else f"the inception of fault {judged + 1}"
+    zero_s, zero = facts.timeline_zero(analysis)
     screen.title(f"Timeline, from {zero}")
     rows = [
         (f"{words.number(1000 * (moment.time_s - zero_s), 1)} ms", moment.actor, moment.what)

@@ -13,7 +13,7 @@ from faultrec.report.words import printable
 
 _WIDEST = 120  # longer lines are hard to follow
 _NARROWEST_COLUMN = 20  # in a window too narrow for this, lines overflow
-_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:Ω|ohm|deg|ms|s|pu|km|mi|Hz|k?[AV])\b)")
+_WITHIN_VALUE = re.compile(r"(?<=\d) (?=(?:Ω|ohm|deg|ms|s|pu|km|mi|Hz|k?[AV])\b|[-+−] j\d)|(?<=\d [-+−]) (?=j\d)")
 _GLUE = "\uffff"  # stands for a space that must not break; `printable` lets none through
 
 
@@ -39,11 +39,15 @@ class Screen:
         """A paragraph that hangs beside `lead`."""
         lead = self.shown(lead)
         room = max(self.width - cell_len(lead), _NARROWEST_COLUMN)
-        for part in Text(_BEFORE_UNIT.sub(_GLUE, self.shown(text))).wrap(self._console, room, overflow="fold"):
+        for part in Text(_WITHIN_VALUE.sub(_GLUE, self.shown(text))).wrap(self._console, room, overflow="fold"):
             line = Text.assemble((lead, lead_style), (part.plain.replace(_GLUE, " "), style))
             line.rstrip()
             self._lines.append(line)
             lead = " " * cell_len(lead)
+
+    def path(self, path: str, lead: str) -> None:
+        """On one line however long, so that it can be copied."""
+        self._lines.append(Text.assemble((self.shown(lead), "dim"), self.shown(path)))
 
     def phrases(self, phrases: Sequence[str], gap: str, lead: str, lead_style: str = "") -> None:
         """Like `say`, with lines that break between the phrases where they can."""

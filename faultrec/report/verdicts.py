@@ -5,7 +5,7 @@ from itertools import groupby
 
 from faultrec.elements.model import NOT_APPLICABLE, ElementResult
 from faultrec.operation.model import MISOPERATIONS
-from faultrec.report import findings, words
+from faultrec.report import facts, findings, words
 from faultrec.report.screen import Screen
 from faultrec.result import Analysis, Fault
 
@@ -41,22 +41,19 @@ def _table(screen: Screen, fault: Fault) -> None:
     header = _lead(" ", "element".ljust(name_columns), "verdict", "after")
     screen.say("quantities", header, "dim", "dim")
     room = screen.width - len(header)
-    gap = " " * (3 if all(screen.size(words.quantities(each)) <= room for each in fault.elements.values()) else 2)
+    spacious = ("   ".join(words.quantity_phrases(result)) for result in fault.elements.values())
+    gap = " " * (3 if all(screen.size(row) <= room for row in spacious) else 2)
     first_with: dict[str, str] = {}
     for n, (_, results) in enumerate(groupby(fault.elements.values(), key=lambda result: result.element.job)):
         if n:
             screen.gap()
         for result in results:
             name = result.element.name
-            differs = _differs(fault, name)
+            differs = facts.differs(fault, name)
             after = None if result.time_s is None else words.time_words(result.time_s)
             lead = _lead("!" if differs else " ", name.ljust(name_columns), words.verdict_words(result.verdict), after)
             phrases = [] if result.verdict == NOT_APPLICABLE else words.quantity_phrases(result)
             screen.phrases([*phrases, *_notes(result, first_with)], gap, lead, "bold red" if differs else "")
-
-
-def _differs(fault: Fault, name: str) -> bool:
-    return fault.agreements.get(name) is False or name in fault.disagreements
 
 
 def _lead(mark: str, name: str, verdict: str, after: str | None) -> str:
@@ -76,7 +73,7 @@ def _notes(result: ElementResult, first_with: dict[str, str]) -> Iterator[str]:
 def _disagreements(screen: Screen, fault: Fault) -> None:
     by_reason: dict[str, list[str]] = {}
     for name in fault.elements:
-        if _differs(fault, name):
+        if facts.differs(fault, name):
             by_reason.setdefault(fault.disagreements.get(name, ""), []).append(name)
     if by_reason:
         screen.gap()

@@ -27,7 +27,7 @@ _LOOKS = {
 }
 _ONSETS = {
     "switched_on": "present when the line was energised",
-    "unseen": "already present when the record begins",
+    "unseen": "already present when the waveforms begin",
     "gradual": "with no sharp start",
 }
 _TIMES_LISTED = 3
@@ -106,8 +106,18 @@ def _ending(fault: Fault) -> str:
     if fault.duration_s is None:
         return "still on when the record ends"
     verb = "evolved" if span.evolves else "cleared"
-    when = time_words(fault.duration_s)
-    return f"{verb} {when} into the record" if span.onset == "unseen" else f"{verb} after {when}"
+    if began_in_record(fault):
+        return f"{verb} after {time_words(fault.duration_s)}"
+    return f"{verb} {time_words(fault.inception_s + fault.duration_s)} into the record"
+
+
+def began_in_record(fault: Fault) -> bool:
+    return fault.trajectory.span.onset != "unseen"
+
+
+def time_zero(fault: Fault) -> str:
+    """What a fault's times count from."""
+    return "inception" if began_in_record(fault) else "first sight of the fault"
 
 
 def distance_words(location: Location, settings: Settings) -> str:
@@ -150,12 +160,8 @@ def outcome_words(outcome: str) -> str:
     return outcome.replace("_", " ")
 
 
-def quantities(result: ElementResult) -> str:
-    """`D1 21.3 Ω   D2 33.9 Ω   D1/D2 0.628`: the element's main quantities, three spaces apart."""
-    return "   ".join(quantity_phrases(result))
-
-
 def quantity_phrases(result: ElementResult) -> list[str]:
+    """The element's main quantities, such as `D1 21.3 Ω`."""
     return [
         f"{quantity.symbol} {value_words(value, quantity.unit)}"
         for quantity in result.element.quantities
@@ -165,10 +171,15 @@ def quantity_phrases(result: ElementResult) -> list[str]:
 
 def value_words(value: float, unit: str = "") -> str:
     """About three figures, and the unit."""
-    size = abs(value)
+    size = float(f"{abs(value):.3g}")  # as it will be shown: 9.996 is 10.0
     decimals = min(_DECIMALS.get(unit, 2), 3 if size < 1 else 2 if size < 10 else 1 if size < 100 else 0)
     text = number(value, decimals) if size < 1e6 else f"{value:.1e}".replace("-", "−")
     return text + unit if unit in ("", "°") else f"{text} {unit}"
+
+
+def impedance_words(z_ohm: complex) -> str:
+    real = value_words(z_ohm.real, "Ω").removesuffix(" Ω")
+    return f"{real} {'−' if z_ohm.imag < 0 else '+'} j{value_words(abs(z_ohm.imag), 'Ω')}"
 
 
 def time_words(time_s: float) -> str:

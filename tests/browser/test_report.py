@@ -19,6 +19,7 @@ OPERATION = Operation(
     right_elements=("pure_fault",),
     prc004_suggestion="Slow Trip – During Fault",
     timeline=(Moment(0.1, "system", "AG fault begins"), Moment(0.4, "relay", "Trip (\u202ePIRT\x07)")),
+    fault_index=0,
 )
 
 

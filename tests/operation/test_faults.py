@@ -25,7 +25,7 @@ from tests.operation.support import (
 )
 
 DELAY2 = "[zones]\ndelay2_s = 0.3\n"
-SILENT = {"TRIP": []}
+SILENT = {"TRIP": [], "52A": [-1]}  # the closed contact shows that the recorder is wired
 
 
 @pytest.mark.parametrize(
@@ -81,6 +81,20 @@ def test_no_trip_is_judged_by_place_and_how_long_the_fault_lasted(tmp_path, plac
 
 
 @pytest.mark.parametrize(
+    ("digital", "settings", "outcome"),
+    [
+        ({}, "", "undetermined"),  # as a simulator exports it
+        ({"AR CLOSE": [], "Spare": []}, "", "undetermined"),
+        ({"Z1G": []}, "", "failure_to_trip"),
+        ({"Trigger": [0.01]}, "", "failure_to_trip"),
+        ({}, '[digital]\ntrip = ["TRIP"]\n', "failure_to_trip"),
+    ],
+)
+def test_a_silent_trip_channel_accuses_only_with_a_sign_of_a_relay_behind_it(tmp_path, digital, settings, outcome):
+    assert judge(tmp_path, {0: FAULT}, {"TRIP": [], **digital}, ZONE1, settings=settings).outcome == outcome
+
+
+@pytest.mark.parametrize(
     ("place", "stretches", "outcome"),
     [
         (ZONE1, {0: FAULT, 0.06: OPEN}, "correct_trip"),
@@ -103,7 +117,15 @@ def test_a_fault_that_distance_protection_may_not_see_accuses_nobody(tmp_path, h
 
 
 def test_a_fault_already_there_cannot_be_timed(tmp_path):
-    assert judge(tmp_path, {-1: FAULT, 0.35: OPEN}, {"TRIP": [0.3]}, ZONE1).outcome == "undetermined"
+    operation = judge(tmp_path, {-1: FAULT, 0.35: OPEN}, {"TRIP": [0.3]}, ZONE1)
+    assert (operation.outcome, operation.trip_after_s, operation.breaker_after_s) == ("undetermined", None, None)
+    assert (operation.trip_s, operation.breaker_s) == pytest.approx((0.4, 0.45), abs=0.003)
+    assert not any("inception" in sentence for sentence in operation.evidence)
+
+
+def test_an_opening_past_the_relays_limit_is_said_to_include_the_breakers_time(tmp_path):
+    summary = judge(tmp_path, {0: FAULT, 0.12: OPEN}, {}, ZONE1).summary
+    assert summary.endswith("within the 100 ms allowed to the relay and 40 ms for the breaker.")
 
 
 def test_only_pilot_channels_that_change_show_a_pilot_scheme(tmp_path):

@@ -1,6 +1,5 @@
 """The HTML report as a file. What a browser makes of it is tested in tests/browser."""
 
-import dataclasses
 import hashlib
 from pathlib import Path
 
@@ -31,9 +30,9 @@ def test_the_same_inputs_give_the_same_bytes(quiet, tmp_path):
 def test_it_has_the_checksum_of_each_file_that_was_read_and_no_other(quiet, tmp_path, named):
     far = write_fault(tmp_path / "far", "n", place=None, station="Harbour", settings=LINE + "# far", kind="ASCII")
     (tmp_path / "named.toml").write_text(LINE + "# named")
-    analysis = faultrec.analyze(quiet.record.path, settings=tmp_path / "named.toml" if named else None)
+    analysis = faultrec.analyze(quiet.record.path, settings=tmp_path / "named.toml" if named else None, remote=far)
     inputs = list(contents(tmp_path))
-    write_report(dataclasses.replace(analysis, remote=str(far)), tmp_path / "r.html")
+    write_report(analysis, tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     unused = [path.name for path in inputs if sha256(path) not in page]
     assert unused == (["faultrec.toml"] * 2 if named else ["named.toml"])

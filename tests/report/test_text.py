@@ -71,7 +71,7 @@ def test_sentence_claims_only_what_is_settled(analysis, direction, on_line, zone
     [
         ({"end_s": None}, "still on when the record ends"),
         ({"evolves": True}, "evolved after 81 ms"),
-        ({"onset": "unseen", "inception_s": 0.0}, "when the record begins, cleared 181 ms into the record"),
+        ({"onset": "unseen", "inception_s": 0.0}, "when the waveforms begin, cleared 181 ms into the record"),
     ],
 )
 def test_sentence_says_how_the_fault_ended(analysis, span, ending):

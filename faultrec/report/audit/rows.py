@@ -10,7 +10,7 @@ from faultrec.report import words
 if TYPE_CHECKING:
     from faultrec.result import Analysis
 
-MISOPERATION, UNEXPLAINED_TRIP, ERROR, UNDETERMINED, CORRECT = range(5)  # by need of attention
+MISOPERATION, UNEXPLAINED, ERROR, UNDETERMINED, CORRECT = range(5)  # by need of attention
 
 
 class Row(NamedTuple):
@@ -47,16 +47,16 @@ class Row(NamedTuple):
         if self.error is not None:
             return ERROR
         if self.outcome == "undetermined":
-            return UNEXPLAINED_TRIP if self.tripped else UNDETERMINED
+            return UNEXPLAINED if self.tripped or self.on_line else UNDETERMINED
         return MISOPERATION if self.outcome in MISOPERATIONS else CORRECT
 
     @property
     def flagged(self) -> bool:
-        return self.concern in (MISOPERATION, UNEXPLAINED_TRIP)
+        return self.concern in (MISOPERATION, UNEXPLAINED)
 
     @property
     def verdict(self) -> str:
-        special = {ERROR: "error", UNEXPLAINED_TRIP: "undetermined trip"}
+        special = {ERROR: "error", UNEXPLAINED: "undetermined trip" if self.tripped else "undetermined line fault"}
         return special.get(self.concern) or words.outcome_words(self.outcome)
 
 
@@ -84,11 +84,11 @@ def row_of(analysis: Analysis) -> Row:
         line=analysis.settings.line_name,
         circuit=analysis.circuit.name,
         time=words.clock(record, faults[0].inception_s if faults else 0.0),
-        conclusion="; then ".join(sentences) or words.no_fault_sentence(analysis),
+        conclusion="; then ".join(sentences).replace("then Fault", "then a fault") or words.no_fault_sentence(analysis),
         faults=len(faults),
         outcome=operation.outcome,
         summary=operation.summary,
-        tripped=operation.trip_s is not None or operation.breaker_after_s is not None,
+        tripped=operation.trip_s is not None or operation.breaker_s is not None,
         trip_after_s=operation.trip_after_s,
         cause=operation.causes[0].explanation if operation.causes else None,
         warnings=len(analysis.warnings),

@@ -36,10 +36,11 @@ def _urgent(screen: Screen, listed: Listed, out: Path | None) -> None:
     screen.say(title, "! ", "bold red" if row.concern == MISOPERATION else "bold")
     screen.say(f"{row.conclusion}. {row.summary}", "  ")
     report = out / listed.report if out and listed.report else None
-    details = {"likely cause": row.cause, "record": row.record, "other end": row.remote, "report": report}
-    for label, text in details.items():
-        if text:
-            screen.say(str(text), f"  {label:14}", lead_style="dim")
+    if row.cause:
+        screen.say(row.cause, f"  {'likely cause' if row.concern == MISOPERATION else 'in doubt':14}", lead_style="dim")
+    for label, path in {"record": row.record, "other end": row.remote, "report": report}.items():
+        if path:
+            screen.path(str(path), f"  {label:14}")
 
 
 def _scoreboards(screen: Screen, tally: Tally) -> None:
@@ -64,7 +65,7 @@ def _tables(screen: Screen, board: Scoreboard) -> None:
     for start in range(0, len(columns), abreast):
         names, scores = zip(*columns[start : start + abreast], strict=True)
         rows = [["faults", *(f"{score.faults:,}  " for score in scores), ""]]
-        for element in board.line.judged:
+        for element in board.elements:
             rows.append([element, *(f"{s.words(element)} {'!' if s.is_poor(element) else ' '}" for s in scores), ""])
         if start:
             screen.gap()
@@ -76,4 +77,5 @@ def _in_brief(score: Score) -> str:
     wrong = [f"{name} {score.words(name)}" for name in judged if score.agreed[name] < score.judged[name]]
     if not judged:
         return "no element could be judged"
-    return f"{len(judged) - len(wrong)} of {len(judged)} always agreed" + (f"; not {', '.join(wrong)}" if wrong else "")
+    agreed = f"{len(judged) - len(wrong)} of {counted(len(judged), 'element')} always agreed"
+    return f"{agreed}; the rest: {', '.join(wrong)}" if wrong else agreed

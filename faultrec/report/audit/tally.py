@@ -41,6 +41,11 @@ class Scoreboard:
     terminals: dict[str, Score] = field(default_factory=lambda: defaultdict(Score))
 
     @property
+    def elements(self) -> list[str]:
+        """Those that could be judged at all."""
+        return [element for element, count in self.line.judged.items() if count]
+
+    @property
     def columns(self) -> list[tuple[str, Score]]:
         terminals = sorted(self.terminals.items())
         return [*terminals, ("whole line", self.line)] if len(terminals) > 1 else terminals

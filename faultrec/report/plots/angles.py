@@ -26,7 +26,7 @@ _NO_MEANING = {
 
 def draw_phase_selection(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     voltages, currents = traces.applied(fault, "voltage_angles", "current_angles")
-    panels = sheet.panels([2.3, 2.3], (1, 1), _key(), right_in=0.55, across_in=1.45, between_in=0.75)
+    panels = sheet.panels([2.3, 2.3], (1, 1), _key(fault), right_in=0.55, across_in=1.45, between_in=0.75)
     _angle_panel(panels[0], fault, voltages, "delta_plus_deg", "δ⁺ = ∠V2 − ∠V1")
     _angle_panel(panels[1], fault, voltages, "delta_zero_deg", "δ⁰ = ∠V2 − ∠V0")
     _angle_panel(panels[2], fault, currents, "i2_from_di1_deg", "∠I2 − ∠ΔI1")
@@ -36,7 +36,7 @@ def draw_phase_selection(sheet: Sheet, analysis: Analysis, fault: Fault) -> None
 def draw_direction(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     names = ("positive_sequence", "negative_sequence", "zero_sequence", "incremental", "current_only")
     positive, negative, zero, incremental, current_only = traces.applied(fault, *names)
-    panels = sheet.panels([1.7, 1.7, 1.5], (1, 1), _key(), right_in=0.65, between_in=0.72)
+    panels = sheet.panels([1.7, 1.7, 1.5], (1, 1), _key(fault), right_in=0.65, between_in=0.72)
     _angle_panel(panels[0], fault, positive, "phi1_deg", "φ1 = ∠I1 − ∠V1")
     _angle_panel(panels[1], fault, negative, "phi2_deg", "φ2 = ∠I2 − ∠(−V2)")
     _angle_panel(panels[2], fault, zero, "phi0_deg", "φ0 = ∠I0 − ∠(−V0)")
@@ -64,8 +64,8 @@ def _angle_panel(panel: Axes, fault: Fault, result: ElementResult, key: str, lab
     traces.draw_series(panel, fault, (angle_deg - low_deg) % 360 + low_deg, jump=180)
 
 
-def _key() -> list[Artist]:
-    return [*traces.time_key(), Patch(facecolor=TINT, edgecolor=SOFT, linewidth=0.5, label="the verdict's sector")]
+def _key(fault: Fault) -> list[Artist]:
+    return [*traces.time_key(fault), Patch(facecolor=TINT, edgecolor=SOFT, linewidth=0.5, label="the verdict's sector")]
 
 
 def _gives(sector: Sector, verdict: str) -> bool:

@@ -13,7 +13,7 @@ from faultrec.settings.model import Zones
 
 def draw_distance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     independent, pure, additional = traces.applied(fault, "source_independent", "pure_fault", "additional_impedance")
-    zones, key = analysis.settings.zones, traces.time_key()
+    zones, key = analysis.settings.zones, traces.time_key(fault)
     if fault.location:
         key.append(entry("concluded place", CONCLUSION))
     if any(result.zone1_pickup_s is not None for result in (independent, pure, additional)):

@@ -11,7 +11,7 @@ from faultrec.elements.model import ElementResult
 from faultrec.report.plots import traces
 from faultrec.report.plots.sheet import Sheet, entry
 from faultrec.report.plots.style import BLUE, GREEN, INK, ORANGE, PASSING, RULE, SECOND, SOFT, STEADY, TINT, Look
-from faultrec.report.words import value_words
+from faultrec.report.words import impedance_words, time_zero
 from faultrec.result import Analysis, Fault
 from faultrec.settings.model import Line, Settings
 from faultrec.signals.sequence import as_labelled
@@ -44,7 +44,7 @@ def draw_impedance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
         *([] if results[0].verdict == "reverse" else [entry("mho as polarised", _POLARISED)]),
         entry("steady stage", STEADY),
         entry("window filling, or later", PASSING),
-        entry("at inception", _START),
+        entry(f"at {time_zero(fault)}", _START),
         entry("verdict reached", _DECIDED),
         entry("settled value", _SETTLED),
         *([entry("concluded place", _PLACE)] if fault.location else []),
@@ -100,7 +100,7 @@ def _draw_locus(panel: Axes, fault: Fault, result: ElementResult, locus: _Locus)
     for point_ohm, look in points:
         panel.plot(point_ohm.real, point_ohm.imag, **look)
     z, (left, right), (bottom, top) = locus.settled_ohm, panel.get_xlim(), panel.get_ylim()
-    value = f"{value_words(z.real, 'Ω')[:-2]} {'−' if z.imag < 0 else '+'} j{value_words(abs(z.imag), 'Ω')}"
+    value = impedance_words(z)
     off = "" if left <= z.real <= right and bottom <= z.imag <= top else ", off the scale"
     box = {"facecolor": "white", "edgecolor": RULE, "linewidth": 0.5, "pad": 2.5}
     panel.text(0.03, 0.98, f"{locus.name} loop: {value}{off}", transform=panel.transAxes, va="top", bbox=box, zorder=5)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
+from faultrec.report.facts import differs
 from faultrec.report.plots import traces
 from faultrec.report.plots.sheet import WIDTH_IN, Sheet, entry, margin_label
 from faultrec.report.plots.style import INCEPTION, INK, PICKUP, RULE, SOFT, TRIP, WASH, Look
@@ -43,7 +44,7 @@ def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     shares = (3, 1)[: len(spans_ms)]
     panels = sheet.panels([_ROW_IN * len(results)], shares, key, left_in=1.55, right_in=1.45, across_in=0.25)
     for panel, span_ms in zip(panels, spans_ms, strict=True):
-        panel.set(xlim=span_ms, ylim=(len(results) - 0.4, -0.6), yticks=[], xlabel=traces.TIME_LABEL)
+        panel.set(xlim=span_ms, ylim=(len(results) - 0.4, -0.6), yticks=[], xlabel=traces.time_label(fault))
         if span_ms[0] <= trip_ms <= span_ms[1]:
             panel.axvline(trip_ms, **TRIP)
         for row, result in enumerate(results):
@@ -61,7 +62,7 @@ def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
 def _name_rows(first: Axes, last: Axes, fault: Fault, results: list[ElementResult]) -> None:
     for row, result in enumerate(results):
         name = result.element.name
-        against = fault.agreements.get(name) is False
+        against = differs(fault, name)
         weight = "bold" if against else "normal"
         first.annotate(name, (0, row), (-6, 0), textcoords="offset points", ha="right", va="center")
         margin_label(last, row, f"{'! ' if against else ''}{traces.verdict_at(result)}", weight=weight)
@@ -105,7 +106,7 @@ def _fill(fault: Fault, result: ElementResult, verdict: str) -> str:
         return _NONE
     if verdict != result.verdict:
         return _PASSING
-    return _AGAINST if fault.agreements.get(result.element.name) is False else _SETTLED
+    return _AGAINST if differs(fault, result.element.name) else _SETTLED
 
 
 def _width_in(panel: Axes) -> float:

@@ -9,18 +9,22 @@ from matplotlib.axes import Axes
 
 from faultrec.arrays import Flags, Floats
 from faultrec.elements.model import NOT_APPLICABLE, ElementResult, Trace
+from faultrec.report.facts import differs
 from faultrec.report.plots.sheet import NothingToDraw, entry, upright_entry
 from faultrec.report.plots.style import DECISION, INCEPTION, PASSING, SOFT, STEADY, Look
-from faultrec.report.words import listed, time_words, verdict_words
+from faultrec.report.words import listed, time_words, time_zero, verdict_words
 from faultrec.result import Analysis, Fault
 
 SHOWN_CYCLES = 10  # verdicts settle within six; a long fault would squeeze them into a corner
-TIME_LABEL = "ms from inception"
 
 
-def time_key() -> list[Artist]:
+def time_label(fault: Fault) -> str:
+    return f"ms from {time_zero(fault)}"
+
+
+def time_key(fault: Fault) -> list[Artist]:
     return [
-        upright_entry("inception", INCEPTION),
+        upright_entry(time_zero(fault), INCEPTION),
         entry("verdict reached", DECISION),
         entry("steady stage", STEADY),
         entry("window filling, or later", PASSING),
@@ -55,7 +59,7 @@ def verdict_at(result: ElementResult) -> str:
 def open_panel(panel: Axes, fault: Fault, result: ElementResult) -> Trace | None:
     """Head the panel with the element's verdict. Gives its trace, or writes why there is none."""
     name = result.element.name
-    mark = "! " if fault.agreements.get(name) is False else ""
+    mark = "! " if differs(fault, name) else ""
     panel.set_title(f"{mark}{name}: {verdict_at(result)}", loc="left", weight="bold" if mark else "normal")
     if drawable(result) is None:
         explain(panel, result.reason or "")
@@ -75,7 +79,7 @@ def open_time_panel(panel: Axes, fault: Fault, result: ElementResult, label: str
 
 
 def mark_time(panel: Axes, fault: Fault, result: ElementResult, label: str) -> None:
-    panel.set(xlim=(-0.04 * shown_ms(fault), shown_ms(fault)), xlabel=TIME_LABEL, ylabel=label)
+    panel.set(xlim=(-0.04 * shown_ms(fault), shown_ms(fault)), xlabel=time_label(fault), ylabel=label)
     panel.axvline(0, **INCEPTION)
     if result.time_s is not None:
         panel.axvline(1000 * result.time_s, **DECISION)

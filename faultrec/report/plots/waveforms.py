@@ -8,7 +8,7 @@ from faultrec.arrays import Flags, Floats, Indices
 from faultrec.report.plots import traces
 from faultrec.report.plots.sheet import Sheet, cut, entry, upright_entry, width
 from faultrec.report.plots.style import BLUE, INCEPTION, INK, ORANGE, RULE, SOFT, TRIP, Look
-from faultrec.report.words import time_words
+from faultrec.report.words import began_in_record, time_words
 from faultrec.result import Analysis, Fault
 from faultrec.signals.waveforms import FEWEST_PER_CYCLE, runs
 
@@ -57,7 +57,7 @@ def shows_most(analysis: Analysis) -> bool:
 def draw_event(sheet: Sheet, analysis: Analysis, fault: Fault | None) -> None:
     span_s = event_span(analysis, fault)
     if fault:
-        label = f"{traces.TIME_LABEL}, which is {time_words(fault.inception_s)} after the first sample"
+        label = f"{traces.time_label(fault)}, which is {time_words(fault.inception_s)} after the first sample"
         _draw(sheet, analysis, span_s, fault.inception_s, label)
     else:
         _draw(sheet, analysis, span_s, 0.0, "ms from the first sample")
@@ -95,7 +95,7 @@ def _draw(sheet: Sheet, analysis: Analysis, span_s: Span, zero_s: float, time_la
             _draw_peaks(panel, time_ms, phases.values[:, inside] / scale, circuit.nominal_hz, first_ms)
         else:
             _draw_waves(panel, time_ms, phases.values[:, inside] / scale, circuit.nominal_hz)
-        panel.set_ylabel(f"each cycle's peak ({unit})" if long else unit)
+        panel.set_ylabel(f"cycle peak ({unit})" if long else unit)
         panel.locator_params(axis="y", nbins=6)
         panel.grid(axis="y")
     if changed:
@@ -115,7 +115,7 @@ def _marks(analysis: Analysis) -> list[tuple[str, Look, list[float]]]:
     others_s = [] if spans else [each.time_s for each in analysis.disturbances]
     reversals_s = [fault.inception_s + fault.reversal_s for fault in analysis.faults if fault.reversal_s is not None]
     return [
-        ("inception", INCEPTION, [span.inception_s for span in spans]),
+        ("inception", INCEPTION, [fault.inception_s for fault in analysis.faults if began_in_record(fault)]),
         ("fault ends", _END, [span.end_s for span in spans if span.end_s is not None and not span.evolves]),
         ("relay trips", TRIP, [] if analysis.operation.trip_s is None else [analysis.operation.trip_s]),
         ("current reverses", _DISTURBANCE, reversals_s),

@@ -1,0 +1,67 @@
+"""What the terminal and the HTML report both say about an analysis."""
+
+from collections.abc import Iterator
+
+from faultrec.conclusion.model import BothEnds, Location
+from faultrec.report import words
+from faultrec.result import Analysis, Fault
+
+
+def circumstances(fault: Fault) -> Iterator[tuple[str, str]]:
+    """Labels and their sentences."""
+    if fault.terminal.evidence:
+        yield "Source", fault.terminal.evidence
+    if fault.location:
+        yield "Location", _location(fault.location)
+    if fault.reversal_s is not None:
+        yield "Reversal", f"The fault current turned round after {words.time_words(fault.reversal_s)}."
+    if fault.both_ends and (sentences := " ".join(_both_ends(fault.both_ends))):
+        yield "Both ends", sentences
+
+
+def differs(fault: Fault, element: str) -> bool:
+    return fault.agreements.get(element) is False
+
+
+def also_seen(analysis: Analysis) -> str | None:
+    """The disturbances beside the faults."""
+    if not (analysis.faults and analysis.disturbances):
+        return None
+    timed = any(each.kind != "start_up" for each in analysis.disturbances)
+    return f"What looks like {words.disturbance_words(analysis.disturbances)}{' from the first sample' * timed}."
+
+
+def timeline_zero(analysis: Analysis) -> tuple[float, str]:
+    """The instant that the timeline counts from, in seconds from the first sample, and its name."""
+    faults, judged = analysis.faults, analysis.operation.fault_index
+    if judged is None or not words.began_in_record(faults[judged]):
+        return 0.0, "the first sample"
+    return faults[judged].inception_s, "inception" if len(faults) == 1 else f"the inception of fault {judged + 1}"
+
+
+def _location(location: Location) -> str:
+    place, low, high = (words.number(pu, 3) for pu in (location.pu, location.low_pu, location.high_pu))
+    ends = "two-ended" if location.method == "two_ended" else "one-ended"
+    text = f"{place} pu from here, {ends}; 95% interval {low} to {high}."
+    if location.resistance_ohm is None:
+        return text
+    return f"{text} Fault resistance about {words.value_words(location.resistance_ohm, 'Ω')}."
+
+
+def _both_ends(both: BothEnds) -> Iterator[str]:
+    if both.clock_offset_s is not None:
+        yield _clocks(both.clock_offset_s)
+    implied = [
+        f"{name} = {words.impedance_words(each.z_ohm)} (±{100 * each.error:.1f}%)"
+        for name, each in (("Z1", both.z1), ("Z0", both.z0))
+        if each
+    ]
+    if implied:
+        yield f"The records imply {words.listed(implied)}."
+
+
+def _clocks(offset_s: float) -> str:
+    if round(offset_s, 4) == 0:
+        return "The two clocks agree."
+    size = f"{1000 * abs(offset_s):.1f} ms" if abs(offset_s) < 1 else words.time_words(abs(offset_s))
+    return f"The far clock is {size} {'behind' if offset_s < 0 else 'ahead of'} this one."
