@@ -1,0 +1,1 @@
+"""Whole commands timed beside the `comtrade` package, and their peak memory."""
