@@ -44,6 +44,8 @@ def attempt(task: Task[Item, Answer], batch: list[Item]) -> list[Answer] | Lost:
         return Lost("there is not enough memory for it")
     except Exception as error:  # noqa: BLE001 - it is reported against its record, and the audit goes on
         return Lost(f"faultrec failed unexpectedly, which is a bug: {type(error).__name__}: {error}")
+    finally:
+        gc.collect(1)  # the collector counts objects, and a few of them can hold large arrays
 
 
 class Workers:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from faultrec.arrays import Floats, Indices
+from faultrec.arrays import Floats, Indices, distinct
 from faultrec.circuits.model import Doubt
 
 _SHORTEST_CYCLES = 0.04  # a shorter flat costs a sinusoid under 1% of its peak
@@ -49,7 +49,7 @@ def _steep_flanks(values: Floats, first: Indices, last: Indices) -> bool:
     """Two samples out, both flanks are well down and still moving: not coarse steps, nor held samples."""
     extreme = values[first[0]]
     near = values[max(first[0] - _NEIGHBOURS, 0) : first[0] + _NEIGHBOURS]
-    resolution = np.diff(np.unique(near[np.isfinite(near)])).min(initial=np.inf)
+    resolution = np.diff(distinct(near[np.isfinite(near)])).min(initial=np.inf)
     drop = np.minimum(np.abs(values[first - 2] - extreme), np.abs(values[last + 2] - extreme))
     moving = (values[first - 2] != values[first - 1]) & (values[last + 2] != values[last + 1])
     return bool((moving & (drop > 6 * resolution)).any())

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from faultrec.arrays import percentile
 from faultrec.circuits.names import ChannelSet, candidate_sets, shared_words
 from faultrec.circuits.survey import Survey
 from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary
@@ -53,7 +54,7 @@ def _is_trend(survey: Survey, channels: ChannelSet) -> bool:
         return True
     if waves.live or not waves.mean.size or waves.mean.min() < 0:
         return False
-    ripple = float(np.sqrt(np.median(waves.power)))
+    ripple = np.sqrt(percentile(waves.power, 50))
     return bool(waves.mean.max(axis=1).min() > 20 * ripple and np.ptp(waves.mean, axis=1).max() > 0)
 
 

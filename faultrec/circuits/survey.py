@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.arrays import Flags, Floats, Phasors, distinct
 from faultrec.circuits.frequency import nominal_frequency
 from faultrec.circuits.names import THREE_PHASES, ChannelSet, Terminals
 from faultrec.circuits.units import Unit, units_of
@@ -170,7 +170,7 @@ class Survey:
         if count > _MOST_CYCLES:  # keep every cycle near the trigger, and spread the rest
             half = _MOST_CYCLES // 2
             first = min(max(int((self.record.trigger_s or 0.0) / period_s) - half // 4, 0), count - half)
-            cycles = np.union1d(cycles[:half] + first, np.linspace(0, count - 1, half).round())
+            cycles = distinct(np.append(cycles[:half] + first, np.linspace(0, count - 1, half).round()))
         grid = time_s[0] + (cycles[:, None] + _FRACTIONS) * period_s
         after = np.searchsorted(time_s, grid, side="right").clip(1, len(time_s) - 1)
         step_s = time_s[after] - time_s[after - 1]

@@ -16,7 +16,7 @@ _LOOKALIKES = str.maketrans("авс", "abc")
 _CHINESE = "\u3400-\u9fff"
 _LETTER = rf"[^\W\d_{_CHINESE}]"
 _LEVEL = re.compile(r"([0-9]+)(?:[.,][0-9]+)? ?(?:kv|кb)")
-_WORD = re.compile(rf"[{_CHINESE}]+|[^\W_{_CHINESE}]+")
+_WORD = re.compile(r"[^\W_]+")
 
 
 def fold(text: str) -> str:
@@ -28,6 +28,8 @@ def fold(text: str) -> str:
 
 def words_of(folded: str) -> list[str]:
     """The words of a folded name. A voltage level is a word of its own, such as "220kv"."""
+    if not folded.isascii():  # so wide a range is slow to compile
+        folded = re.sub(f"[{_CHINESE}]+", r" \g<0> ", folded)
     return _WORD.findall(_LEVEL.sub(r" \1kv ", folded))
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.arrays import Flags, Floats, Phasors, percentile
 from faultrec.settings.model import Thresholds
 from faultrec.signals.phasors import State, Track
 from faultrec.signals.sequence import between_phases, sequences
@@ -95,11 +95,11 @@ def plainly_faulted(track: Track, levels: Levels) -> Flags:
     # A dead voltage input is no fault: its phase current would differ from the others, or their voltages rise.
     felt = (np.maximum(i2, i0) > 0.15 * i1) & fed
     displaced = (v0 > 0.5 * v1) & (v2 < 0.1 * v1)
-    # A tree or a fire moves no voltage, but one phase carries more than the other two and, unlike a load, keeps gaining.
+    # A tree or a fire moves no voltage, but one phase carries more than the others and, unlike a load, keeps gaining.
     low, middle, high = np.sort(size_a, axis=0)
     leaking = clean & closed.all(axis=0) & (high > 1.25 * middle) & (middle < 1.25 * low) & (3 * i0 > 0.2 * high)
     for start, stop in runs(leaking):
-        leaking[start:stop] = np.median(i0[(start + stop) // 2 : stop]) > 1.25 * i0[start : start + 8].max()
+        leaking[start:stop] = percentile(i0[(start + stop) // 2 : stop], 50) > 1.25 * i0[start : start + 8].max()
     return np.asarray((unbalanced & (felt | displaced)) | leaking)
 
 
@@ -181,7 +181,7 @@ def _is_inrush(before: State, after: Track, levels: Levels) -> bool:
 
 
 def _cut_off(before: State, now: State, usual_v: Floats) -> bool:
-    """An island's voltage sinks once its supply is cut, but no shallow dip stops the power and shrinks every current."""
+    """An island's voltage sinks once its supply is cut, but no shallow dip stops the power and shrinks all currents."""
     was_w, is_w = (abs((state.v * state.i.conj()).real.sum()) for state in (before, now))
     return bool(
         is_w < 0.2 * was_w

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from faultrec.arrays import percentile
 from faultrec.errors import InputError
 from faultrec.settings.model import Thresholds
 from faultrec.signals import signs
@@ -252,7 +253,7 @@ def _levels(track: Track, primary: bool) -> Levels:
     held = clean[:-1][np.abs(np.diff(clean)) < 0.003 * clean[1:]]
     # The first level held near the top: later ones may be a shallow fault, or an overvoltage after a trip.
     candidates = held if held.size else clean
-    healthy_v = float(candidates[candidates > 0.8 * np.percentile(candidates, 95)][0]) if clean.size else 0.0
+    healthy_v = float(candidates[candidates > 0.8 * percentile(candidates, 95)][0]) if clean.size else 0.0
     size_a = np.abs(track.i).max(axis=0)
     if (
         primary
@@ -261,7 +262,7 @@ def _levels(track: Track, primary: bool) -> Levels:
     ):
         healthy_v *= 1.5  # a line closed onto a three-phase fault was never seen healthy: all we know is "more"
     # Noise, or what a converter of twelve bits or so cannot resolve beside the largest current.
-    least_a = max(2 * float(np.percentile(track.i_misfit.max(axis=0), 5)), 0.001 * float(size_a.max()), 1e-9)
+    least_a = max(2 * percentile(track.i_misfit.max(axis=0), 5), 0.001 * float(size_a.max()), 1e-9)
     return Levels(healthy_v, least_a, primary)
 
 
