@@ -19,7 +19,7 @@ from faultrec.operation.relay import Trip
 BREAKER_S = 0.04  # two cycles: few breakers are faster, so a trip came at least this long before the interruption
 LONG_ZONE2_S = 0.5  # zone 2 is commonly set anywhere from 0.25 s to this
 LINE_DATA = "The line's impedances (--z1 and --z0, or faultrec.toml)."
-WIRED_TRIP = "Your word that the trip channel was wired to a relay in service: name it under [digital] as trip."
+WIRED_TRIP = "That the trip channel was wired to a relay in service: if it was, name it under [digital] as trip."
 
 
 def more_data(scene: Scene) -> list[str]:

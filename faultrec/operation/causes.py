@@ -59,10 +59,9 @@ def _would_trip(scene: Scene, episode: Episode, result: ElementResult) -> bool:
     fault = episode.fault
     if result.element.job == "distance":
         return result.verdict == "zone1" or result.zone1_pickup_s is not None
-    if fault.direction != "reverse" or result.trace is None:
+    if fault.direction != "reverse":
         return True
-    turned = (result.trace.verdicts[fault.time_s >= (result.time_s or 0)] == "forward").any()
-    return bool(turned) and at.reversal_before_trip_s(scene, episode) is not None
+    return at.turned_s(fault, result) is not None and at.reversal_before_trip_s(scene, episode) is not None
 
 
 def _wrong_poles(episode: Episode) -> bool:

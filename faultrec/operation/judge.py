@@ -11,7 +11,7 @@ from faultrec.operation.episodes import Episode, Scene, find_episodes
 from faultrec.operation.finding import Finding, listed, ms, named, poles
 from faultrec.operation.model import MISOPERATIONS, Operation
 from faultrec.operation.places import open_places
-from faultrec.operation.timeline import build_timeline
+from faultrec.operation.timeline import build_timeline, telling_channels
 from faultrec.operation.with_fault import judge_fault
 from faultrec.operation.without_fault import judge_lone_trip, judge_quiet_record
 
@@ -26,26 +26,35 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
     """What the protection at this end did, and whether it should have. `far_saw_fault` is None with no far record."""
     scene = Scene(end, far_saw_fault)
     episodes = find_episodes(scene, faults)
-    timeline = build_timeline(scene, episodes)
+    timeline, channels = build_timeline(scene, episodes), telling_channels(scene)
     findings = [(episode, _judge(scene, episode)) for episode in _in_service(scene, episodes)]
     if not findings:
         quiet = judge_quiet_record(scene)
         evidence = tuple(_of_channels(scene, tripped=False))
-        return Operation(quiet.outcome, quiet.summary, None, None, evidence, quiet.would_settle, timeline=timeline)
+        return Operation(
+            quiet.outcome,
+            quiet.summary,
+            evidence=evidence,
+            would_settle=quiet.would_settle,
+            timeline=timeline,
+            channels=channels,
+        )
 
     episode, finding = max(findings, key=lambda pair: _gravity(*pair))
     others = [f"At {e.start_s:.3f} s: {f.summary}" for e, f in findings if e is not episode][:MOST_OTHER_EPISODES]
     trip, timed = episode.trip, episode.timed
     breaker_s = max(episode.stopped_s.values()) if episode.stages and episode.opened_s is not None else None
+    obvious = episode is findings[0][0] and (episode.stages or not others)  # which event the summary speaks of
     operation = Operation(
         finding.outcome,
-        finding.summary if episode is findings[0][0] else f"At {episode.start_s:.3f} s: {finding.summary}",
+        finding.summary if obvious else f"At {episode.start_s:.3f} s: {finding.summary}",
         trip_after_s=trip.time_s - episode.start_s if trip and timed else None,
         breaker_after_s=breaker_s - episode.start_s if timed and breaker_s is not None else None,
         evidence=(*_of_response(scene, episode), *finding.evidence, *others),
         would_settle=finding.would_settle,
         causes=finding.suspects,
         timeline=timeline,
+        channels=channels,
         fault_index=faults.index(episode.stages[0]) if episode.stages else None,
         trip_s=trip.time_s if trip else None,
         breaker_s=breaker_s,

@@ -42,6 +42,7 @@ class Operation:
     right_elements: tuple[str, ...] = ()  # the replayed elements that would have been right
     prc004_suggestion: str | None = None
     timeline: tuple[Moment, ...] = ()
+    channels: tuple[str, ...] = ()  # the digital channels that were understood, the most telling first
     fault_index: int | None = None  # in `Analysis.faults`: the fault whose inception the times count from
     trip_s: float | None = None  # from the record's first sample, so known for a trip with no fault too
     breaker_s: float | None = None  # from the record's first sample: when the current stopped after a fault

@@ -11,6 +11,7 @@ from faultrec.signals.phasors import track_phasors
 from faultrec.signals.signs import SAG
 
 if TYPE_CHECKING:
+    from faultrec.elements.model import ElementResult
     from faultrec.result import Fault
 
 Place = Literal["zone1", "line_end", "beyond", "behind"]
@@ -87,6 +88,14 @@ def reversal_before_trip_s(scene: Scene, episode: Episode) -> float | None:
         since_s = back[0].rises_in(episode.start_s, until_s)[0] + scene.cycle_s
         times_s += [signal.rises_in(since_s, until_s)[0] for signal in scene.relay.rose(since_s, until_s, "forward")]
     return next((time_s for time_s in times_s if time_s < until_s), None)
+
+
+def turned_s(fault: Fault, result: ElementResult) -> float | None:
+    """From inception: when a directional element that had settled on reverse first said forward."""
+    if result.verdict != "reverse" or result.trace is None or result.time_s is None:
+        return None
+    times_s = fault.time_s[(fault.time_s >= result.time_s) & (result.trace.verdicts == "forward")]
+    return float(times_s[0]) if times_s.size else None
 
 
 def cleared_by_others(scene: Scene, episode: Episode) -> bool:

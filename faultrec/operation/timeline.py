@@ -1,7 +1,9 @@
 """One timeline: the system, the relay, the breaker, the replayed elements and what should have happened."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
 
 from faultrec.operation import places as at
 from faultrec.operation.channels import Signal
@@ -9,7 +11,7 @@ from faultrec.operation.episodes import Episode, Scene
 from faultrec.operation.finding import named, poles
 from faultrec.operation.model import Moment
 
-MOST_REPEATS = 6  # of one kind of entry: a chattering contact must not bury the rest
+MOST_REPEATS = 6  # of one kind of entry in one episode: a chattering contact must not bury the rest
 TOGETHER_CYCLES = 2  # channels of one role that change this close together make one entry
 
 _RELAY = {
@@ -49,8 +51,14 @@ def build_timeline(scene: Scene, episodes: Sequence[Episode]) -> tuple[Moment, .
     moments = list(_disturbances(scene, episodes))
     for episode in episodes:
         moments += [*_faults(episode), *_elements(episode), *_expected(scene, episode), *_poles(scene, episode)]
-    moments += _channels(scene)
-    return tuple(sorted(moments, key=lambda moment: moment.time_s))
+    moments += _channels(scene, episodes)
+    return tuple(sorted(dict.fromkeys(moments), key=lambda moment: moment.time_s))
+
+
+def telling_channels(scene: Scene) -> tuple[str, ...]:
+    """The ids of the channels with a role: the trips, the breaker's contacts, then the rest as they first rose."""
+    order = sorted(scene.relay.signals, key=lambda s: (s.role != "trip", s.role not in _CONTACTS, s.rises_s[:1]))
+    return tuple(signal.id for signal in order)
 
 
 def _disturbances(scene: Scene, episodes: Sequence[Episode]) -> Iterator[Moment]:
@@ -81,12 +89,15 @@ def _elements(episode: Episode) -> Iterator[Moment]:
                 wrong = ", against the conclusion" * (fault.agreements.get(name) is False)
                 verdict = result.verdict.replace("zone", "zone ")
                 yield Moment(fault.inception_s + result.time_s, "element", f"{name}: {verdict}{wrong}")
+            if (turn_s := at.turned_s(fault, result)) is not None and (episode.trip or fault.reversal_s is not None):
+                yield Moment(fault.inception_s + turn_s, "element", f"{name}: turns forward")
 
 
 def _expected(scene: Scene, episode: Episode) -> Iterator[Moment]:
-    if (episode.trip and episode.stages and episode.opened_s is None) or (not episode.stages and not episode.stopped_s):
-        due_s = (episode.trip.time_s if episode.trip else episode.start_s) + scene.scheme.breaker_failure_s
-        yield Moment(due_s, "expected", "The current should have stopped by now")
+    if episode.trip and episode.opened_s is None:
+        due_s = episode.trip.time_s + scene.scheme.breaker_failure_s
+        if scene.breaker.conducting(due_s):
+            yield Moment(due_s, "expected", "The current should have stopped by now")
     if not episode.stages:
         yield Moment(episode.start_s, "expected", "No fault calls for a trip")
         return
@@ -109,7 +120,7 @@ def _poles(scene: Scene, episode: Episode) -> Iterator[Moment]:
     yield from (Moment(time_s, "breaker", f"Current stops in {poles(some)}") for time_s, some in by_time.items())
 
 
-def _channels(scene: Scene) -> Iterator[Moment]:
+def _channels(scene: Scene, episodes: Sequence[Episode]) -> Iterator[Moment]:
     changes: dict[str, list[tuple[float, Signal]]] = defaultdict(list)
     for signal in scene.relay.signals:
         if signal.role in _CONTACTS:
@@ -117,8 +128,10 @@ def _channels(scene: Scene) -> Iterator[Moment]:
                 changes[what] += [(time_s, signal) for time_s in times_s]
         elif signal not in scene.relay.stuck:
             changes[_RELAY[signal.role]] += [(time_s, signal) for time_s in signal.rises_s]
+    stops_s = [episode.start_s - scene.cycle_s for episode in episodes[1:]]
     for what, rises in changes.items():
-        for time_s, signals in _grouped(rises, TOGETHER_CYCLES * scene.cycle_s)[:MOST_REPEATS]:
+        by_episode = groupby(_grouped(rises, TOGETHER_CYCLES * scene.cycle_s), lambda group: bisect(stops_s, group[0]))
+        for time_s, signals in (group for _, groups in by_episode for group in islice(groups, MOST_REPEATS)):
             tripped = {signal.pole for signal in signals if signal.pole and signal.role == "trip"}
             of = f" of {poles(tripped)}" if tripped else ""
             yield Moment(
@@ -128,7 +141,7 @@ def _channels(scene: Scene) -> Iterator[Moment]:
 
 def _grouped(changes: list[tuple[float, Signal]], within_s: float) -> list[tuple[float, list[Signal]]]:
     groups: list[tuple[float, list[Signal]]] = []
-    for time_s, signal in sorted(changes, key=lambda change: change[0]):
+    for time_s, signal in sorted(changes, key=lambda change: (change[0], len(change[1].id))):
         if groups and time_s - groups[-1][0] <= within_s:
             groups[-1][1].append(signal)
         else:

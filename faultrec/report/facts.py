@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 from faultrec.conclusion.model import BothEnds, Location
+from faultrec.operation.model import MISOPERATIONS, Operation
 from faultrec.report import words
 from faultrec.result import Analysis, Fault
+
+_SHORT_NOTE = 28  # no longer than a pointer to another row would be
 
 
 def circumstances(fault: Fault) -> Iterator[tuple[str, str]]:
@@ -21,6 +24,24 @@ def circumstances(fault: Fault) -> Iterator[tuple[str, str]]:
 
 def differs(fault: Fault, element: str) -> bool:
     return fault.agreements.get(element) is False
+
+
+def notes(fault: Fault) -> dict[str, list[str]]:
+    """By element: its reason and remark. A long one is given once, and then pointed to."""
+    first_with: dict[str, str] = {}
+    return {
+        name: [
+            note
+            if first_with.setdefault(note, name) == name or len(note) <= _SHORT_NOTE
+            else f"same as for {first_with[note]}"
+            for note in filter(None, (result.reason, result.remark))
+        ]
+        for name, result in fault.elements.items()
+    }
+
+
+def causes_title(operation: Operation) -> str:
+    return "Possible causes, likeliest first" if operation.outcome in MISOPERATIONS else "What is in doubt"
 
 
 def also_seen(analysis: Analysis) -> str | None:

@@ -21,12 +21,8 @@ def answers(screen: Screen, analysis: Analysis) -> None:
     if not analysis.faults:
         screen.say(f"{words.no_fault_sentence(analysis)}.", style="bold")
     for n, fault in enumerate(analysis.faults, 1):
-        lead = f"{fault_name(n, fault)}: " if len(analysis.faults) > 1 else ""
+        lead = f"{words.fault_name(n, fault)}: " if len(analysis.faults) > 1 else ""
         screen.say(f"{words.conclusion_sentence(fault, analysis.settings)}.", lead, "bold")
-
-
-def fault_name(n: int, fault: Fault) -> str:
-    return f"Fault {n}, at {words.time_words(fault.inception_s)}"
 
 
 def circumstances(screen: Screen, fault: Fault, said_later: Container[str] = ()) -> None:

@@ -18,7 +18,7 @@ def draw_postmortem(screen: Screen, analysis: Analysis) -> None:
     for n, fault in enumerate(analysis.faults, 1):
         screen.gap()
         if len(analysis.faults) > 1:
-            screen.title(findings.fault_name(n, fault))
+            screen.title(words.fault_name(n, fault))
         findings.circumstances(screen, fault, said_later=[cause.explanation for cause in operation.causes])
         screen.section("Evidence on the fault", fault.evidence)
     _judgement(screen, operation)
@@ -29,7 +29,7 @@ def draw_postmortem(screen: Screen, analysis: Analysis) -> None:
 def _judgement(screen: Screen, operation: Operation) -> None:
     screen.section("Evidence on the protection", operation.evidence)
     screen.section("What would settle it", operation.would_settle)
-    screen.section("Possible causes, likeliest first", (cause.explanation for cause in operation.causes))
+    screen.section(facts.causes_title(operation), (cause.explanation for cause in operation.causes))
     if operation.right_elements:
         screen.title("Replayed elements that would have been right")
         screen.say(", ".join(operation.right_elements), "  ")

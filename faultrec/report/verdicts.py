@@ -1,16 +1,14 @@
 """What `analyze` prints: the answer, then a row for each element."""
 
-from collections.abc import Iterator
 from itertools import groupby
 
-from faultrec.elements.model import NOT_APPLICABLE, ElementResult
+from faultrec.elements.model import NOT_APPLICABLE
 from faultrec.operation.model import MISOPERATIONS
 from faultrec.report import facts, findings, words
 from faultrec.report.screen import Screen
 from faultrec.result import Analysis, Fault
 
 _VERDICT_COLUMNS, _TIME_COLUMNS = 7, 6  # a verdict with no time takes both, which leaves 80 columns enough
-_SHORT_REASON = 28  # no longer than a pointer to another row would be
 
 
 def draw_verdicts(screen: Screen, analysis: Analysis) -> None:
@@ -21,7 +19,7 @@ def draw_verdicts(screen: Screen, analysis: Analysis) -> None:
     for n, fault in enumerate(analysis.faults, 1):
         screen.gap()
         if len(analysis.faults) > 1:
-            screen.title(f"{findings.fault_name(n, fault)} ({fault.type or 'type undecided'})")
+            screen.title(f"{words.fault_name(n, fault)} ({fault.type or 'type undecided'})")
         findings.circumstances(screen, fault)
         _table(screen, fault)
         _disagreements(screen, fault)
@@ -43,7 +41,7 @@ def _table(screen: Screen, fault: Fault) -> None:
     room = screen.width - len(header)
     spacious = ("   ".join(words.quantity_phrases(result)) for result in fault.elements.values())
     gap = " " * (3 if all(screen.size(row) <= room for row in spacious) else 2)
-    first_with: dict[str, str] = {}
+    notes = facts.notes(fault)
     for n, (_, results) in enumerate(groupby(fault.elements.values(), key=lambda result: result.element.job)):
         if n:
             screen.gap()
@@ -53,21 +51,15 @@ def _table(screen: Screen, fault: Fault) -> None:
             after = None if result.time_s is None else words.time_words(result.time_s)
             lead = _lead("!" if differs else " ", name.ljust(name_columns), words.verdict_words(result.verdict), after)
             phrases = [] if result.verdict == NOT_APPLICABLE else words.quantity_phrases(result)
-            screen.phrases([*phrases, *_notes(result, first_with)], gap, lead, "bold red" if differs else "")
+            phrases += notes[name]
+            if result.zone1_pickup_s is not None:
+                phrases.append(f"passing zone-1 pickup at {words.time_words(result.zone1_pickup_s)}")
+            screen.phrases(phrases, gap, lead, "bold red" if differs else "")
 
 
 def _lead(mark: str, name: str, verdict: str, after: str | None) -> str:
     cells = f"{verdict:{_VERDICT_COLUMNS}}  {after:>{_TIME_COLUMNS}}" if after else verdict
     return f"{mark} {name}  {cells:{_VERDICT_COLUMNS + 2 + _TIME_COLUMNS}}  "
-
-
-def _notes(result: ElementResult, first_with: dict[str, str]) -> Iterator[str]:
-    """`first_with` remembers which element first gave each note, so that a long one is printed once."""
-    for note in filter(None, (result.reason, result.remark)):
-        first = first_with.setdefault(note, result.element.name)
-        yield note if first == result.element.name or len(note) <= _SHORT_REASON else f"same as for {first}"
-    if result.zone1_pickup_s is not None:
-        yield f"passing zone-1 pickup at {words.time_words(result.zone1_pickup_s)}"
 
 
 def _disagreements(screen: Screen, fault: Fault) -> None:

@@ -72,6 +72,10 @@ def clock(record: Record, time_s: float) -> str | None:
         return None
 
 
+def fault_name(n: int, fault: Fault) -> str:
+    return f"Fault {n}, at {time_words(fault.inception_s)}"
+
+
 def conclusion_sentence(fault: Fault, settings: Settings) -> str:
     """Type, direction, place and duration, with no full stop. What is not settled is called undecided."""
     parts = (
@@ -144,7 +148,7 @@ def disturbance_words(disturbances: tuple[Disturbance, ...]) -> str:
     """Each kind once, with its first few times from the first sample."""
     phrases = []
     for kind in dict.fromkeys(each.kind for each in disturbances):
-        times = [time_words(each.time_s) for each in disturbances if each.kind == kind]
+        times = list(dict.fromkeys(time_words(each.time_s) for each in disturbances if each.kind == kind))
         if len(times) > _TIMES_LISTED + 1:
             times[_TIMES_LISTED:] = [f"{len(times) - _TIMES_LISTED} more times"]
         look = _LOOKS.get(kind, kind.replace("_", " "))

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.audit.support import audit, write_end, write_events
@@ -64,3 +66,14 @@ def test_a_narrow_window_scrolls_only_the_tables(page, index):
     page.set_viewport_size({"width": 400, "height": 800})
     page.goto(index)
     assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+def test_it_prints_across_the_page_with_no_time_cut_in_two(page, index):
+    page.goto(index)
+    width, height = map(
+        float, re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", page.pdf(prefer_css_page_size=True)).groups()
+    )
+    assert width > height
+    page.emulate_media(media="print")
+    lines = "cell => { const all = new Range(); all.selectNodeContents(cell); return all.getClientRects().length }"
+    assert page.locator("#records td:nth-child(2)").first.evaluate(lines) <= 2  # the date, then the time

@@ -78,9 +78,10 @@ def test_waveforms_show_only_the_digital_channels_that_changed_and_when(mid_line
 
 def test_a_long_list_of_digital_channels_keeps_the_trip_and_says_that_it_is_cut(tmp_path):
     early = {f"X{n}": np.arange(640) > 120 for n in range(40)}
-    shown = texts(drawn(faultrec.analyze(write_fault(tmp_path, digital=early | trip_after(0.03))), "waveforms"))
-    assert "TRIP" in shown
-    assert any("32 of 41" in text for text in shown)
+    poles = dict.fromkeys(("TPA", "TPB", "TPC", "TRIP"), trip_after(0.03)["TRIP"])
+    shown = texts(drawn(faultrec.analyze(write_fault(tmp_path, digital=early | poles)), "waveforms"))
+    assert set(poles) <= set(shown)
+    assert any("32 of 44" in text for text in shown)
 
 
 def test_acb_rotation_keeps_the_records_own_labels(mid_line, tmp_path):

@@ -77,5 +77,6 @@ def _in_brief(score: Score) -> str:
     wrong = [f"{name} {score.words(name)}" for name in judged if score.agreed[name] < score.judged[name]]
     if not judged:
         return "no element could be judged"
-    agreed = f"{len(judged) - len(wrong)} of {counted(len(judged), 'element')} always agreed"
-    return f"{agreed}; the rest: {', '.join(wrong)}" if wrong else agreed
+    right = len(judged) - len(wrong)
+    agreed = f"{counted(right, 'other' if wrong else 'element')} always agreed"
+    return "; ".join(filter(None, (", ".join(wrong), agreed if right else "")))

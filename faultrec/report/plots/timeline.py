@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
-from faultrec.report.facts import differs
+from faultrec.report.facts import differs, notes
 from faultrec.report.plots import traces
 from faultrec.report.plots.sheet import WIDTH_IN, Sheet, entry, margin_label
 from faultrec.report.plots.style import INCEPTION, INK, PICKUP, RULE, SOFT, TRIP, WASH, Look
@@ -60,6 +60,7 @@ def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
 
 
 def _name_rows(first: Axes, last: Axes, fault: Fault, results: list[ElementResult]) -> None:
+    reasons = notes(fault)
     for row, result in enumerate(results):
         name = result.element.name
         against = differs(fault, name)
@@ -67,7 +68,7 @@ def _name_rows(first: Axes, last: Axes, fault: Fault, results: list[ElementResul
         first.annotate(name, (0, row), (-6, 0), textcoords="offset points", ha="right", va="center")
         margin_label(last, row, f"{'! ' if against else ''}{traces.verdict_at(result)}", weight=weight)
         if traces.drawable(result) is None:
-            why = textwrap.fill(result.reason or "", int(_width_in(first) / _LETTER_IN))
+            why = textwrap.fill("; ".join(reasons[name]), int(_width_in(first) / _LETTER_IN))
             first.annotate(why, (0, row), (6, 0), textcoords="offset points", va="center", size=7.5, color=SOFT)
 
 

@@ -164,14 +164,14 @@ def _extremes(values: Floats) -> Indices:
 
 
 def _changed(analysis: Analysis, inside: slice) -> tuple[list[tuple[str, Flags]], int]:
-    """Names and states in order of first change, and how many changed. Too long a list keeps the timeline's."""
+    """Names and states in order of first change, and how many changed. Too long a list keeps the telling ones."""
     rows = [
         (int(np.argmax(states != states[0])), channel.id, states)
         for channel in analysis.record.digital
         if (states := channel.values()[inside]).any() and not states.all()
     ]
-    told = " ".join(moment.what for moment in analysis.operation.timeline)
-    kept = sorted(rows, key=lambda row: (row[1] not in told, row[0]))[:_MOST_ROWS]
+    ranks = {name: rank for rank, name in enumerate(analysis.operation.channels)}
+    kept = sorted(rows, key=lambda row: (ranks.get(row[1], len(ranks)), row[0]))[:_MOST_ROWS]
     return [(cut(name, _NAME_LETTERS), states) for _, name, states in sorted(kept, key=lambda row: row[0])], len(rows)
 
 
