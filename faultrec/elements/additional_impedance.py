@@ -27,8 +27,8 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     vr = np.where(one_phase, v0 + v1 + v2, 2 * v0 - v1 - v2)
     ir = np.where(one_phase, i0 + i1 + i2 + loops.k0 * i0, 2 * i0 - i1 - i2 + 2 * loops.k0 * i0)
     to_ground = project(vr, ir, i0, loops.z1_ohm, settings.zones.reach_pu[0])
-    covered = ~(loops.family == "ABC") & ~(between & loops.passes_i2(settings))
-    alpha = np.where(covered, np.where(between, between_phases(loops), to_ground.location_pu), np.nan)
+    covered = (loops.family != "ABC") & ~(between & loops.passes_i2(settings))
+    alpha = np.where(covered, np.where(between, phase_to_phase_alpha(loops), to_ground.location_pu), np.nan)
 
     # The paper's direction test comes first, and only a setting can say what I2 the plant never exceeds.
     ahead = np.abs(i2) <= (settings.thresholds.reverse_i2_a or np.inf)
@@ -58,7 +58,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     )
 
 
-def between_phases(loops: Loops) -> Floats:
+def phase_to_phase_alpha(loops: Loops) -> Floats:
     """The smaller root of Im P(α) = 0 with α > 0 and Re P > 0, where P = (Zm − α·Z1)·(Zs + (1 − α)·Z1)·conj(V2/I1)."""
     (_, v1, v2), (_, i1, i2), z1 = loops.v, loops.i, loops.z1_ohm
     measured = (v1 - v2) / (i1 - i2)

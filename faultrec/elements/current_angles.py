@@ -3,14 +3,16 @@
 import numpy as np
 
 from faultrec.elements.inputs import degrees_from, need_prefault, need_zero_sequence, no_current
-from faultrec.elements.model import UNDECIDED, Element, Quantity, Sector, Trace, pick, trace
+from faultrec.elements.model import UNDECIDED, Element, Quantity, Sector, Trace, trace
+from faultrec.elements.selection import Selector
 from faultrec.settings.model import Settings
 from faultrec.signals.trajectory import Trajectory
 
-# Each in the order of the phase singled out: A, B, C.
-ONE_PHASE = (Sector("AG", -30, 30), Sector("BG", 90, 150), Sector("CG", -150, -90))
-TWO_PHASES = (Sector("BC", 150, 210), Sector("CA", -90, -30), Sector("AB", 30, 90))
-ZERO = (Sector("AG, BCG", -60, 60), Sector("BG, CAG", -180, -60), Sector("CG, ABG", 60, 180))
+SELECTOR = Selector(
+    from_zero=(Sector("AG, BCG", -60, 60), Sector("BG, CAG", -180, -60), Sector("CG, ABG", 60, 180)),
+    one_phase=(Sector("AG", -30, 30), Sector("BG", 90, 150), Sector("CG", -150, -90)),
+    two_phases=(Sector("BC", 150, 210), Sector("CA", -90, -30), Sector("AB", 30, 90)),
+)
 
 
 def replay(fault: Trajectory, settings: Settings) -> Trace:
@@ -22,12 +24,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     ground = np.abs(i0) > thresholds.min_sequence_current * np.maximum(np.abs(i2), np.abs(i1) / 2)
     balanced = np.abs(i2) < thresholds.three_phase_ratio * np.abs(fault.di[1])
 
-    choices = [(balanced & ~ground, "ABC")]
-    for zero, one, two in zip(ZERO, ONE_PHASE, TWO_PHASES, strict=True):
-        candidate, pair = ground & zero.holds(from_zero), two.holds(from_change)
-        choices += [(candidate & one.holds(from_change), one.label), (candidate & pair, two.label + "G")]
-        choices += [(~ground & pair, two.label)]
-    verdicts = pick(choices, UNDECIDED)
+    verdicts = np.where(balanced & ~ground, "ABC", SELECTOR.select(from_change, from_zero, ground))
     return trace(
         {"i2_from_di1_deg": from_change, "i2_from_i0_deg": np.where(ground, from_zero, np.nan)},
         verdicts,
@@ -36,7 +33,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
             (balanced & ground, "I2 is too small beside I0"),
             (ground & (verdicts == UNDECIDED), "its two angles name different phases"),
         ],
-        sectors={"i2_from_di1_deg": ONE_PHASE + TWO_PHASES, "i2_from_i0_deg": ZERO},
+        sectors={"i2_from_di1_deg": SELECTOR.one_phase + SELECTOR.two_phases, "i2_from_i0_deg": SELECTOR.from_zero},
     )
 
 

@@ -8,27 +8,19 @@ from functools import lru_cache
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Words
+from faultrec.arrays import Floats
 from faultrec.elements.inputs import degrees_from, healthy_volts, need_voltages, need_zero_sequence
-from faultrec.elements.model import UNDECIDED, Element, Quantity, Sector, Trace, pick, trace
+from faultrec.elements.model import Element, Quantity, Sector, Trace, trace
+from faultrec.elements.selection import Selector
 from faultrec.settings.model import Settings, Thresholds
 from faultrec.signals.trajectory import Trajectory
 
-# Each in the order of the phase singled out: A, B, C.
-DELTA_ZERO = (Sector("AG, BCG", -95, 25), Sector("BG, CAG", -215, -95), Sector("CG, ABG", 25, 145))
-ONE_PHASE = (Sector("AG", -210, -90), Sector("BG", -90, 30), Sector("CG", 30, 150))
-TWO_PHASES = (Sector("BC", -40, 80), Sector("CA", 80, 200), Sector("AB", -160, -40))
+SELECTOR = Selector(
+    from_zero=(Sector("AG, BCG", -95, 25), Sector("BG, CAG", -215, -95), Sector("CG, ABG", 25, 145)),
+    one_phase=(Sector("AG", -210, -90), Sector("BG", -90, 30), Sector("CG", 30, 150)),
+    two_phases=(Sector("BC", -40, 80), Sector("CA", 80, 200), Sector("AB", -160, -40)),
+)
 STANDING_UNBALANCE = 0.03  # the 2% that grid codes allow, and the VTs' mismatch
-
-
-def select_phases(delta_plus_deg: Floats, delta_zero_deg: Floats, ground: Flags) -> Words:
-    """The type of an unbalanced fault: δ⁰ leaves two candidates, and δ⁺ picks between them."""
-    choices = []
-    for zero, one, two in zip(DELTA_ZERO, ONE_PHASE, TWO_PHASES, strict=True):
-        candidate, pair = ground & zero.holds(delta_zero_deg), two.holds(delta_plus_deg)
-        choices += [(candidate & one.holds(delta_plus_deg), one.label), (candidate & pair, two.label + "G")]
-        choices += [(~ground & pair, two.label)]
-    return pick(choices, UNDECIDED)
 
 
 def replay(fault: Trajectory, settings: Settings) -> Trace:
@@ -51,8 +43,8 @@ def _trace(fault: Trajectory, thresholds: Thresholds) -> Trace:
             "delta_zero_deg": np.where(three_phase | ~ground, np.nan, delta_zero),
             "v2_pu": np.abs(v2) / healthy_v,
         },
-        np.where(three_phase, "ABC", select_phases(delta_plus, delta_zero, ground)),
-        sectors={"delta_plus_deg": ONE_PHASE + TWO_PHASES, "delta_zero_deg": DELTA_ZERO},
+        np.where(three_phase, "ABC", SELECTOR.select(delta_plus, delta_zero, ground)),
+        sectors={"delta_plus_deg": SELECTOR.one_phase + SELECTOR.two_phases, "delta_zero_deg": SELECTOR.from_zero},
     )
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from faultrec.elements.directional import sectors
 from faultrec.elements.model import sector_of
-from faultrec.elements.voltage_angles import select_phases
+from faultrec.elements.voltage_angles import SELECTOR
 from faultrec.settings.model import Thresholds
 
 TO_GROUND = {
@@ -22,16 +22,16 @@ BETWEEN_PHASES = {"BC": [-17.4, 58.6, -18.2, 67.4], "CA": [120.3, 168.1, 176.1, 
 @pytest.mark.parametrize("kind", TO_GROUND)
 def test_the_papers_ground_faults(kind):
     plus, zero = np.transpose(TO_GROUND[kind])
-    assert set(select_phases(plus, zero, np.ones(len(plus), bool))) == {kind}
+    assert set(SELECTOR.select(plus, zero, np.ones(len(plus), bool))) == {kind}
 
 
 @pytest.mark.parametrize("kind", BETWEEN_PHASES)
 def test_the_papers_faults_between_phases(kind):
-    assert set(select_phases(np.array(BETWEEN_PHASES[kind]), np.zeros(4), np.zeros(4, bool))) == {kind}
+    assert set(SELECTOR.select(np.array(BETWEEN_PHASES[kind]), np.zeros(4), np.zeros(4, bool))) == {kind}
 
 
 def test_angles_that_name_different_phases_are_undecided():
-    assert list(select_phases(np.array([-60.0]), np.array([0.0]), np.array([True]))) == ["undecided"]
+    assert list(SELECTOR.select(np.array([-60.0]), np.array([0.0]), np.array([True]))) == ["undecided"]
 
 
 @pytest.mark.parametrize(
