@@ -1,18 +1,46 @@
 import csv
 import shutil
+import sys
 from dataclasses import replace
+from datetime import datetime
 
 import comtrade
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
-from benchmarks.spice import checks, converters, scoring, systems
+import faultrec
+from benchmarks import decision_times
+from benchmarks.spice import __main__ as command
+from benchmarks.spice import checks, converters, network, papers, recorder, scoring, systems
 from benchmarks.spice.generate import generate
 from benchmarks.spice.network import Case, Fault, simulate
 from benchmarks.spice.results import Result
 from benchmarks.spice.wind import DoublyFed
 
 needs_ngspice = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
+
+
+@pytest.fixture(scope="module")
+def generated(tmp_path_factory):
+    """The first case of each system."""
+    out = tmp_path_factory.mktemp("spice")
+    assert generate(out, seed=1, every=1000)
+    return out
+
+
+def printed(monkeypatch, main, *arguments):
+    monkeypatch.setenv("FAULTREC", f'"{sys.executable}" -m faultrec')
+    done = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    return done.exit_code, done.output
+
+
+def replayed(folder, case):
+    """The elements at M, with ideal instruments and the line's own impedances."""
+    recording = recorder.record(simulate(case), "m", np.random.default_rng(0), instrument_errors=False)
+    recorder.write_comtrade(folder / "m.cfg", "M", recording, datetime(2025, 1, 1))
+    wire, km = case.system.conductor, case.system.length_km
+    return faultrec.analyze(folder / "m.cfg", z1=wire.z1 * km, z0=wire.z0 * km).faults[0].elements
 
 
 @needs_ngspice
@@ -48,17 +76,55 @@ def test_the_checks_catch_a_converter_with_no_limiter(monkeypatch):
 
 
 @needs_ngspice
-def test_another_reader_finds_rated_voltage_and_then_the_labelled_fault(tmp_path):
-    assert generate(tmp_path, seed=1, every=1000)
-    rows = list(csv.DictReader((tmp_path / "truth.csv").read_text().splitlines()))
+def test_another_reader_finds_rated_voltage_and_then_the_labelled_fault(generated):
+    rows = list(csv.DictReader((generated / "truth.csv").read_text().splitlines()))
     assert len(rows) == 2 * len(systems.CASES)
     for row, kv in zip(rows, np.repeat([400, 230, 138, 220, 230], 2), strict=True):
-        record = comtrade.load(str(tmp_path / row["record"]))
+        record = comtrade.load(str(generated / row["record"]))
         volts, rate = np.array(record.analog[:3]), record.cfg.sample_rates[0][0]
         cycle = round(rate / record.frequency)
         assert np.sqrt(3 * np.mean(volts[:, :cycle] ** 2)) == pytest.approx(kv, rel=0.07)
         moved = np.abs(volts[:, cycle:] - volts[:, :-cycle]).max(axis=0) > 0.01 * kv
         assert 0 <= (np.argmax(moved) + cycle) / rate - float(row["inception_s"]) < 0.004
+
+
+@needs_ngspice
+def test_the_report_sets_measurements_beside_the_papers(generated, monkeypatch):
+    status, text = printed(monkeypatch, command.main, "report", generated, "--misses", "--cases")
+    assert status == 0
+    assert "error against the hand calculation" in text
+    assert "| `voltage_angles` | its own cases | 100% | 100.0% of 1 | half a cycle |" in text
+    assert f"| {papers.ANGLES[0].name} | 173.3 | 17" in text
+    assert "| AB | 0.5 | 0." in text
+
+
+@needs_ngspice
+def test_decision_times_measures_one_line_and_names_the_lines_there_are(generated, monkeypatch):
+    status, text = printed(monkeypatch, decision_times.main, generated, "--line", systems.PHASE_SELECTION)
+    median = next(line for line in text.splitlines() if line.startswith("| all |")).split(" / ")[1]
+    assert (status, float(median)) == (0, pytest.approx(0.625, abs=0.01))
+    assert "| `source_independent` | converter terminals | 99.3% | 100.0% of 1 | a cycle |" in text
+    status, text = printed(monkeypatch, decision_times.main, generated, "--line", "other")
+    assert status == 1
+    assert systems.WIND in text
+
+
+@needs_ngspice
+def test_the_transformers_angle_is_what_parts_delta_zero_from_its_paper(tmp_path, monkeypatch):
+    row = papers.ANGLES[0]
+    case = Case(systems.phase_selection(row.control, row.mva), Fault(row.type, row.place, 0, 0, 40))
+    assert replayed(tmp_path, case)["voltage_angles"].values["delta_zero_deg"] < row.delta_zero_deg - 5
+    monkeypatch.setattr(network, "TRANSFORMER_Z", systems.polar(0.1, 80))  # the line's angle
+    found = replayed(tmp_path, case)["voltage_angles"].values["delta_zero_deg"]
+    assert found == pytest.approx(row.delta_zero_deg, abs=0.5)
+
+
+@needs_ngspice
+def test_the_transformers_angle_is_what_parts_alpha_from_its_paper(tmp_path, monkeypatch):
+    case = Case(systems.line_138("active", 50), Fault("AG", 0.5, 100, 0, 40))
+    assert replayed(tmp_path, case)["additional_impedance"].values["location_pu"] > 0.65
+    monkeypatch.setattr(network, "TRANSFORMER_Z", systems.polar(0.1, 84))  # the line's zero-sequence angle
+    assert replayed(tmp_path, case)["additional_impedance"].values["location_pu"] == pytest.approx(0.5, abs=0.05)
 
 
 def test_grades_tell_undecided_from_wrong_and_pass_over_the_edge_of_the_zone():

@@ -19,7 +19,7 @@ def main() -> None:
 @click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
 @click.option("--every", type=click.IntRange(1), default=1, metavar="N", help="Run only every Nth case.")
 def generate(out: Path, seed: int, every: int) -> None:
-    """Write records, settings and truth.csv into the new folder OUT. Fails if a run fails its checks."""
+    """Write records, settings, truth.csv and checks.md into the new folder OUT. Fails if a check does."""
     if out.exists() and any(out.iterdir()):
         raise click.ClickException(f"{out} is not empty")
     try:
@@ -39,4 +39,5 @@ def report(out: Path, misses: bool, cases: bool) -> None:
     print_report(out, misses, cases)
 
 
-main()
+if __name__ == "__main__":
+    main()

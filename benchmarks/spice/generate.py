@@ -12,19 +12,21 @@ from . import checks
 from .network import ENDS, Run, System, simulate
 from .recorder import Recording, record, write_comtrade
 from .systems import CASES, SYNCHRONOUS
+from .tables import markdown
 from .wind import DoublyFed
 
 FIRST_FAULT = datetime(2025, 3, 10, 6)
 MINUTES_APART = 7
 CLOCK_ERROR_S = 0.03  # the most by which N's clock is off
+CHECKS_FILE = "checks.md"
 HAND_ERROR = "error against the hand calculation"
 
 
 def generate(out: Path, seed: int, every: int = 1) -> bool:
-    """Prints each system's worst figure for each check, and returns whether all are within bounds."""
+    """Prints and keeps each system's worst figure for each check, and returns whether all are within bounds."""
     bounds = checks.BOUNDS | {HAND_ERROR: checks.HAND_TOLERANCE}
-    print("| system | cases |", " | ".join(f"{name} (at most {bound})" for name, bound in bounds.items()), "|")
-    print("|---" * (2 + len(bounds)) + "|")
+    header = ["system", "cases", *(f"{name} (at most {bound})" for name, bound in bounds.items())]
+    summary: list[list[object]] = []
     rows: list[dict[str, object]] = []
     sound, first = True, 0
     for index, (name, build) in enumerate(CASES.items()):
@@ -41,8 +43,12 @@ def generate(out: Path, seed: int, every: int = 1) -> bool:
                     sound = False
                     print(f"{name}/{number:04}: {check} is {figure:.4f}, over {bounds[check]}", file=sys.stderr)
             rows += _write_records(out, number, run, np.random.default_rng([seed, index, number + 1]))
-        cells = (f"{worst[check]:.4f}" if worst.get(check) else "" for check in bounds)
-        print(f"| {name} | {len(cases[::every])} |", " | ".join(cells), "|", flush=True)
+        cells = (f"{worst[check]:.4f}" if worst.get(check) else "-" for check in bounds)
+        summary.append([name, len(cases[::every]), *cells])
+        print(f"{name}: done", file=sys.stderr)
+    text = markdown("The simulations' own checks: the worst run", header, summary)
+    (out / CHECKS_FILE).write_text(text, encoding="utf-8")
+    print(text)
     with (out / "truth.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()

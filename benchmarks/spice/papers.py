@@ -1,6 +1,25 @@
-"""Published results that the simulations repeat. docs/simulated-systems.md cites the papers."""
+"""Published results that the simulations repeat. docs/elements.md cites the papers."""
 
 from typing import NamedTuple
+
+
+class Claim(NamedTuple):
+    """A paper that gives no rate of success shows only cases that succeed, which counts as 100%."""
+
+    right_pct: float = 100
+    time: str = "none"
+    cycles: float | None = None
+    ground_ms: float | None = None
+    phase_ms: float | None = None
+
+
+CLAIMS = {
+    "voltage_angles": Claim(time="half a cycle", cycles=0.5),
+    "current_only": Claim(),
+    "source_independent": Claim(99.3, "a cycle", cycles=1),
+    "pure_fault": Claim(),
+    "additional_impedance": Claim(time="30 ms to ground, else 40", ground_ms=30, phase_ms=40),
+}
 
 
 class Angles(NamedTuple):
@@ -81,6 +100,7 @@ ANGLES = [
 # The column that depends most on the rating is run both ways.
 ANGLES += [row._replace(mva=50) for row in ANGLES if row.table == "VI" and row.place == 1]
 
+ALPHA_TYPES, ALPHA_PLACES, ALPHA_OHMS = ("AB", "ABG", "AG"), (0.5, 0.75), (1, 10, 100)  # its faults at 100 MW
 ALPHAS = [
     Alpha(50, "AB", 0.5, 0.502, 40),
     Alpha(50, "AB", 0.75, 0.752, 31),

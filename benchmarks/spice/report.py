@@ -4,38 +4,45 @@ from collections import Counter
 from pathlib import Path
 
 from . import claims, scoring
-from .results import VISIBLE_PU, Result, audit
+from .generate import CHECKS_FILE
+from .results import VISIBLE_PU, Result, audit, by_system, each_end_alone, grouped
+from .systems import CONVERTERS_ONLY, WIND
 from .tables import number, quantiles, share, table
 
 
 def report(out: Path, misses: bool, cases: bool) -> None:
-    every, paired = audit(out, "m") + audit(out, "n"), [result for result in audit(out, "mn") if result.visible]
+    every, paired = each_end_alone(out), [result for result in audit(out, "mn") if result.visible]
     alone = [result for result in every if result.visible]
-    print(f"{len(alone)} of {len(every)} records are scored: the rest move no voltage by {VISIBLE_PU} pu.\n")
+    print(f"{len(alone)} of {len(every)} records move a voltage by {VISIBLE_PU} pu or more, and are scored.\n")
+    if (checks := out / CHECKS_FILE).exists():
+        print(checks.read_text(encoding="utf-8"))
     for title, results in (("one end", alone), ("two ends", paired)):
         _conclusion(title, results)
         _location(title, results)
         if misses:
             _misses(title, results)
-    _elements("converter terminals", [result for result in alone if result.at_converter])
-    _elements("synchronous terminals", [result for result in alone if not result.at_converter])
+    plants = [result for result in alone if result.at_converter]
+    _elements("converter terminals", by_system(plants))
+    _elements("synchronous terminals", by_system(result for result in alone if not result.at_converter))
+    _elements("the type III farm", grouped((result for result in plants if result.system == WIND), _wind_state))
+    converters = (result for result in plants if result.system == CONVERTERS_ONLY)
+    _elements("the converters-only network", grouped(converters, lambda result: result.truth["control"]))
     _false_pickups(alone)
-    claims.claims(alone)
+    claims.claims(claims.trials(alone))
+    claims.printed_index(alone)
     claims.angles(every, cases)
     claims.alphas(every)
-    claims.mid_line_ratios(_by_system(alone))
+    claims.mid_line_ratios(grouped(alone, lambda result: f"{result.system}, {result.truth['terminal']}"))
 
 
-def _by_system(results: list[Result]) -> dict[str, list[Result]]:
-    systems: dict[str, list[Result]] = {}
-    for result in results:
-        systems.setdefault(result.system, []).append(result)
-    return systems
+def _wind_state(result: Result) -> str:
+    speed = "above" if float(result.truth["speed_pu"]) > 1 else "below"
+    return f"{speed} synchronous, {'crowbar' if result.truth['crowbar'] == 'True' else 'no crowbar'}"
 
 
 def _conclusion(title: str, results: list[Result]) -> None:
     rows = []
-    for system, records in (_by_system(results) | {"all": results}).items():
+    for system, records in (by_system(results) | {"all": results}).items():
         counts = Counter(pair for result in records for pair in scoring.grades(result).items())
         cells = [" / ".join(str(counts[question, grade]) for grade in scoring.GRADES) for question in scoring.QUESTIONS]
         rows.append([system, share(len(result.answer["faults"]) == 1 for result in records), *cells])
@@ -45,7 +52,7 @@ def _conclusion(title: str, results: list[Result]) -> None:
 
 def _location(title: str, results: list[Result]) -> None:
     rows = []
-    for system, records in (_by_system(results) | {"all": results}).items():
+    for system, records in (by_system(results) | {"all": results}).items():
         on_line = [result for result in records if result.on_line]
         located = [result for result in on_line if result.location]
         widths = ((result.location["high_pu"] - result.location["low_pu"]) / 2 for result in located)
@@ -69,30 +76,31 @@ def _misses(title: str, results: list[Result]) -> None:
         if len(result.answer["faults"]) != 1:
             notes.append(result.answer["error"] or f"{len(result.answer['faults'])} faults")
         if notes:
-            truth = result.truth
-            fault = f"{truth['fault_type']} {truth['r_ground_ohm']}/{truth['r_phase_ohm']} Ω at {result.place:g}"
+            fault = f"{result.type} {result.ohms[0]:g}/{result.ohms[1]:g} Ω at {result.place:g}"
             said = " ".join(number(result.location.get(key), 3) for key in ("low_pu", "pu", "high_pu"))
-            rows.append([truth["record"], fault, truth["control"], said, ", ".join(notes)])
+            rows.append([result.truth["record"], fault, result.truth["control"], said, ", ".join(notes)])
     table(f"Misses from {title} (bold: confidently wrong)", ["record", "fault", "control", "location", "miss"], rows)
 
 
-def _elements(title: str, results: list[Result]) -> None:
-    systems = _by_system(results)
-
+def _elements(title: str, groups: dict[str, list[Result]]) -> None:
     def cell(name: str, records: list[Result]) -> str:
         records = scoring.scored(name, records)
         times = quantiles(scoring.decision_times_ms(name, records), (0.5, 0.95), 0)
         return f"{share(scoring.is_right(name, result) for result in records)}; {times}" if records else "-"
 
-    names = scoring.TYPE_ELEMENTS + scoring.DIRECTION_ELEMENTS + scoring.DISTANCE_ELEMENTS
-    rows = [[f"`{name}`", *(cell(name, records) for records in systems.values())] for name in names]
-    table(f"Elements at {title}: right where they apply; median / p95 ms", ["element", *systems], rows)
+    labels = sorted(groups)
+    rows = [[f"`{name}`", *(cell(name, groups[label]) for label in labels)] for name in scoring.ELEMENTS]
+    table(f"Elements at {title}: right where they apply; median / p95 ms", ["element", *labels], rows)
 
 
 def _false_pickups(results: list[Result]) -> None:
-    systems = _by_system([result for result in results if result.clear_of_reach and not result.in_zone1])
+    places = {
+        "beyond the reach": [r for r in results if r.place > 0 and r.clear_of_reach and not r.in_zone1],
+        "on the relay's own bus": [result for result in results if result.place == 0],
+        "further behind": [result for result in results if result.place < 0],
+    }
     rows = [
-        [f"`{name}`", *(share(scoring.picks_up(name, result) for result in records) for records in systems.values())]
+        [f"`{name}`", *(share(scoring.picks_up(name, result) for result in records) for records in places.values())]
         for name in scoring.DISTANCE_ELEMENTS
     ]
-    table("Zone-1 pickups, passing or lasting, on faults beyond the reach or behind", ["element", *systems], rows)
+    table("Wrong zone-1 pickups, passing or lasting", ["element", *places], rows)

@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from .converters import CONTROLS, GridFollowing, GridForming
 from .network import TRANSFORMER_Z, Case, Conductor, Fault, Source, System
-from .papers import ALPHAS, ANGLES
+from .papers import ALPHA_OHMS, ALPHA_PLACES, ALPHA_TYPES, ALPHAS, ANGLES
 from .wind import DoublyFed
 
 PHASE_SELECTION, LINE_138, WIND, CONVERTERS_ONLY, SYNCHRONOUS = (
@@ -131,13 +131,16 @@ def _phase_selection_cases(rng: Generator) -> Iterator[Case]:
     yield from sweep(rng, 27, lambda _, number: phase_selection(controls[number % len(controls)], 50))
 
 
+def line_138_legs(kind: str, ohm: float) -> tuple[float, float]:
+    """Ground and phase ohms. The paper's resistance is the whole path of an AB fault, but each leg's with ground."""
+    return {"AB": (0, ohm / 2), "ABG": (ohm, ohm), "AG": (ohm, 0)}[kind]
+
+
 def _line_138_cases(rng: Generator) -> Iterator[Case]:
     def case(mva: float, kind: str, place: float, ohm: float) -> Case:
-        # The paper's resistance is the whole path between two phases, but each leg's when ground is involved.
-        ground, phase = {"AB": (0, ohm / 2), "ABG": (ohm, ohm), "AG": (ohm, 0)}[kind]
-        return Case(line_138("active", mva), Fault(kind, place, ground, phase, _point_on_wave(rng)))
+        return Case(line_138("active", mva), Fault(kind, place, *line_138_legs(kind, ohm), _point_on_wave(rng)))
 
-    for kind, place, ohm in itertools.product(["AB", "ABG", "AG"], [0.5, 0.75], [1, 10, 100]):
+    for kind, place, ohm in itertools.product(ALPHA_TYPES, ALPHA_PLACES, ALPHA_OHMS):
         yield case(100, kind, place, ohm)
     for row in ALPHAS:
         yield replace(case(row.mva, row.type, row.place, 100), paper_case=row.name)

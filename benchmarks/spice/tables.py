@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 
 
+def markdown(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = (f"| {' | '.join(map(str, row))} |\n" for row in (header, ["---"] * len(header), *rows))
+    return f"### {title}\n\n{''.join(lines)}"
+
+
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"### {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|")
-    print()
+    print(markdown(title, header, rows))
 
 
 def share(outcomes: Iterable[bool]) -> str:
