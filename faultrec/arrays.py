@@ -1,7 +1,10 @@
-"""Names for the array types, and two light forms of NumPy's functions. Time is always the last axis.
+"""Names for the array types, and a few small helpers. Time is always the last axis.
 
-`np.percentile`, `np.median` and a plain `np.unique` import `numpy.ma`, which takes as long as analysing a record.
+`np.percentile`, `np.median` and a plain `np.unique` import `numpy.ma`, which takes as long as analysing a record:
+use `percentile` and `distinct` on the way to a result.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +14,11 @@ Phasors = NDArray[np.complex128]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Words = NDArray[np.str_]
+
+
+def chunks(count: int, size: int = 2**14) -> Iterator[slice]:
+    """Pieces of a long axis, whose working arrays stay small and within the processor's cache."""
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
 def percentile(values: Floats, percent: float) -> float:

@@ -6,18 +6,18 @@ needs no whole number of samples a cycle. Angles are against `cos(2π·f·t)`, w
 
 from dataclasses import dataclass
 from functools import lru_cache
+from math import ceil
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from faultrec.arrays import Flags, Floats, Indices, Phasors
+from faultrec.arrays import Flags, Floats, Indices, Phasors, chunks
 from faultrec.signals.sequence import sequences
 from faultrec.signals.waveforms import Waveforms
 
 WINDOW_CYCLES = 1.125  # only the part beyond one cycle tells a decaying offset from the harmonics
 OFFSET_DECAY_CYCLES = 1.5  # X/R near 10; with a constant beside it, this covers slower decays too
 HIGHEST_HARMONIC = 13
-_CHUNK = 4096  # windows copied at a time, which bounds memory on long records
+_WINDOWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Track:
 
 
 def window_length(waveforms: Waveforms) -> int:
-    return int(np.ceil(WINDOW_CYCLES * waveforms.per_cycle))
+    return ceil(WINDOW_CYCLES * waveforms.per_cycle)
 
 
 def track_phasors(waveforms: Waveforms, ends: Indices, frequency_hz: float) -> Track:
@@ -67,14 +67,16 @@ def fit(waveforms: Waveforms, samples: Floats, ends: Indices, frequency_hz: floa
     """The fundamental, the misfit and the second harmonic's RMS of each row of `samples`, at each window."""
     length = window_length(waveforms)
     kernel = _kernel(length, round(frequency_hz * waveforms.step_s, 9))
-    sums, energy = np.empty((len(samples), len(ends), kernel.shape[1])), np.empty((len(samples), len(ends)))
-    for start in range(0, len(ends), _CHUNK):
-        chunk = slice(start, start + _CHUNK)
-        windows = sliding_window_view(samples, length, axis=1)[:, ends[chunk] - length + 1]
-        sums[:, chunk], energy[:, chunk] = windows @ kernel, np.einsum("pwn,pwn->pw", windows, windows)
-    fundamental = (sums[..., 0] - 1j * sums[..., 1]) * np.exp(-2j * np.pi * frequency_hz * waveforms.time_s[ends])
-    unexplained = np.maximum(energy - (sums[..., 4:] ** 2).sum(axis=2), 0)
-    return fundamental, np.sqrt(unexplained / (length - 4)), np.hypot(sums[..., 2], sums[..., 3])
+    shape = len(samples), len(ends)
+    fundamental, unexplained, second = np.empty(shape, complex), np.empty(shape), np.empty(shape)
+    for chunk in chunks(len(ends), _WINDOWS_AT_ONCE):
+        windows = samples.take(ends[chunk, None] + np.arange(1 - length, 1), axis=1)
+        sums = windows @ kernel
+        fundamental[:, chunk] = sums[..., 0] - 1j * sums[..., 1]
+        second[:, chunk] = np.hypot(sums[..., 2], sums[..., 3])
+        unexplained[:, chunk] = np.vecdot(windows, windows) - np.vecdot(sums[..., 4:], sums[..., 4:])
+    fundamental *= np.exp(-2j * np.pi * frequency_hz * waveforms.time_s[ends])
+    return fundamental, np.sqrt(np.maximum(unexplained, 0) / (length - 4)), second
 
 
 def measure_frequency(waveforms: Waveforms, first: int, last: int) -> float | None:
@@ -107,5 +109,5 @@ def _kernel(length: int, cycles_a_sample: float) -> Floats:
     turns = 2 * np.pi * cycles[:, None] * orders
     waves = np.sqrt(2) * np.stack([np.cos(turns), np.sin(turns)], axis=2).reshape(length, -1)
     model = np.column_stack([np.ones(length), np.exp(-cycles / OFFSET_DECAY_CYCLES), waves])
-    solution = np.linalg.solve(model.T @ model, model.T)
-    return np.column_stack([solution[2:6].T, np.linalg.qr(model[:, :4])[0]])
+    wanted = np.linalg.solve(model.T @ model, np.eye(model.shape[1])[:, 2:6])
+    return np.column_stack([model @ wanted, np.linalg.qr(model[:, :4])[0]])

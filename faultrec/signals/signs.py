@@ -1,7 +1,6 @@
 """What a change in the phasors looks like: a fault, or something that only resembles one."""
 
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,8 +20,7 @@ OPEN = 0.1  # a pole that keeps less of its current than this has opened
 INRUSH_SECOND_HARMONIC = 0.15  # the usual setting of a transformer relay's restraint
 
 
-@dataclass(frozen=True)
-class Levels:
+class Levels(NamedTuple):
     """The record's own scale."""
 
     healthy_v: float  # RMS to ground; 0 without voltages

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faultrec.arrays import Floats, Indices
+from faultrec.arrays import Flags, Floats, Indices, chunks
 from faultrec.signals.waveforms import Waveforms, runs
 
 SMALLEST_VOLTAGE_STEP = 0.01  # of the healthy voltage: under a tap change
@@ -16,15 +16,10 @@ class Steps:
     def __init__(self, waveforms: Waveforms, frequency_hz: float, healthy_v: float, least_a: float) -> None:
         self._waveforms = waveforms
         period = 1 / (frequency_hz * waveforms.step_s)
-        flowing = self._recent_rms(np.sqrt((waveforms.currents**2).sum(axis=0)))
         self._changes = [self._change(waveforms.currents, period)]
-        smallest = [SMALLEST_CURRENT_STEP * flowing + least_a]
         if waveforms.has_voltages:
             self._changes.append(self._change(waveforms.voltages, period))
-            smallest.append(np.full(1, SMALLEST_VOLTAGE_STEP * np.sqrt(3) * healthy_v))
-        abrupt = np.zeros(len(flowing), dtype=bool)
-        for change, least in zip(self._changes, smallest, strict=True):
-            abrupt |= change > np.maximum(least, OVER_BACKGROUND * self._recent_rms(change))
+        abrupt = np.concatenate([self._abrupt(chunk, healthy_v, least_a) for chunk in chunks(len(waveforms.time_s))])
         starts = runs(abrupt)[:, 0]
         self.samples: Indices = starts[np.diff(starts, prepend=-len(abrupt)) > waveforms.cycles(0.3)]
 
@@ -66,18 +61,33 @@ class Steps:
         near, far = np.sin((1 - part) * turn) / np.sin(turn), np.sin(part * turn) / np.sin(turn)
         reach = whole + 1 + lag
         change = np.zeros(samples.shape[1])
-        for row in samples if len(change) > reach else ():
-            difference = row[whole + 1 :] - near * row[1:-whole] - far * row[: -whole - 1]
-            change[reach:] += (difference[lag:] - difference[:-lag]) ** 2
+        for chunk in chunks(len(change) - reach):
+            rows = samples[:, chunk.start : chunk.stop + reach]
+            difference = rows[:, whole + 1 :] - near * rows[:, 1:-whole] - far * rows[:, : -whole - 1]
+            squares = ((difference[:, lag:] - difference[:, :-lag]) ** 2).sum(axis=0)
+            change[reach:][chunk] = np.sqrt(squares) / (2 * np.sin(lag * turn / 2))
         # Where there is no cycle to look back on, assume the level that follows, or noise would begin with a step.
         for hole in [-1, *np.flatnonzero(~self._waveforms.usable)]:
             following = change[hole + reach + 1 :][: 2 * lag]
             change[max(hole, 0) : hole + reach + 1] = following.min() if following.size else 0
-        return np.asarray(np.sqrt(change) / (2 * np.sin(lag * turn / 2)))
+        return change
 
-    def _recent_rms(self, values: Floats) -> Floats:
-        """Over half a cycle that ends a quarter of a cycle ago, so that a slow onset does not hide itself."""
+    def _abrupt(self, chunk: slice, healthy_v: float, least_a: float) -> Flags:
+        """Where a change is large enough to matter, and stands out from the recent ones."""
+        # Half a cycle that ends a quarter of a cycle ago, so that a slow onset does not hide itself.
         length, lag = self._waveforms.cycles(0.5), self._waveforms.cycles(0.25)
-        weights = np.concatenate([np.zeros(lag), np.full(length, 1 / length)])
-        padded = np.concatenate([np.full(len(weights) - 1, values[0]), values])
-        return np.asarray(np.sqrt(np.convolve(padded**2, weights, "valid")))
+        earlier = np.arange(chunk.start - length + 1, chunk.stop) - lag
+
+        def recent_rms(rows: Floats) -> Floats:
+            squares = (rows.take(earlier, axis=1, mode="clip") ** 2).sum(axis=0)
+            return np.asarray(np.sqrt(np.convolve(squares, np.full(length, 1 / length), "valid")))
+
+        smallest = (
+            SMALLEST_CURRENT_STEP * recent_rms(self._waveforms.currents) + least_a,
+            SMALLEST_VOLTAGE_STEP * np.sqrt(3) * healthy_v,
+        )
+        abrupt = [
+            change[chunk] > np.maximum(least, OVER_BACKGROUND * recent_rms(change[None]))
+            for change, least in zip(self._changes, smallest, strict=False)
+        ]
+        return np.asarray(np.any(abrupt, axis=0))

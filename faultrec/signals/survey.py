@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -38,16 +38,14 @@ class FaultSpan:
     evolves: bool = False  # it ends by becoming the next fault
 
 
-@dataclass(frozen=True)
-class Disturbance:
+class Disturbance(NamedTuple):
     """Something that happened and is not a fault."""
 
     kind: Look
     time_s: float
 
 
-@dataclass(frozen=True, eq=False)
-class Survey:
+class Survey(NamedTuple):
     waveforms: Waveforms
     levels: Levels
     faults: tuple[FaultSpan, ...]
@@ -64,7 +62,10 @@ def survey(waveforms: Waveforms, thresholds: Thresholds, path: str) -> Survey:
     if waveforms.has_voltages and not levels.healthy_v:
         note = "The voltage channels hold no power-frequency signal, so the record is treated as having no voltages."
         waveforms = replace(
-            waveforms, voltages=0 * waveforms.voltages, has_voltages=False, warnings=(*waveforms.warnings, note)
+            waveforms,
+            voltages=np.zeros(waveforms.voltages.shape),
+            has_voltages=False,
+            warnings=(*waveforms.warnings, note),
         )
         return survey(waveforms, thresholds, path)
     found = list(_Walk(waveforms, track, levels, thresholds, frequency_hz))

@@ -1,17 +1,22 @@
 """A circuit's samples on an even time grid, in order of rotation."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from math import ceil, floor
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from faultrec.arrays import Flags, Floats, Indices
-from faultrec.circuits.model import Circuit
+from faultrec.arrays import Flags, Floats, Indices, chunks
+from faultrec.circuits.model import Circuit, Phases
 from faultrec.errors import InputError
 
 FEWEST_PER_CYCLE = 7.5  # under eight samples a cycle, a decaying offset cannot be told from the fundamental
 ENOUGH_PER_CYCLE = 64  # faster records are averaged down to between this and twice this
 LONGEST_BRIDGE_CYCLES = 0.3  # a spline across a longer hole would invent the waveform
 JITTER_CYCLES = 2e-4  # 0.07°: time stamps rounded to a microsecond still count as even
+_SPLINE_REACH = 64  # a sample's pull on a spline at least halves at each knot, so beyond this it is lost in rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +39,7 @@ class Waveforms:
     rotation: str = "ABC"
     warnings: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def per_cycle(self) -> float:
         return round(1 / (self.step_s * self.nominal_hz), 6)  # or rounding error could change a window's length
 
@@ -44,35 +49,37 @@ class Waveforms:
 
 
 def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
-    """Resample only where the record needs it: uneven times, skew or missing samples."""
-    order = [0, 2, 1] if circuit.rotation == "ACB" else [0, 1, 2]
+    """Resample only for uneven times, skew or missing samples. Otherwise the arrays may be the circuit's own."""
     groups = [group for group in (circuit.currents, circuit.voltages) if group is not None]
-    rows = [group.values[phase] for group in groups for phase in order]
-    skews_s = [group.skew_s[phase] for group in groups for phase in order]
+    sets = [group.values for group in groups]
     time_s, cycle_s, warnings = circuit.time_s, 1 / circuit.nominal_hz, []
 
     step_s = _usual_step(time_s, cycle_s, path)
-    complete = np.logical_and.reduce([np.isfinite(row) for row in rows])
-    off_grid_s = np.abs(time_s - np.linspace(time_s[0], time_s[-1], len(time_s))).max() + max(map(abs, skews_s))
+    complete = np.all([np.isfinite(values).all(axis=0) for values in sets], axis=0)
+    largest_skew_s = max(abs(skew_s) for group in groups for skew_s in group.skew_s)
+    off_grid_s = np.abs(time_s - np.linspace(time_s[0], time_s[-1], len(time_s))).max() + largest_skew_s
     if complete.all() and off_grid_s < JITTER_CYCLES * cycle_s:
         step_s, usable = float(time_s[-1] - time_s[0]) / (len(time_s) - 1), complete
     else:
         fast = np.diff(time_s) <= cycle_s / FEWEST_PER_CYCLE
         # Slow sections are left out whole: many recorders fill them with RMS values.
         known = complete & (np.append(fast, False) | np.append(False, fast))
-        rows = [np.where(known, row, np.nan) if not fast.all() else row for row in rows]
         grid_s, usable = _grid(time_s[known], step_s, cycle_s, path)
-        rows = [_resampled(time_s + skew, row, grid_s) * usable for row, skew in zip(rows, skews_s, strict=True)]
+        sets = [_resampled(group, time_s, fast.all() | known, grid_s, usable) for group in groups]
         warnings = _resampling_warnings(time_s, complete, grid_s, usable, step_s, cycle_s)
         time_s = grid_s
 
     block = max(1, int(cycle_s / step_s / ENOUGH_PER_CYCLE))
-    samples = np.array([_blocks(row, block).mean(axis=1) for row in rows])
+    if block > 1:
+        sets = [_blocks(values, block).mean(axis=-1) for values in sets]
+        time_s, usable = _blocks(time_s, block).mean(axis=-1), _blocks(usable, block).all(axis=-1)
+    if circuit.rotation == "ACB":
+        sets = [values[[0, 2, 1]] for values in sets]
     return Waveforms(
-        time_s=_blocks(time_s, block).mean(axis=1),
-        voltages=samples[3:] if circuit.voltages else np.zeros_like(samples),
-        currents=samples[:3],
-        usable=usable[: samples.shape[1] * block].reshape(-1, block).all(axis=1),
+        time_s=time_s,
+        voltages=sets[1] if circuit.voltages else np.zeros(sets[0].shape),
+        currents=sets[0],
+        usable=usable,
         step_s=step_s * block,
         nominal_hz=circuit.nominal_hz,
         has_voltages=circuit.voltages is not None,
@@ -86,12 +93,15 @@ def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
 
 def runs(flags: Flags) -> Indices:
     """The start and the end, exclusive, of each run of True: (runs, 2)."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(flags) + 2, dtype=bool)  # several times faster than `np.diff` pads
+    padded[1:-1] = flags
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def _usual_step(time_s: Floats, cycle_s: float, path: str) -> float:
     steps_s = np.diff(time_s)
-    fast = np.sort(steps_s[steps_s <= cycle_s / FEWEST_PER_CYCLE])
+    steps_s.sort()
+    fast = steps_s[: np.searchsorted(steps_s, cycle_s / FEWEST_PER_CYCLE, "right")]
     if fast.sum() < 1.5 * cycle_s:
         if time_s[-1] - time_s[0] < 2 * cycle_s:
             lasts_ms = 1000 * (time_s[-1] - time_s[0])
@@ -114,18 +124,23 @@ def _grid(known_s: Floats, step_s: float, cycle_s: float, path: str) -> tuple[Fl
     if not stretches:
         raise InputError(f"{path}: so many samples are missing that no 1.5 cycles in a row are left")
     # Each stretch gets one sample more, marked unusable, to keep it apart from the next.
-    pieces = [
-        np.arange(np.ceil(start / step_s - 1e-6), np.floor(stop / step_s + 1e-6) + 2) for start, stop in stretches
-    ]
+    pieces = [np.arange(ceil(start / step_s - 1e-6), floor(stop / step_s + 1e-6) + 2) for start, stop in stretches]
     usable = np.concatenate([piece < piece[-1] for piece in pieces])
     return np.concatenate(pieces)[:-1] * step_s, usable[:-1]
 
 
-def _resampled(time_s: Floats, values: Floats, grid_s: Floats) -> Floats:
+def _resampled(phases: Phases, time_s: Floats, trusted: Flags, grid_s: Floats, usable: Flags) -> Floats:
     from scipy.interpolate import CubicSpline  # slow to import, and most records never come here
 
-    known = np.isfinite(values)
-    return np.asarray(CubicSpline(time_s[known], values[known])(grid_s))
+    resampled = np.empty((3, len(grid_s)))
+    for row, values, skew_s in zip(resampled, phases.values, phases.skew_s, strict=True):
+        known = np.flatnonzero(trusted & np.isfinite(values))
+        known_s = time_s[known] + skew_s
+        for chunk in chunks(len(grid_s)):
+            first, last = np.searchsorted(known_s, grid_s[chunk][[0, -1]])
+            near = slice(max(first - _SPLINE_REACH, 0), last + _SPLINE_REACH)
+            row[chunk] = CubicSpline(known_s[near], values[known[near]])(grid_s[chunk]) * usable[chunk]
+    return resampled
 
 
 def _resampling_warnings(
@@ -145,5 +160,5 @@ def _resampling_warnings(
     return warnings
 
 
-def _blocks(values: Floats, size: int) -> Floats:
-    return values[: len(values) // size * size].reshape(-1, size)
+def _blocks(values: NDArray[Any], size: int) -> NDArray[Any]:
+    return values[..., : values.shape[-1] // size * size].reshape(*values.shape[:-1], -1, size)
