@@ -17,9 +17,9 @@ _ONSET_WARNINGS = {
 }
 
 
-def analyse(end: End, remote: Sighting | None = None) -> Analysis:
-    """Raises InputError if `remote` is not the same event from the opposite end."""
-    local = sight(end)
+def analyse(end: End, remote: Sighting | None = None, local: Sighting | None = None) -> Analysis:
+    """Raises InputError if `remote` is not the same event from the opposite end. `local` saves a `sight(end)`."""
+    local = local or sight(end)
     # A weak end may not notice a fault at all, and then the far end's record is still evidence.
     pairs = match_faults(local, remote) if remote and local.faults else {}
     if isinstance(pairs, str):

@@ -82,10 +82,10 @@ class _Opened:
         warning = job.warning
         if remote:
             try:
-                return analyse(self.end, remote)
+                return analyse(self.end, remote, self.sighting)
             except InputError as error:  # a duplicate's own settings may rule out its original's partner
                 warning = f"Analysed alone: {str(error).rstrip('.')}."
-        analysis = analyse(self.end, None)
+        analysis = analyse(self.end, None, self.sighting)
         return replace(analysis, warnings=(*analysis.warnings, warning)) if warning else analysis
 
     def result(self, job: Job, remote: Sighting | None) -> Result:

@@ -1,7 +1,7 @@
 """A circuit: three currents and, where the record has them, the three voltages that go with them."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from faultrec.arrays import Floats
 
@@ -17,8 +17,7 @@ class Phases:
     positions: tuple[int, ...] = ()  # of `ids` in `Record.analog`
 
 
-@dataclass(frozen=True)
-class Doubt:
+class Doubt(NamedTuple):
     """Something in the measurement that may make an answer wrong."""
 
     kind: Literal["polarity", "phasing", "clipping", "ratio", "dead_channel"]
@@ -41,8 +40,7 @@ class Circuit:
     warnings: tuple[str, ...] = ()  # what was assumed; the doubts' messages are not repeated here
 
 
-@dataclass(frozen=True)
-class CircuitSummary:
+class CircuitSummary(NamedTuple):
     """One circuit of a record, without its samples."""
 
     name: str

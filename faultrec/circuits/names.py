@@ -4,12 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, permutations
 from typing import NamedTuple
 
 from faultrec.circuits.vocabulary import Quantity, fold, vocabulary, words_of
-from faultrec.records.model import AnalogChannel
 
 Terminals = tuple[tuple[int, ...], ...]
 """What each channel measures: (0,) is phase A, and (0, 1) is A less B."""
@@ -38,6 +37,15 @@ class ChannelSet:
         return len(self.terminals[0]) == 2
 
 
+class Labels(NamedTuple):
+    """What a header says of one channel."""
+
+    id: str
+    phase: str
+    circuit: str
+    quantity: Quantity | None
+
+
 class _Reading(NamedTuple):
     """One way to see a phase in a channel's labels."""
 
@@ -46,13 +54,14 @@ class _Reading(NamedTuple):
     evidence: int
 
 
-def candidate_sets(channels: Sequence[AnalogChannel], quantities: Sequence[Quantity | None]) -> list[ChannelSet]:
+@lru_cache(maxsize=32)  # an audit meets the same labels in each of a recorder's files
+def candidate_sets(channels: tuple[Labels, ...]) -> tuple[ChannelSet, ...]:
     """Every set that the labels allow, best first. A channel may be in several."""
     families: dict[tuple[Quantity, str], dict[str, list[_Reading]]] = defaultdict(lambda: defaultdict(list))
-    for position, (channel, quantity) in enumerate(zip(channels, quantities, strict=True)):
-        if quantity:
+    for position, channel in enumerate(channels):
+        if channel.quantity:
             for pattern, mark, rest, evidence in _readings(channel):
-                families[quantity, pattern][mark].append(_Reading(position, rest, evidence))
+                families[channel.quantity, pattern][mark].append(_Reading(position, rest, evidence))
     best: dict[frozenset[int], tuple[tuple[int, ...], Quantity, Terminals, Sequence[_Reading]]] = {}
     for (quantity, pattern), by_mark in families.items():
         for terminals, members in _sets_in(by_mark, quantity) if len(by_mark) > 1 else ():
@@ -65,7 +74,7 @@ def candidate_sets(channels: Sequence[AnalogChannel], quantities: Sequence[Quant
             if positions not in best or rank > best[positions][0]:
                 best[positions] = (rank, quantity, terminals, members)
     ranked = sorted(best.values(), key=lambda entry: entry[0], reverse=True)
-    return [_described(quantity, terminals, members) for _, quantity, terminals, members in ranked]
+    return tuple(_described(quantity, terminals, members) for _, quantity, terminals, members in ranked)
 
 
 def shared_words(names: Sequence[str]) -> tuple[str, ...]:
@@ -82,7 +91,7 @@ def _described(quantity: Quantity, terminals: Terminals, members: Sequence[_Read
     return ChannelSet(quantity, positions, terminals, words, role, min(member.evidence for member in members))
 
 
-def _readings(channel: AnalogChannel) -> Iterator[tuple[str, str, str, int]]:
+def _readings(channel: Labels) -> Iterator[tuple[str, str, str, int]]:
     """Each (pattern, mark, rest of the name, evidence). The channels of a set share a pattern."""
     known = vocabulary()
     name = _TWO_CONDUCTORS.sub("", fold(channel.id))

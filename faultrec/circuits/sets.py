@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from faultrec.arrays import percentile
-from faultrec.circuits.names import ChannelSet, candidate_sets, shared_words
+from faultrec.circuits.names import ChannelSet, Labels, candidate_sets, shared_words
 from faultrec.circuits.survey import Survey
 from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary
 
 
 def find_sets(survey: Survey) -> list[ChannelSet]:
     """Sets of voltages and of currents in the file's order, no channel in two of them."""
-    candidates = candidate_sets(survey.record.analog, [unit.quantity for unit in survey.units])
+    described = zip(survey.record.analog, survey.units, strict=True)
+    candidates = candidate_sets(tuple(Labels(c.id, c.phase, c.circuit, unit.quantity) for c, unit in described))
     found: list[ChannelSet] = []
     for quantity in QUANTITIES:
         named = _disjoint(survey, [candidate for candidate in candidates if candidate.quantity == quantity])

@@ -4,10 +4,9 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Quantity = Literal["voltage", "current"]
 QUANTITIES: tuple[Quantity, ...] = ("voltage", "current")
@@ -49,8 +48,7 @@ class Words:
         return re.sub(self._source, " ", spaced) if spaced else ""
 
 
-@dataclass(frozen=True)
-class Vocabulary:
+class Vocabulary(NamedTuple):
     alphabets: tuple[tuple[str, ...], ...]
     backward_pairs: tuple[str, ...]
     marks: frozenset[str]  # every symbol of every alphabet

@@ -4,8 +4,8 @@ The dates are kept from `Cfg`, which takes the year 24 literally and raises on a
 """
 
 import re
-from dataclasses import dataclass
 from itertools import takewhile
+from typing import NamedTuple
 
 import comtrade
 
@@ -20,8 +20,7 @@ _MAX_LINES = 4 * MAX_CHANNELS  # room for blank lines and many rates; no header 
 _COUNTS = re.compile(r"(?:\d*A?,)?(\d{1,12})A(?:,(\d{1,12})D)?|\d+,(\d{1,12}),(\d{1,12})", re.ASCII)
 
 
-@dataclass(frozen=True)
-class Header:
+class Header(NamedTuple):
     station: str
     recorder: str
     revision: int

@@ -3,9 +3,9 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from faultrec.errors import InputError
 from faultrec.records.storage import ARCHIVE_SUFFIXES, Archive, Container, File, Folder, open_archive, split_suffix
@@ -15,8 +15,7 @@ SIDE_SUFFIXES = (".hdr", ".inf", ".dmf", ".xml", ".rio")
 _NAMES_SHOWN = 10
 
 
-@dataclass(frozen=True)
-class RecordFiles:
+class RecordFiles(NamedTuple):
     header: File  # a .cfg, a .cff or a PSCAD .inf
     data: tuple[File, ...]  # empty when it is missing, or is part of the header's file
     side: dict[str, File]

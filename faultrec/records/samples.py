@@ -1,9 +1,8 @@
 """The rows of a COMTRADE data file, text or binary, still in the recorder's own counts."""
 
 import math
-from dataclasses import dataclass
 from io import BufferedIOBase, BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,8 +19,7 @@ _PADDING = b"\x1a\0\r\n "
 _TEXT_BYTES = b"0123456789,+-.eE \t\r\n"
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """What the header says of the data."""
 
     kind: str
@@ -30,8 +28,7 @@ class Layout:
     rows: int  # never trusted for an allocation
 
 
-@dataclass(frozen=True)
-class Samples:
+class Samples(NamedTuple):
     kind: str  # as found
     numbers: Floats
     stamps: Floats  # NaN where absent

@@ -4,11 +4,10 @@ import os
 import stat
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
 from functools import lru_cache, partial
 from io import BufferedIOBase
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import TYPE_CHECKING, NamedTuple, Protocol, cast
 
 from faultrec.errors import InputError
 from faultrec.records.limits import check_size
@@ -19,8 +18,7 @@ if TYPE_CHECKING:
 ARCHIVE_SUFFIXES = (".zip", ".zic")
 
 
-@dataclass(frozen=True)
-class File:
+class File(NamedTuple):
     name: str  # within its container
     size: int  # unpacked
     on_disk: Path  # itself, or the zip that holds it

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,7 @@ class Wiring:
     side_vt_ratio: float | None = None
 
 
-@dataclass(frozen=True)
-class ChannelGroup:
+class ChannelGroup(NamedTuple):
     """Channels that a side file says belong together, as positions in `Record.analog`, in the order A, B, C."""
 
     name: str
@@ -96,8 +95,7 @@ class ChannelGroup:
     voltages: tuple[int, ...]  # empty when the side file names none
 
 
-@dataclass(frozen=True)
-class Overrides:
+class Overrides(NamedTuple):
     """The command options, as typed."""
 
     z1: str | None = None  # primary ohms, whole line: "8.95+50.8j", "8.95+j50.8" or "51.6@80"
@@ -106,8 +104,7 @@ class Overrides:
     circuit: str | None = None
 
 
-@dataclass(frozen=True)
-class Origin:
+class Origin(NamedTuple):
     """Where one value came from, in words fit to print."""
 
     key: str
