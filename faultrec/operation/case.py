@@ -3,6 +3,7 @@
 from faultrec.operation import places as at
 from faultrec.operation.episodes import Episode, Scene
 from faultrec.operation.finding import (
+    EARLIER_RECORD,
     FAR_RECORD,
     LONGER_RECORD,
     OTHER_RECORD,
@@ -19,7 +20,6 @@ from faultrec.operation.relay import Trip
 BREAKER_S = 0.04  # two cycles: few breakers are faster, so a trip came at least this long before the interruption
 LONG_ZONE2_S = 0.5  # zone 2 is commonly set anywhere from 0.25 s to this
 LINE_DATA = "The line's impedances (--z1 and --z0, or faultrec.toml)."
-WIRED_TRIP = "That the trip channel was wired to a relay in service: if it was, name it under [digital] as trip."
 
 
 def more_data(scene: Scene) -> list[str]:
@@ -78,7 +78,9 @@ class Case:
                     f"{did}; nothing shows whether the relay or the breaker took the time.", TRIP_CHANNEL
                 )
         if not scene.relay.outputs:
-            return undetermined(f"The record shows {self.fault}, but no trip channel and no opening.", TRIP_CHANNEL)
+            return undetermined(
+                f"The record shows {self.fault}, but no opening and no usable trip channel.", TRIP_CHANNEL
+            )
         if episode.unheeded:
             operated = named([episode.unheeded.signal])
             return undetermined(f"{operated} operated for {self.fault}, but no trip output followed.", TRIP_CHANNEL)
@@ -98,23 +100,8 @@ class Case:
             summary = f"{did}, yet it went with the line still in service, as one on a tap or off the line would."
             return undetermined(summary, *more_data(scene), OTHER_RECORD)
         lasted = f"{'at least ' * (self.episode.cleared_s is None or not self.episode.timed)}{ms(lasted_s)}"
-        if self.episode.cleared_s is None and not self._silence_is_witnessed():
-            summary = (
-                f"No trip is recorded for {self.fault}, which lasted {lasted}; but nothing shows that a relay was "
-                "connected, so this may be a simulation, a test file or an unwired input."
-            )
-            return undetermined(summary, WIRED_TRIP, LONGER_RECORD)
         return self._excuse(did, lasted_s) or Finding(
             "failure_to_trip", f"{did}, which lasted {lasted}; {ms(allowed_s)} is allowed."
-        )
-
-    def _silence_is_witnessed(self) -> bool:
-        """A trip channel that stays at 0 says nothing by itself: so does one with no relay behind it."""
-        relay = self.scene.relay
-        return (
-            "trip" in self.scene.scheme.digital
-            or any(signal not in relay.outputs and signal.role != "reclose" for signal in relay.signals)
-            or any(channel.values().any() for channel in self.scene.end.record.digital)
         )
 
     def _excuse(self, did: str, waited_s: float) -> Finding | None:
@@ -168,8 +155,8 @@ class Case:
         shown = episode.cleared_s is not None and scene.last_s >= episode.cleared_s + 2 * BREAKER_S
         if shown and at.cleared_by_others(scene, episode):
             return Finding("correct_restraint", f"The breaker stayed closed through {self.fault}.")
-        return undetermined(f"The record shows {self.fault}, but no trip channel.", TRIP_CHANNEL)
+        return undetermined(f"The record shows {self.fault}, but no usable trip channel.", TRIP_CHANNEL)
 
     def _began_unseen(self) -> Finding:
         summary = f"The record shows {self.fault} but not its beginning, so the response cannot be timed."
-        return undetermined(summary, "A record or an event log that shows when the fault began.")
+        return undetermined(summary, EARLIER_RECORD)

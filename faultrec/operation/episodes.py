@@ -7,7 +7,7 @@ from math import inf, nextafter
 from typing import TYPE_CHECKING, NamedTuple
 
 from faultrec.operation.breaker import Breaker
-from faultrec.operation.channels import Signal, read_signals
+from faultrec.operation.channels import TRIP_ROLES, Signal, read_signals
 from faultrec.operation.relay import OUTPUT_LAG_S, Relay, Trip
 from faultrec.settings.stated import DEFAULT
 
@@ -26,15 +26,25 @@ class Scene:
     def __init__(self, end: End, far_saw_fault: bool | None) -> None:
         self.end, self.far_saw_fault = end, far_saw_fault
         self.scheme, self.zones = end.settings.scheme, end.settings.zones
-        self.relay = Relay(read_signals(end.record, end.circuit, self.scheme.digital))
         self.breaker = Breaker(end.survey)
         self.cycle_s = 1 / end.survey.waveforms.nominal_hz
         self.last_s = float(end.survey.waveforms.time_s[-1])
+        signals = read_signals(end.record, end.circuit, self.scheme.digital)
+        self.unwired = Relay(signals).outputs if self._looks_unwired(signals) else []
+        self.relay = Relay([] if self.unwired else signals)
         self.has_pilot = self.relay.used_pilot if self.scheme.pilot is None else self.scheme.pilot
 
     def states(self, key: str) -> bool:
         """Whether a setting whose key starts so was given, as against left at its default."""
         return any(origin.key.startswith(key) and origin.source != DEFAULT for origin in self.end.settings.origins)
+
+    def _looks_unwired(self, signals: Sequence[Signal]) -> bool:
+        """Every input stays at 0, and either none could vouch for the trip's, or one should have been at 1."""
+        if "trip" in self.scheme.digital or any(channel.values().any() for channel in self.end.record.digital):
+            return False
+        roles = {signal.role for signal in signals} - {*TRIP_ROLES, "reclose"}
+        first, last = (set(self.breaker.conducting(time_s)) for time_s in (0, self.last_s - 1.5 * self.cycle_s))
+        return not roles or bool(first if "breaker_closed" in roles else first - last)
 
 
 class Episode(NamedTuple):

@@ -9,6 +9,7 @@ from faultrec.operation.model import Cause, Outcome
 TRIP_CHANNEL = "The channel that carries this line's trip, named under [digital] as trip."
 FAR_RECORD = "The far end's record (--remote)."
 LONGER_RECORD = "A longer record, or the relay's event log."
+EARLIER_RECORD = "A record or an event log that shows when the fault began."
 OTHER_RECORD = "The record or event log of the protection that opened the breaker."
 
 

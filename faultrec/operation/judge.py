@@ -135,6 +135,11 @@ def _of_channels(scene: Scene, tripped: bool) -> Iterator[str]:
         yield f"No trip on {named(relay.outputs)}."
         if not any(signal.rises_s or signal.falls_s for signal in relay.signals):
             yield "No known channel changes in this record: make sure that the trip is wired to the recorder."
+    elif scene.unwired:
+        yield (
+            "Every digital channel stays at 0, as in a simulator's export or with unwired inputs, so the silence of "
+            f"{named(scene.unwired)} proves nothing. Only the currents show what the breaker did."
+        )
     elif not tripped:
         yield "No channel is known to carry this circuit's trip, so only the currents show what the breaker did."
     if not tripped and (operated := [s for s in relay.trips if s.rises_s and s not in relay.outputs]):

@@ -26,6 +26,9 @@ def judge_fault(scene: Scene, episode: Episode) -> Finding:
         return Finding("undetermined", summary, (WIRING, *more_data(scene)), suspects=(doubt,))
     if finding.outcome == "slow_trip" and places == ["zone1"] and not scene.states("zones.reach1"):
         return finding._replace(evidence=(f"Zone 1 is taken to reach {scene.zones.reach_pu[0]:g} pu, the default.",))
+    if finding.outcome == "unnecessary_trip" and "behind" in places and not episode.fault.both_ends:
+        caveat = "This takes the CTs to point into the line. If all three are reversed, the fault was ahead."
+        return finding._replace(evidence=(caveat,))
     return finding
 
 

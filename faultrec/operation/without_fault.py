@@ -1,9 +1,19 @@
 """Judge a record, or a trip, with no fault in it."""
 
+from math import inf
+
 import numpy as np
 
 from faultrec.operation.episodes import ONE_TRIP_S, Episode, Scene
-from faultrec.operation.finding import FAR_RECORD, OTHER_RECORD, TRIP_CHANNEL, Finding, named, undetermined
+from faultrec.operation.finding import (
+    EARLIER_RECORD,
+    FAR_RECORD,
+    OTHER_RECORD,
+    TRIP_CHANNEL,
+    Finding,
+    named,
+    undetermined,
+)
 from faultrec.operation.interruption import judge_interruption
 from faultrec.operation.relay import Trip
 from faultrec.signals.phasors import measure_frequency, track_phasors
@@ -17,6 +27,8 @@ CURRENT_UNBALANCE = 0.1  # of I1: an untransposed line gives less, and sensitive
 FREQUENCY_OFF = 0.01  # load shedding starts at about this
 INRUSH_DIP = 0.75  # energising a transformer from a weak source seldom takes a fifth off the voltage
 LASTING_S = 3.0  # inrush and swings go on for seconds
+ZONES = ("zone1", "zone2", "zone3", "zone4")
+FAULT_LAG_DEG = 50  # a load lags by less, and a fault by about the line's angle
 SETTINGS = "The relay's event log and settings, to show which function tripped."
 
 
@@ -24,6 +36,8 @@ def judge_quiet_record(scene: Scene) -> Finding:
     """No fault and no trip."""
     if scene.far_saw_fault:
         return undetermined("The far end recorded a fault that this record does not show.", "This end's record of it.")
+    if sign := _standing_fault(scene, scene.last_s):
+        return undetermined(f"No fault begins in this record, but {sign}.", EARLIER_RECORD)
     if scene.relay.outputs:
         return Finding("correct_restraint", "No fault was found, and the relay gave no trip.")
     kinds = {item.kind for item in scene.end.survey.disturbances}
@@ -34,7 +48,7 @@ def judge_quiet_record(scene: Scene) -> Finding:
     plain = scene.last_s > scene.scheme.breaker_failure_s and (scene.end.survey.waveforms.has_voltages or not kinds)
     if plain and scene.breaker.conducting(scene.last_s - 1.5 * scene.cycle_s) == "ABC":
         return Finding("correct_restraint", "No fault was found, and the line carried current to the record's end.")
-    return undetermined("No fault was found, and the record has no trip channel.", TRIP_CHANNEL)
+    return undetermined("No fault was found, and the record has no usable trip channel.", TRIP_CHANNEL)
 
 
 def judge_lone_trip(scene: Scene, episode: Episode, trip: Trip) -> Finding:
@@ -45,6 +59,8 @@ def judge_lone_trip(scene: Scene, episode: Episode, trip: Trip) -> Finding:
         return undetermined("The relay tripped with no current in the line, as in a test.", SETTINGS)
     if failure := judge_interruption(scene, episode, trip):
         return failure
+    if sign := _standing_fault(scene, trip.time_s):
+        return undetermined(f"The relay tripped with no fault beginning in this record, but {sign}.", EARLIER_RECORD)
     if reason := _abnormality(scene, trip) or _unseen_reason(scene, episode, trip):
         far = [FAR_RECORD] if scene.far_saw_fault is None else []
         return undetermined(f"The relay tripped with no fault found, but {reason}.", SETTINGS, *far)
@@ -59,6 +75,22 @@ def disturbance_before(scene: Scene, trip: Trip, kind: str) -> Disturbance | Non
     return next((item for item in recent if item.kind == kind), None)
 
 
+def _standing_fault(scene: Scene, until_s: float) -> str | None:
+    """A sign of a three-phase fault from before the record, which with nothing to compare it to passes for load."""
+    for signal in scene.relay.signals:
+        if signal.role in ZONES and signal.starts_high and min(signal.falls_s, default=inf) > until_s:
+            return f"{named([signal])} had picked up before it, as for a fault that was already there"
+    waveforms, line = scene.end.survey.waveforms, scene.end.settings.line
+    if not (line and waveforms.has_voltages and scene.end.circuit.primary and scene.breaker.conducting(0) == "ABC"):
+        return None
+    track = track_phasors(waveforms, np.array([waveforms.cycles(1.5)]), waveforms.nominal_hz)
+    if not track.ends.size:
+        return None
+    v1, i1 = sequences(track.v[:, 0])[1], sequences(track.i[:, 0])[1]
+    radius_v = i1 * line.z1_ohm * scene.zones.reach_pu[1] / 2  # of a mho circle, which no load may enter
+    return "the impedance lies in zone 2 from the start, as for a fault" if abs(v1 - radius_v) < abs(radius_v) else None
+
+
 def _abnormality(scene: Scene, trip: Trip) -> str | None:
     """Anything in the waveforms just before the trip that some protection may rightly answer."""
     waveforms, levels = scene.end.survey.waveforms, scene.end.survey.levels
@@ -71,16 +103,20 @@ def _abnormality(scene: Scene, trip: Trip) -> str | None:
     track = track_phasors(waveforms, np.array([last]), frequency_hz)
     if not track.ends.size:
         return "the record shows too little of the time before the trip"
-    (v0, v1, v2), (i0, i1, i2) = np.abs(sequences(track.v[:, 0])), np.abs(sequences(track.i[:, 0]))
+    v, i = sequences(track.v[:, 0]), sequences(track.i[:, 0])
+    (v0, v1, v2), (i0, i1, i2) = np.abs(v), np.abs(i)
     lowest, highest = np.abs(track.v).min() / levels.healthy_v, np.abs(track.v).max() / levels.healthy_v
     rich = track.i_second.max() > INRUSH_SECOND_HARMONIC * np.abs(track.i).max()
     if rich and disturbance_before(scene, trip, "inrush"):  # which unbalances everything, and is no reason to trip
         return "the voltage dipped further than inrush explains" if lowest < INRUSH_DIP else None
+    lag_deg = np.angle(v[1] * i[1].conjugate(), deg=True)
+    unplaced = not (scene.end.settings.line and scene.end.circuit.primary)  # else the impedance has been tested
     signs = {
         "the voltage was low": lowest < SAG,
         "the voltage was high": highest > SWELL,
         "the voltages were unbalanced, as in a slight fault": max(v0, v2) > VOLTAGE_UNBALANCE * v1,
         "the currents were unbalanced, as in a slight fault": max(3 * i0, i2) > CURRENT_UNBALANCE * i1 + levels.least_a,
+        "the current lagged as in a three-phase fault": unplaced and FAULT_LAG_DEG < lag_deg < 90,
         f"the frequency was {frequency_hz:.1f} Hz": abs(frequency_hz / waveforms.nominal_hz - 1) > FREQUENCY_OFF,
     }
     return next((sign for sign, shown in signs.items() if shown), None)

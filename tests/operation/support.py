@@ -48,7 +48,9 @@ def waves(stretches, time_s, part):
     return np.sqrt(2) * (phasors * np.exp(2j * np.pi * 50 * time_s)).real
 
 
-def judge(folder, stretches, digital, *concluded, settings="", length_s=0.8, far=None, extra_a=None, bays=("",)):
+def judge(
+    folder, stretches, digital, *concluded, settings="", length_s=0.8, far=None, extra_a=None, bays=("",), line=LINE
+):
     """`digital` maps each id to the times from inception at which it changes. Later bays carry only load."""
     time_s = np.arange(round((INCEPTION_S + length_s) * RATE_HZ)) / RATE_HZ
     noise = np.random.default_rng(0).normal(size=(3, len(time_s)))
@@ -62,7 +64,7 @@ def judge(folder, stretches, digital, *concluded, settings="", length_s=0.8, far
         name: np.searchsorted(changes_s, time_s - INCEPTION_S + 1e-9) % 2 == 1 for name, changes_s in digital.items()
     }
     path = write_record(folder, "r", RATE_HZ, analog, states)
-    (folder / "faultrec.toml").write_text(LINE + settings, encoding="utf-8")
+    (folder / "faultrec.toml").write_text(line + settings, encoding="utf-8")
     end = open_end(read_record(str(path)), None, Overrides())
     assert len(end.trajectories) == len(concluded)
     return judge_operation(end, [_fault(end, *pair) for pair in zip(end.trajectories, concluded, strict=True)], far)

@@ -85,6 +85,7 @@ def test_no_trip_is_judged_by_place_and_how_long_the_fault_lasted(tmp_path, plac
     [
         ({}, "", "undetermined"),  # as a simulator exports it
         ({"AR CLOSE": [], "Spare": []}, "", "undetermined"),
+        ({"52A": []}, "", "undetermined"),  # a wired contact would be closed
         ({"Z1G": []}, "", "failure_to_trip"),
         ({"Trigger": [0.01]}, "", "failure_to_trip"),
         ({}, '[digital]\ntrip = ["TRIP"]\n', "failure_to_trip"),
@@ -121,6 +122,19 @@ def test_a_fault_already_there_cannot_be_timed(tmp_path):
     assert (operation.outcome, operation.trip_after_s, operation.breaker_after_s) == ("undetermined", None, None)
     assert (operation.trip_s, operation.breaker_s) == pytest.approx((0.4, 0.45), abs=0.003)
     assert not any("inception" in sentence for sentence in operation.evidence)
+
+
+def test_an_opening_that_no_channel_noticed_shows_that_none_is_wired(tmp_path):
+    dead = {"TRIP": [], "Z1G": [], "52B": []}
+    assert judge(tmp_path, {0: FAULT, 0.06: OPEN}, dead, ZONE1).outcome == "correct_trip"
+    assert judge(tmp_path, {0: FAULT, 0.45: OPEN}, dead, ZONE1).outcome == "undetermined"
+    operation = judge(tmp_path, {0: REVERSE_FAULT, 0.06: OPEN}, dead, BEHIND)
+    assert operation.outcome == "undetermined"
+    assert "the silence of TRIP proves nothing" in operation.evidence[0]
+
+
+def test_a_fault_behind_seen_from_one_end_rests_on_the_cts_polarity(tmp_path):
+    assert "point into the line" in trip_at(tmp_path, 0.02, BEHIND).evidence[-1]
 
 
 def test_an_opening_past_the_relays_limit_is_said_to_include_the_breakers_time(tmp_path):

@@ -58,9 +58,29 @@ def test_a_trip_that_opens_nothing_is_left_open(tmp_path):
     [
         ({0: HEALTHY}, {"TRIP": []}, "correct_restraint"),
         ({0: HEALTHY}, {}, "correct_restraint"),
-        (OPENS, {"TRIP": []}, "correct_restraint"),
+        (OPENS, {"TRIP": [], "52A": [-1, 0.05]}, "correct_restraint"),
+        (OPENS, {"TRIP": []}, "undetermined"),  # an operator's opening, or a trip that is not wired
         (OPENS, {}, "undetermined"),
     ],
 )
 def test_no_fault_and_no_trip(tmp_path, stretches, digital, outcome):
     assert judge(tmp_path, stretches, digital).outcome == outcome
+
+
+STANDING = 0.5 * VOLTS, VOLTS / (4 + 40j)  # a three-phase fault at mid-line
+
+
+@pytest.mark.parametrize(
+    ("state", "digital", "words"), [(STANDING, {}, "in zone 2"), (HEALTHY, {"Z2P": [-1]}, "Z2P had picked up")]
+)
+def test_a_balanced_fault_from_before_the_record_neither_accuses_nor_clears(tmp_path, state, digital, words):
+    tripped = judge(tmp_path, {-1: state, 0.25: OPEN}, {"TRIP": [0.2], **digital})
+    silent = judge(tmp_path, {-1: state}, {"TRIP": [], "52A": [-1], **digital})
+    for operation in (tripped, silent):
+        assert operation.outcome == "undetermined"
+        assert words in operation.summary
+
+
+@pytest.mark.parametrize(("state", "outcome"), [(STANDING, "undetermined"), (HEALTHY, "unnecessary_trip")])
+def test_with_no_line_data_the_currents_angle_tells_such_a_fault_from_load(tmp_path, state, outcome):
+    assert judge(tmp_path, {-1: state, 0.25: OPEN}, {"TRIP": [0.2]}, line="").outcome == outcome
