@@ -9,12 +9,14 @@ import numpy as np
 from faultrec.arrays import Flags, Phasors
 from faultrec.circuits.model import Doubt
 from faultrec.circuits.names import THREE_PHASES, ChannelSet
-from faultrec.circuits.survey import Survey, Waves, rotation_in, sequences
+from faultrec.circuits.survey import Survey, Waves, rotation_in
+from faultrec.signals.sequence import sequences
 
 Rotation = Literal["ABC", "ACB"]
 
 _HEALTHY = 0.05  # a network without a fault keeps its voltage unbalance under 2 or 3%
 _CLOSELY = 0.15
+_ROLLED = ((1, 2, 0), (2, 0, 1))
 
 
 def seen_rotation(waves: Waves | None) -> Rotation | None:
@@ -193,7 +195,9 @@ def _order_in_fault(amperes: Waves, volts: Waves, healthy: Flags) -> Sequence[in
     _, positive, negative = np.abs(sequences(di)).sum(axis=1)
     if min(positive, negative) < 0.3 * max(positive, negative) or _mismatch(dv, di) < 0.7:  # three phases tell nothing
         return None
-    best = min(permutations(range(3)), key=lambda order: _mismatch(dv, di[list(order)]))
+    # Swapping two shorted phases only negates their currents, which fits as well; the load's rotation rules it out.
+    in_step = amperes.rotation[before] * volts.rotation[before] > 0
+    best = min(_ROLLED if in_step else permutations(range(3)), key=lambda order: _mismatch(dv, di[list(order)]))
     return best if _mismatch(dv, di[list(best)]) < 0.15 else None
 
 

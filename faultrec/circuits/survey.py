@@ -12,6 +12,7 @@ from faultrec.circuits.names import THREE_PHASES, ChannelSet, Terminals
 from faultrec.circuits.units import Unit, units_of
 from faultrec.circuits.vocabulary import QUANTITIES
 from faultrec.records.model import Record
+from faultrec.signals.sequence import sequences
 
 _POINTS = 12  # a cycle; no harmonic below the 11th aliases onto the fundamental
 _MOST_CYCLES = 3000
@@ -19,16 +20,9 @@ _MOST_PROBES = 8
 _FRACTIONS = np.arange(_POINTS) / _POINTS
 _FOURIER = np.stack([np.cos(2 * np.pi * _FRACTIONS), -np.sin(2 * np.pi * _FRACTIONS), np.full(_POINTS, 0.5**0.5)], 1)
 _FOURIER *= 2**0.5 / _POINTS  # columns: the RMS phasor's two parts, and the mean
-_A = np.exp(2j * np.pi / 3)
-_SEQUENCES = np.array([[1, 1, 1], [1, _A, _A**2], [1, _A**2, _A]]) / 3
 
 # Load on a feeder is seldom more uneven than this; any wiring error gives 1 or more.
 _BALANCED = 0.25
-
-
-def sequences(phasors: Phasors) -> Phasors:
-    """Zero, positive and negative sequence, for rotation ABC."""
-    return np.asarray(_SEQUENCES @ phasors)
 
 
 def rotation_in(phasors: Phasors, tolerance: float = _BALANCED) -> Floats:

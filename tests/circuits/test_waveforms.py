@@ -106,6 +106,13 @@ def test_rolled_current_phases(fault):
     assert not choose(made, currents=("IC", "IA", "IB")).doubts
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_noise_does_not_choose_the_order_of_two_shorted_phases(seed):
+    rolled = amperes(BC_FAULT_A)[[1, 2, 0]]
+    made = relay(volts(BC_FAULT_A), rolled + np.random.default_rng(seed).standard_normal(rolled.shape))
+    assert 'currents = ["IC", "IA", "IB"]' in choose(made).doubts[0].message
+
+
 def test_voltage_and_current_names_exchanged():
     made = relay(amperes(), volts())
     assert "exchanged" in choose(made).doubts[0].message
