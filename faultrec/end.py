@@ -5,7 +5,7 @@ from pathlib import Path
 
 from faultrec.circuits import Circuit, choose_circuit
 from faultrec.records import Record
-from faultrec.settings import Overrides, Settings, load_settings
+from faultrec.settings import Catalogue, Overrides, Settings, load_settings
 from faultrec.signals.survey import Survey, survey
 from faultrec.signals.trajectory import Trajectory, follow
 from faultrec.signals.waveforms import even_waveforms
@@ -26,10 +26,7 @@ class End:
         return (*(warning for stage in stages for warning in stage.warnings), *doubts)
 
 
-def circuit_and_settings(
-    record: Record, settings_path: str | Path | None, overrides: Overrides
-) -> tuple[Circuit, Settings]:
-    catalogue = load_settings(record, settings_path, overrides)
+def circuit_and_settings(record: Record, catalogue: Catalogue) -> tuple[Circuit, Settings]:
     circuit = choose_circuit(record, catalogue.wiring, catalogue.groups)
     settings = catalogue.for_circuit(circuit)
     if settings.wiring != catalogue.wiring:  # this circuit has channel settings of its own
@@ -38,6 +35,6 @@ def circuit_and_settings(
 
 
 def open_end(record: Record, settings_path: str | Path | None, overrides: Overrides) -> End:
-    circuit, settings = circuit_and_settings(record, settings_path, overrides)
+    circuit, settings = circuit_and_settings(record, load_settings(record, settings_path, overrides))
     found = survey(even_waveforms(circuit, record.path), settings.thresholds, record.path)
     return End(record, circuit, settings, found, tuple(follow(found.waveforms, span) for span in found.faults))

@@ -34,6 +34,9 @@ class _Commands(click.Group):
         if args[0] not in _COMMANDS and not ctx.resilient_parsing:
             from difflib import get_close_matches
 
+            if os.path.exists(args[0]):  # noqa: PTH110 - pathlib's can raise
+                meant = "audit" if os.path.isdir(args[0]) else "analyze"  # noqa: PTH112
+                ctx.fail(f"A command must come before the path, as in: faultrec {meant} {args[0]}")
             if nearest := get_close_matches(args[0], _COMMANDS, 1):
                 ctx.fail(f"No such command {args[0]!r}. Did you mean {nearest[0]!r}?")
         return super().resolve_command(ctx, args)
@@ -49,5 +52,6 @@ def main() -> None:
     """Replay protection elements on fault records and say what really happened.
 
     A RECORD is a COMTRADE .cfg, its .dat, a .cff, a .zip that holds one record, or a PSCAD .inf.
+
     Start with: faultrec analyze RECORD
     """

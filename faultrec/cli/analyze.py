@@ -26,7 +26,9 @@ if TYPE_CHECKING:
     help="Write the plots here. Default: faultrec-out/<record name>, or none with --json.",
 )
 @click.option("--no-plots", is_flag=True, help="Write no plots.")
-@click.option("--plot-format", type=click.Choice(["png", "svg"]), default="png", help="Default: png.")
+@click.option(
+    "--plot-format", type=click.Choice(["png", "svg"]), default="png", help="The plots' file type. Default: png."
+)
 @click.option("--show", is_flag=True, help="Open the plots in windows too.")
 @options.report
 def analyze(

@@ -68,11 +68,11 @@ def _tell_troubles(done: Audit) -> bool:
     """Whether any record failed. A record's other warnings stay in its result, as they would bury these."""
     from faultrec.report.audit.tally import counted
 
-    records, failed = 0, False
+    records, failed = 0, 0
     for row, _, pairing_warning, _ in done.listed():
         records += 1
         if row.error is not None:
-            failed = True
+            failed += 1
             tell(f"Error: {row.error}")
         elif pairing_warning:
             warn([f"{row.record}: {pairing_warning}"])
@@ -80,10 +80,10 @@ def _tell_troubles(done: Audit) -> bool:
     if not records:
         warn(["No record was found: no .cfg, .cff or PSCAD .inf file, loose or in a zip."])
     kept = records - done.analysed_now
-    tell(
-        f"Analysed {counted(records - kept, 'record')}" + (f"; {kept:,} unchanged since the last run." if kept else ".")
-    )
-    return failed
+    others = {"failed": failed, "unchanged since the last run": kept}
+    rest = "".join(f"; {count:,} {how}" for how, count in others.items() if count)
+    tell(f"Analysed {counted(records - kept - failed, 'record')}{rest}.")
+    return bool(failed)
 
 
 def _deliver(done: Audit, as_json: bool, out: Path | None) -> None:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from faultrec.circuits import Circuit, CircuitSummary, choose_circuit, find_circuits
+from faultrec.circuits import Circuit, CircuitSummary, find_circuits
+from faultrec.end import circuit_and_settings
 from faultrec.errors import InputError
 from faultrec.records import Record
 from faultrec.settings import Catalogue, Overrides, Settings, load_settings
@@ -35,9 +36,6 @@ def detect(record: Record, settings_path: Path | None, circuit: str | None) -> D
 
 
 def _detect(record: Record, catalogue: Catalogue) -> Detected:
-    chosen = choose_circuit(record, catalogue.wiring, catalogue.groups)
-    settings = catalogue.for_circuit(chosen)
-    if settings.wiring != catalogue.wiring:
-        chosen = choose_circuit(record, settings.wiring, catalogue.groups)
+    chosen, settings = circuit_and_settings(record, catalogue)
     warnings = (*chosen.warnings, *settings.warnings, *(doubt.message for doubt in chosen.doubts))
     return Detected(find_circuits(record, settings.wiring, catalogue.groups), chosen, settings, warnings=warnings)

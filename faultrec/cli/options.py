@@ -20,7 +20,9 @@ settings = click.option(
     help="Line data and zones. Default: the nearest faultrec.toml in the record's folder or above it.",
 )
 circuit = click.option(
-    "--circuit", metavar="NAME", help="One of the record's circuits, by name or by number in 'info'."
+    "--circuit",
+    metavar="NAME",
+    help="One of the record's circuits, by the name or number that 'faultrec info' gives it.",
 )
 encoding = click.option(
     "--encoding", metavar="NAME", help="The record's text encoding, such as gbk. Default: detected."

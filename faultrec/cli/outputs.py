@@ -48,6 +48,8 @@ def prepare_report(analysis: Analysis, path: Path) -> None:
     if path.exists() and not path.is_file():
         raise InputError(f"{path}: this is a device or a pipe; the report needs an ordinary file")
     make_folder(path.parent)
+    if path.suffix.lower() not in (".html", ".htm"):
+        warn([f"{path} will hold HTML, whatever its name. For a PDF, open the report in a browser and print it."])
 
 
 def make_folder(folder: Path) -> None:

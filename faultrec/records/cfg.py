@@ -29,6 +29,8 @@ class Header(NamedTuple):
 
 
 def read_header(text: str, warnings: list[str]) -> Header:
+    if not text.strip("\0\x1a \t\r\n"):
+        raise InputError("the header is empty, as after a copy or a download that failed")
     first, *lines = (Line.parse(number, line) for number, line in enumerate(split_lines(text)[:_MAX_LINES], 1))
     lines = [line for line in lines if line.fields]
     if not first.fields and lines and not _channel_counts(lines[0]):

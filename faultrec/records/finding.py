@@ -78,7 +78,12 @@ def _resolve(path: Path) -> tuple[Container, File]:
     if path.is_dir():
         os.scandir(path).close()  # raises the cause if an audit could not list it
         raise InputError("this is a folder; name one record in it, or audit the folder")
-    raise InputError("this is not an ordinary file" if path.exists() else "no such file")
+    if path.exists():
+        raise InputError("this is not an ordinary file")
+    for suffix in (".cfg", ".cff", ".zip"):  # a pair of files is often spoken of by its stem
+        if meant := folder.sibling(path.name, suffix):
+            raise InputError(f"no such file; did you mean {meant.on_disk}?")
+    raise InputError("no such file")
 
 
 def _member(archive: Archive, name: str) -> File:

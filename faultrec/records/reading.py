@@ -23,6 +23,8 @@ def read_record(path: str | os.PathLike[str], encoding: str | None = None) -> Re
     `encoding` names the header's text encoding, which is otherwise detected. Only `InputError` is raised.
     """
     name = os.fspath(path)
+    if not name:  # as from a shell variable that was never set
+        raise InputError("the record's path is empty")
     try:
         files = locate(Path(name))
         record = _READERS[split_suffix(files.header.name)[1]](files, encoding)

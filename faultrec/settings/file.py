@@ -75,6 +75,8 @@ def read_settings_file(path: Path) -> SettingsFile:
 @lru_cache(maxsize=32)  # by content, since an audit meets the same file for each record
 def _parse(data: bytes, name: str) -> SettingsFile:
     decoded = decode_text(data)
+    if not decoded.text.strip():
+        return SettingsFile(name, {}, (), (f"{name} is empty, so it sets nothing",))
     document = _load_toml(decoded.text, name)
     _check_format(document.pop("format", FORMAT), name)
     reader = _Reader(name)

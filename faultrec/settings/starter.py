@@ -127,7 +127,12 @@ def _channels(page: _Page, settings: Settings, circuit: Circuit | None) -> None:
     if circuit and circuit.others and settings.line and not (wiring.circuit or wiring.currents):
         page.write("circuit", circuit.name, True, "the one that [line] describes")
     else:
-        page.key("circuit", wiring.circuit, circuit.name if circuit else "Harbour 1", "set it with [line], if several")
+        page.key(
+            "circuit",
+            wiring.circuit,
+            circuit.name if circuit else "Harbour 1",
+            "which of several circuits [line] describes",
+        )
     page.key("rotation", wiring.rotation, circuit.rotation if circuit else "ABC", '"ABC" or "ACB"')
     page.key("frequency_hz", wiring.frequency_hz, circuit.nominal_hz if circuit else 50)
     page.key("ct_ratio", wiring.ct_ratio, wiring.side_ct_ratio or 240, "primary over secondary: 240 for 1200/5")

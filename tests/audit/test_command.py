@@ -163,3 +163,7 @@ def test_an_empty_folder(tmp_path):
 @pytest.mark.parametrize("options", [["--jobs", "0"], ["--jobs", "2", "--scheduler", "tcp://127.0.0.1:1"]])
 def test_wrong_usage(events, options):
     audit(events, *options, status=2)
+
+
+def test_a_record_that_failed_is_not_counted_as_analysed(events):
+    assert audit(events, "absent.cfg", status=1).stderr.endswith("Analysed 6 records; 1 failed.\n")

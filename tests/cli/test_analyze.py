@@ -153,3 +153,9 @@ def test_default_plots_that_cannot_be_written_are_a_warning(record):
     assert "--no-plots" in done.stderr
     assert "AG fault" in done.stdout
     assert "Plots:" not in done.stdout
+
+
+def test_a_report_named_as_another_kind_of_file_is_warned_of(record, monkeypatch):
+    monkeypatch.setattr("faultrec.report.html.write_report", lambda *_: None)
+    assert "will hold HTML" in run("postmortem", record, "--report", "r.pdf").stderr
+    assert "will hold HTML" not in run("postmortem", record, "--report", "r.HTML").stderr

@@ -43,7 +43,13 @@ def test_json_loads_nothing_slow(record):
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
     assert done.returncode == 0
     assert "numpy" in loaded
-    assert not loaded & {"rich", "matplotlib", "joblib", "jinja2"}
+    assert not loaded & {"rich", "matplotlib", "joblib", "jinja2", "scipy"}
+
+
+def test_table_does_not_load_matplotlib(record):
+    done = run_process("analyze", record, "--no-plots", python=("-X", "importtime"))
+    assert b"quadrilateral" in done.stdout
+    assert b"matplotlib" not in done.stderr
 
 
 def test_table_is_out_before_the_plots_are_begun(record, monkeypatch):
@@ -79,3 +85,8 @@ def test_misspelt_command_names_the_nearest():
     done = run("analyse")
     assert done.exit_code == 2
     assert "Did you mean 'analyze'?" in done.stderr
+
+
+def test_a_path_with_no_command_is_given_one(record):
+    assert f"faultrec analyze {record}" in run(record).stderr
+    assert "faultrec audit ." in run(".").stderr

@@ -3,6 +3,7 @@ import zipfile
 
 import pytest
 
+from faultrec.errors import InputError
 from faultrec.records import comtrade_pair, find_records, read_record, reading, record_files
 from tests.records.support import assert_refused, assert_same, edit, zipped
 
@@ -41,6 +42,20 @@ def test_what_is_not_a_record(tmp_path):
     assert_refused("a\0b.cfg", "no such file")
     assert_refused(tmp_path / "notes.txt", "not a record")
     assert_refused(tmp_path / "r.inf", "not a record")
+    with pytest.raises(InputError, match="path is empty"):
+        read_record("")
+
+
+def test_a_name_without_its_suffix_is_completed_in_the_message(write):
+    path = write()
+    assert_refused(path.with_suffix(""), f"did you mean {path}?")
+
+
+@pytest.mark.parametrize("content", [b"", b"\r\n", bytes(512)])
+def test_an_empty_header_is_called_so(write, content):
+    path = write()
+    path.write_bytes(content)
+    assert_refused(path, "header is empty")
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")

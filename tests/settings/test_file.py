@@ -323,3 +323,7 @@ def test_the_circuit_option_replaces_the_files_channels(tmp_path):
     text = LINE + '[channels]\ncurrents = ["IAW", "IBW", "ICW"]'
     found = settings_of(tmp_path, text, {"circuit": "X"}, {"currents": (6, 7, 8), "name": "X"})
     assert found.wiring == Wiring(circuit="X") and warned(found, "written for other channels")
+
+
+def test_an_empty_file_is_warned_of(tmp_path):
+    assert warned(settings_of(tmp_path, "\n"), "is empty, so it sets nothing")
