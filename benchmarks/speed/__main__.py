@@ -15,9 +15,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import faultrec
 from benchmarks.speed.claims import LONG_RECORDS, TIMES, Claim, claims
 from benchmarks.speed.records import multiply
-from benchmarks.speed.runs import Command, CommandError, Cost, best_costs
+from benchmarks.speed.runs import Command, CommandError, Cost, best_costs, cost_of
 
 _SAMPLES = Path(__file__).parents[2] / "sample_records"
 _SHORT_S = 1.0
@@ -53,6 +54,7 @@ def main() -> int:
 
 
 def measure(listed: list[Claim], rounds: int) -> dict[Command, Cost]:
+    cost_of(("-m", "compileall", "-q", *faultrec.__path__))  # as pip does on installing
     pairs = [(claim.work, claim.against) for claim in listed if claim.kind in ("faster", "as long")]
     costs = best_costs((command for claim in listed for command in (claim.work, claim.against)), rounds)
     short = [command for pair in pairs if max(costs[each].seconds for each in pair) < _SHORT_S for command in pair]

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,14 +32,12 @@ def cost_of(command: Command) -> Cost:
     return Cost(float(seconds), int(peak_bytes))
 
 
-def best_costs(
-    commands: Iterable[Command], rounds: int, measure: Callable[[Command], Cost] = cost_of
-) -> dict[Command, Cost]:
+def best_costs(commands: Iterable[Command], rounds: int) -> dict[Command, Cost]:
     """The least time and the most memory of each. They take turns, so that a busy spell slows all alike."""
     costs: dict[Command, list[Cost]] = {command: [] for command in commands}
     for _ in range(rounds):
         for command, taken in costs.items():
-            taken.append(measure(command))
+            taken.append(cost_of(command))
     return {
         command: Cost(min(cost.seconds for cost in taken), max(cost.peak_bytes for cost in taken))
         for command, taken in costs.items()
