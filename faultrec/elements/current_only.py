@@ -8,7 +8,6 @@ wave, so the verdict takes its reference from the pre-fault current; `d_printed`
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from faultrec.arrays import Floats
 from faultrec.elements.inputs import need_prefault, no_current, noise_a
@@ -31,25 +30,23 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     seen = slice(ends[0] - len(weights), ends[-1] + 1)
     carrier = np.sqrt(2) * np.exp(2j * np.pi * span.frequency_hz * waveforms.time_s[seen])
     currents, load = AXES @ waveforms.currents[:, seen], (AXES @ prefault.i)[:, None] * carrier
-
-    def last_cycle(samples: Floats) -> Floats:
-        return sliding_window_view(samples, len(weights) + 1, axis=-1)[..., ends - ends[0], :]
+    last_cycle = (ends - ends[0])[:, None] + np.arange(len(weights) + 1)  # (instants, samples)
 
     def centred(cycles: Floats) -> Floats:
         return np.asarray(cycles - (_midway(cycles) @ weights)[..., None])
 
     ready = ends >= span.first + waveforms.cycles(DECIDES_AT_CYCLES)
-    decision, instants = int(ready.argmax()), np.arange(len(ends))
+    decision = int(ready.argmax())
     unresolved_a = max(LEAST_LOAD * np.abs(fault.track.i[:, decision]).max(), noise_a(fault))
     if np.abs(prefault.i).max() <= unresolved_a:
         raise NotApplicable("needs some load current before the fault")
 
-    axis = last_cycle(currents - load.real).var(axis=-1).argmax(axis=0)
-    axis[ready] = axis[decision]
+    until_decided = last_cycle[: np.count_nonzero(~ready) + 1]
+    axes = (currents - load.real)[:, until_decided].var(axis=-1).argmax(axis=0)
+    axis = axes.take(np.arange(len(ends)), mode="clip")[:, None]
     reference = (load * np.exp(-1j * np.radians(REFERENCE_DELAY_DEG))).real * (1 if exporting else -1)
-    cycles = last_cycle(currents)
-    d = index(centred(cycles[axis, instants]), last_cycle(reference)[axis, instants], weights)
-    alpha = cycles[0]
+    d = index(centred(currents[axis, last_cycle]), reference[axis, last_cycle], weights)
+    alpha = currents[0, last_cycle]
     d_printed = index(alpha, alpha * np.copysign(1, alpha[:, :1]), weights)  # starts positive, flips at each zero
 
     idle, why = no_current(fault)

@@ -33,7 +33,10 @@ class Loops:
         return self.z0_ohm / self.z1_ohm - 1
 
     def by_family(self, ag: Phasors, bc: Phasors, bcg: Phasors, abc: Phasors) -> Phasors:
-        return np.asarray(np.select([self.family == name for name in FAMILIES], [ag, bc, bcg, abc], np.nan))
+        chosen = np.full(len(self.family), np.nan, np.result_type(ag, bc, bcg, abc))
+        for name, values in zip(FAMILIES, (ag, bc, bcg, abc), strict=True):  # `np.select` takes three times as long
+            np.copyto(chosen, values, where=self.family == name)
+        return chosen
 
     def passes_i2(self, settings: Settings) -> Flags:
         return np.asarray(np.abs(self.i[2]) >= settings.thresholds.no_i2_ratio * np.abs(self.i[1]))

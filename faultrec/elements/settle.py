@@ -58,9 +58,11 @@ def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) ->
 def _held_most(verdicts: Words, is_steady: Flags) -> tuple[int, int]:
     """Where that verdict's main run starts, and an instant that stands for it. Later instants count for more."""
     steady = np.flatnonzero(is_steady)
-    names, which = np.unique(verdicts[steady], return_inverse=True)
-    holds = verdicts == names[np.bincount(which, weights=np.arange(1, len(steady) + 1)).argmax()]
-    start, stop = max(runs(holds), key=lambda run: np.count_nonzero(is_steady[run[0] : run[1]]))
+    weights: dict[str, int] = {}
+    for weight, verdict in enumerate(verdicts[steady].tolist(), 1):
+        weights[verdict] = weights.get(verdict, 0) + weight
+    holds = verdicts == max(sorted(weights), key=weights.__getitem__)
+    start, stop = max(runs(holds).tolist(), key=lambda run: np.count_nonzero(is_steady[run[0] : run[1]]))
     inside = steady[(steady >= start) & (steady < stop)]
     return start, inside[3 * len(inside) // 4]  # late enough for transients to fade, clear of the breaker's opening
 
@@ -71,7 +73,7 @@ def _lasts(duration_s: Floats, fault: Trajectory) -> Flags:
 
 def _passing_pickup(trace: Trace, fault: Trajectory, before: int) -> float | None:
     """When it first picked up in zone 1 for long enough to trip, other than in the run that it settled on."""
-    for start, stop in runs(trace.verdicts[:before] == "zone1"):
+    for start, stop in runs(trace.verdicts[:before] == "zone1").tolist():
         if _lasts(fault.time_s[stop - 1] - fault.time_s[start], fault):
             return float(fault.time_s[start])
     return None

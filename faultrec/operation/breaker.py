@@ -1,8 +1,10 @@
 """The breaker's poles, as the currents show them. Times count from the record's first sample."""
 
+import math
+
 import numpy as np
 
-from faultrec.arrays import Floats
+from faultrec.arrays import Floats, chunks
 from faultrec.signals.survey import Survey
 from faultrec.signals.waveforms import runs
 
@@ -19,14 +21,16 @@ class Breaker:
         waveforms = self._waveforms = survey.waveforms
         self._poles = waveforms.rotation
         self._noise_a = survey.levels.least_a
-        self._cycle, lag = waveforms.cycles(1), waveforms.cycles(0.125)
-        # A difference drops the slow tail that a CT gives after an interruption. It is scaled to keep a sinusoid.
-        currents = waveforms.currents
-        self._wave = (currents[:, lag:] - currents[:, :-lag]) / (2 * np.sin(np.pi * lag / waveforms.per_cycle))
-        self._ahead_a = np.sqrt(self._cycle_means(self._wave**2))  # RMS over the cycle that starts at each sample
-        if not waveforms.usable.all():
-            holes = ~(waveforms.usable[lag:] & waveforms.usable[:-lag])
-            self._ahead_a[:, self._cycle_means(holes.astype(float)) > 0] = np.nan
+        self._cycle, self._lag = waveforms.cycles(1), waveforms.cycles(0.125)
+        # RMS over the cycle that starts at each sample.
+        self._ahead_a = np.empty((3, max(len(waveforms.time_s) - self._lag - self._cycle, 0)))
+        for chunk in chunks(self._ahead_a.shape[1]):
+            wave = self._wave(chunk.start, chunk.stop + self._cycle)
+            self._ahead_a[:, chunk] = np.sqrt(self._cycle_means(wave**2))
+            usable = waveforms.usable[chunk.start : chunk.stop + self._cycle + self._lag]
+            if not usable.all():
+                holes = ~(usable[self._lag :] & usable[: -self._lag])
+                self._ahead_a[:, chunk][:, self._cycle_means(holes.astype(float)) > 0] = np.nan
 
     def current_a(self, time_s: float) -> dict[str, float]:
         """RMS by pole over the cycle that starts then; NaN where the record does not cover it."""
@@ -75,9 +79,15 @@ class Breaker:
     def _cycle_s(self) -> float:
         return 1 / self._waveforms.nominal_hz
 
+    def _wave(self, start: int, stop: int) -> Floats:
+        """A difference drops the slow tail that a CT gives after an interruption. It is scaled to keep a sinusoid."""
+        lag = self._lag
+        currents = self._waveforms.currents[:, start : stop + lag]
+        return (currents[:, lag:] - currents[:, :-lag]) / (2 * math.sin(math.pi * lag / self._waveforms.per_cycle))
+
     def _last_flow_s(self, row: int, dead: int, level_a: float) -> float:
         since = max(dead - 6 * self._cycle, 0)
-        flowing = np.flatnonzero(np.abs(self._wave[row, since : dead + self._cycle // 4]) > 3 * level_a)
+        flowing = np.flatnonzero(np.abs(self._wave(since, dead + self._cycle // 4)[row]) > 3 * level_a)
         return float(self._waveforms.time_s[since + flowing[-1] + 1 if flowing.size else dead])
 
     def _sample(self, time_s: float) -> int:

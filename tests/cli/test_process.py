@@ -43,7 +43,7 @@ def test_json_loads_nothing_slow(record):
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.decode().splitlines()}
     assert done.returncode == 0
     assert "numpy" in loaded
-    assert not loaded & {"rich", "matplotlib", "joblib", "jinja2", "scipy"}
+    assert not loaded & {"rich", "matplotlib", "joblib", "jinja2", "scipy", "numpy.ma"}
 
 
 def test_table_does_not_load_matplotlib(record):
