@@ -30,7 +30,7 @@ def _boundary(sequences: list[int], *rows: dict[str, tuple[int, int, int]]) -> B
 
 
 BOUNDARIES = {
-    "AG": _boundary([0, 1, 2], {"i": (-1, 1, 0)}, {"i": (-1, 0, 1)}, {"v": (1, 1, 1), "ground": (-1, -1, -1)}),
+    "AG": _boundary([0, 1, 2], {"i": (0, 1, -1)}, {"i": (2, -1, -1)}, {"v": (1, 1, 1), "ground": (-1, -1, -1)}),
     "BC": _boundary([1, 2], {"i": (0, 1, 1)}, {"v": (0, 2, -2), "arc": (0, -1, 1)}),
     "BCG": _boundary(
         [0, 1, 2],

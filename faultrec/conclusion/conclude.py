@@ -45,7 +45,7 @@ def conclude(end: End, number: int, local: Sighting, remote: Sighting | None, pa
         alone = (
             Placing(unsettled=(obstacle,))
             if obstacle
-            else _alone(end, replace(seen, type=kind), local, cautions, terminal.kind == "converter")
+            else _alone(end, fault, replace(seen, type=kind), local, cautions, terminal.kind == "converter")
         )
         placing = _merged(placing, alone)
 
@@ -84,7 +84,8 @@ def _direction_from_both(seen: FaultSighting, pair: Pair, on_line: bool | None) 
         if seen.direction.answer:
             return Finding(
                 None,
-                "The current passed through the line, yet both ends see the fault the same way; check the polarity of the VTs.",
+                "The current passed through the line, "
+                "yet both ends see the fault the same way; check the polarity of the VTs.",
             )
         return Finding("reverse" if far == "forward" else "forward", "The far end's record gives the direction.")
     return seen.direction
@@ -97,7 +98,10 @@ def _obstacle(end: End, local: Sighting, kind: Finding, cautions: list[Caution])
         return f"The location is withheld: with {troubles[0]} it could be far off."
     if local.line is None:
         if end.settings.line:
-            return "The location needs the record and the line in the same ohms: give ct_ratio and vt_ratio under [channels]."
+            return (
+                "The location needs the record and the line in the same ohms: "
+                "give ct_ratio and vt_ratio under [channels]."
+            )
         return "The location needs line data: give [line] in faultrec.toml (see faultrec init), or --z1 and --z0."
     if kind.answer is None or not waveforms.has_voltages:
         return "The location needs the fault's type and this end's voltages."
@@ -108,12 +112,14 @@ def _obstacle(end: End, local: Sighting, kind: Finding, cautions: list[Caution])
     return None
 
 
-def _alone(end: End, seen: FaultSighting, local: Sighting, cautions: list[Caution], converter_here: bool) -> Placing:
+def _alone(
+    end: End, fault: Trajectory, seen: FaultSighting, local: Sighting, cautions: list[Caution], converter_here: bool
+) -> Placing:
     assert local.line
     model = model_line(
         local.line, local.nominal_hz, parallel=any(caution.kind == "parallel_line" for caution in cautions)
     )
-    return from_one_end(seen, local.line, model, end.settings, converter_here)
+    return from_one_end(seen, fault, local.line, model, end.settings, converter_here)
 
 
 def _merged(both: Placing, alone: Placing) -> Placing:
@@ -167,7 +173,8 @@ def _line_cautions(
         cautions.append(
             Caution(
                 "series_capacitor",
-                "A source that is not inductive points to a series capacitor, whose reactance changes as its protection conducts.",
+                "A source that is not inductive points to a series capacitor, "
+                "whose reactance changes as its protection conducts.",
             )
         )
     if any(line.tapped for line in lines):

@@ -29,7 +29,8 @@ def find_direction(
     if neutral_displaced(m) and abs(m.di[0]) < max(m.load_a, abs(m.di[1])):
         return Finding(
             None,
-            "The system is not solidly earthed, so the direction of an earth fault depends on how its neutral is treated.",
+            "The system is not solidly earthed, "
+            "so the direction of an earth fault depends on how its neutral is treated.",
         )
 
     votes = [
@@ -56,7 +57,8 @@ def find_direction(
     if against and agreeing:
         return Finding(
             None,
-            f"The direction is unsettled, with {_listed(agreeing)} against {_listed(against)}; the far end's record would settle it.",
+            f"The direction is unsettled, with {_listed(agreeing)} against {_listed(against)}; "
+            "the far end's record would settle it.",
         )
     return Finding(None, "The currents changed too little to show a direction; the far end's record would settle it.")
 

@@ -141,7 +141,10 @@ def _distance(result: ElementResult, conclusion: Conclusion, settings: Settings)
         ):
             return f"far-end infeed magnified {resistance} until it lay outside the circle"
         if converter:
-            return f"the far end's current dwarfs this end's and is out of phase with it, so {resistance} reads as reactance"
+            return (
+                "the far end's current dwarfs this end's and is out of phase with it, "
+                f"so {resistance} reads as reactance"
+            )
         return f"{resistance}, magnified by far-end infeed, " + (
             "moved it against the circle" if name == "mho" else "read as reactance under load"
         )
@@ -150,7 +153,10 @@ def _distance(result: ElementResult, conclusion: Conclusion, settings: Settings)
             f"it assumes a strong far grid at the line's angle, and {resistance} magnifies the error in its deviation α"
         )
     if kind == "ABC":
-        return f"it takes the fault current to be in phase with this end's, which {resistance} and far-end infeed make untrue"
+        return (
+            "it takes the fault current to be in phase with this end's, "
+            f"which {resistance} and far-end infeed make untrue"
+        )
     if not kind.endswith("G"):
         return "it takes the fault current's angle from I2 or V2" + (
             ", which this converter does not leave inductive"

@@ -8,13 +8,14 @@ from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.measurement import Measurement
 from faultrec.settings.model import Line, Source
 
-# The unknowns, in this order. Each is `centre + spread·stretched(u)`, with u a standard normal.
-GROUND_LOG_OHM, ARC_LOG_OHM, Z1_LOG_OHM, Z1_ANGLE, Z0_LOG_OHM, Z0_ANGLE = range(6)
+UNKNOWNS = 6  # in this order, and each a function of a standard normal
+GROUND_LOG_OHM, ARC_LOG_OHM, Z1_LOG_OHM, Z1_ANGLE, Z0_LOG_OHM, Z0_ANGLE = range(UNKNOWNS)
 
 USUAL_SHORT_CIRCUIT_A = 10_000.0  # transmission buses lie between about 2 and 50 kA
 FULL_RESPONSE_PU = 0.25  # grid codes ask a converter for 2 to 6 times the dip, up to its limit
 BUS_PU = 0.002  # the far substation, where all its bays and the first spans of its lines lie
 BUS_FAULTS = 0.06  # there, for each fault on this line
+NEXT_LINE_ERROR = 0.25  # past the far bus, impedances are only like this line's
 TAIL = 0.5  # makes three standard deviations reach as far as four: odd networks exist
 
 
@@ -23,17 +24,17 @@ class FarEnds:
     """Rival accounts of the far source, one a row."""
 
     probability: Floats
-    centre: Floats  # (accounts, 6)
+    centre: Floats  # (accounts, unknowns)
     spread: Floats
     passive: Floats  # 1 where it answers ΔV1 and V2 as an impedance, 0 where it sets its own current
     stray_share: Floats  # how far its I1 and I2 may stray from an impedance's, as a fraction
     stray_a: Floats  # and in amperes, once the dip is deep enough to call for all of it
     full_response_v: float
 
-
-def stretched(u: Floats) -> tuple[Floats, Floats]:
-    """The heavy-tailed value of a standard normal, and its derivative."""
-    return np.sinh(TAIL * u) / TAIL, np.cosh(TAIL * u)
+    def values(self, normals: Floats) -> tuple[Floats, Floats]:
+        """The heavy-tailed unknowns that standard normals, (accounts, places, unknowns), stand for, and the slopes."""
+        centre, spread = self.centre[:, None], self.spread[:, None]
+        return centre + spread * np.sinh(TAIL * normals) / TAIL, spread * np.cosh(TAIL * normals)
 
 
 def far_ends(m: Measurement, line: Line, source: Source, converter_here: bool) -> FarEnds:

@@ -73,7 +73,8 @@ def find_type(m: Measurement, has_v0: bool, has_i0: bool) -> Finding:
     if penalties[second] - penalties[best] < CLEAR_MARGIN:
         return Finding(
             None,
-            f"The sequence angles fit {names[best]} and {names[second]} about equally; the far end's record may settle it.",
+            f"The sequence angles fit {names[best]} and {names[second]} about equally; "
+            "the far end's record may settle it.",
         )
     source = " and ".join(word for word, used in (("voltages", by_voltage), ("currents", by_current)) if used)
     return Finding(

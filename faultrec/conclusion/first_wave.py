@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from faultrec.arrays import Floats, Indices, Phasors
 from faultrec.conclusion.measurement import Measurement
 from faultrec.signals.trajectory import Trajectory
 
@@ -14,26 +13,17 @@ def first_energy(fault: Trajectory, m: Measurement) -> float | None:
 
     The fault is the only source of the change, and what lies on the relay's other side can only take energy from it.
     """
-    waveforms, span, before = fault.waveforms, fault.span, fault.prefault
-    if span.onset != "sudden" or before is None or not waveforms.has_voltages:
+    waveforms, span = fault.waveforms, fault.span
+    if span.onset != "sudden" or fault.prefault is None or not waveforms.has_voltages:
         return None
     samples = np.arange(span.first, span.first + max(3, waveforms.cycles(FIRST_WAVE_CYCLES)))
-    earlier = samples - waveforms.cycles(1)
-
-    def wave(phasors: Phasors, at: Indices) -> Floats:
-        carrier = np.sqrt(2) * np.exp(2j * np.pi * span.frequency_hz * waveforms.time_s[at])
-        return np.asarray((phasors[:, None] * carrier).real)
-
-    changes = []
-    for recorded, healthy in ((waveforms.voltages, before.v), (waveforms.currents, before.i)):
-        standing = recorded[:, earlier] - wave(healthy, earlier)  # harmonics and offsets repeat each cycle
-        changes.append(recorded[:, samples] - wave(healthy, samples) - standing)
-        if np.linalg.norm(changes[-1]) < 2 * np.linalg.norm(standing):
-            return None
-    dv, di = changes
+    standing = fault.changes(samples - waveforms.cycles(1))  # harmonics and offsets repeat each cycle
+    dv, di = (change - earlier for change, earlier in zip(fault.changes(samples), standing, strict=True))
+    if any(np.linalg.norm(new) <= 2 * np.linalg.norm(old) for new, old in zip((dv, di), standing, strict=True)):
+        return None
     # A current that is already the later phasor, give or take an offset, has nothing more to tell. That also leaves
     # out a test set's records, which jump from phasor to phasor as no inductive circuit can.
-    transient = di - wave(m.i - m.before.i, samples)
+    transient = di - fault.waves(m.i - m.before.i, samples)
     if transient.std(axis=1).max() < 0.4 * di.std(axis=1).max():
         return 0.0
     return float(np.sum(dv * di) / (np.linalg.norm(dv) * np.linalg.norm(di)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from faultrec.arrays import distinct
 from faultrec.conclusion import one_ended, two_ended
 from faultrec.conclusion.far_end import far_ends
 from faultrec.conclusion.line_model import LineModel, model_line
@@ -11,6 +12,7 @@ from faultrec.conclusion.model import BothEnds, Caution, Location
 from faultrec.conclusion.pairing import Pair
 from faultrec.conclusion.sighting import FaultSighting, Sighting
 from faultrec.settings.model import Line, Settings
+from faultrec.signals.trajectory import Trajectory
 
 NO_FIT_CHI2 = 150.0  # one end: errors would have to be four times what the instruments and line data allow
 NO_FIT_MISFIT = 16.0  # two ends, for each degree of freedom: likewise
@@ -18,6 +20,7 @@ NO_FIT_MISFIT = 16.0  # two ends, for each degree of freedom: likewise
 THROUGH_FAULT, INTERNAL_FAULT, INTERNAL_DESPITE_SATURATION = 0.15, 0.35, 0.7
 SHOWN_WITHIN = 0.15  # an implied impedance less certain than this says nothing useful
 ANY_LINE = Line(30 * np.exp(1.4j), 90 * np.exp(1.3j))  # only a starting point, when the records must give the line
+BY_TRANSIENT = "The phasors left the place in doubt, so the decaying offset that the far end fed was fitted as well."
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +34,17 @@ class Placing:
 
 
 def from_one_end(
-    seen: FaultSighting, line: Line, model: LineModel, settings: Settings, converter_here: bool
+    seen: FaultSighting, fault: Trajectory, line: Line, model: LineModel, settings: Settings, converter_here: bool
 ) -> Placing:
     assert seen.type.answer
     m = seen.measurement
-    posterior = one_ended.locate(m, seen.type.answer, model, far_ends(m, line, settings.far_source, converter_here))
+    far = far_ends(m, line, settings.far_source, converter_here)
+    posterior = one_ended.locate(m, None if seen.saturated.any() else fault, seen.type.answer, model, far)
     if posterior.misfit > NO_FIT_CHI2:
         return Placing(
             unsettled=(
-                "No single fault on a plain line explains these phasors: check the line data and the ratios, or give the far end's record.",
+                "No single fault on a plain line explains these phasors: "
+                "check the line data and the ratios, or give the far end's record.",
             )
         )
     low, middle, high = (posterior.quantile(share) for share in (0.025, 0.5, 0.975))
@@ -51,13 +56,16 @@ def from_one_end(
             ),
         )
     if high - low > 0.9:
-        reason = "This end fed the fault too little to place it, on the line or past it; the far end's record (--remote) would."
+        reason = (
+            "This end fed the fault too little to place it, "
+            "on the line or past it; the far end's record (--remote) would."
+        )
         return Placing(unsettled=(reason,))
     resistance_ohm = float(np.interp(middle, posterior.place_pu, posterior.resistance_ohm))
     location = Location(
         middle, low, high, "one_ended", resistance_ohm, line.length_km, posterior.place_pu, posterior.density
     )
-    return Placing(True if high < 1 else None, location)
+    return Placing(True if high < 1 else None, location, evidence=(BY_TRANSIENT,) * posterior.by_transient)
 
 
 def from_both_ends(
@@ -108,14 +116,18 @@ def _located(
     placing: Placing, pair: Pair, line: Line, model: LineModel, free: two_ended.Fit, fault_type: str | None
 ) -> Placing:
     if free.misfit > NO_FIT_MISFIT:
-        message = "The two records fit no plain line, whatever its impedance: look for a series capacitor, a tap or a wrong ratio."
+        message = (
+            "The two records fit no plain line, whatever its impedance: "
+            "look for a series capacitor, a tap or a wrong ratio."
+        )
         return replace(placing, cautions=(Caution("line_data", message),))
     stated = (("Z1", free.z1, line.z1_ohm, model.z1_error), ("Z0", free.z0, line.z0_ohm, model.z0_error))
     # Three standard deviations, and more than a change of temperature or of sag would explain.
     cautions = tuple(
         Caution(
             "line_data",
-            f"The records imply {name} = {_ohms(z.z_ohm)} (±{z.error:.0%}) where the settings say {_ohms(given)}; the implied value was used.",
+            f"The records imply {name} = {_ohms(z.z_ohm)} (±{z.error:.0%}) "
+            f"where the settings say {_ohms(given)}; the implied value was used.",
         )
         for name, z, given, error in stated
         if given
@@ -127,10 +139,13 @@ def _located(
     fit = free if cautions else two_ended.fit_line(pair, model, fault_type, on_line=True)
     spread = 1.96 * fit.place_error_pu
     if not -2 * spread - 0.02 < fit.place_pu < 1.02 + 2 * spread:
-        message = f"The voltage profiles meet at {fit.place_pu:.2f} pu, off a line that the currents say is faulted: check the line data and the ratios."
+        message = (
+            f"The voltage profiles meet at {fit.place_pu:.2f} pu, "
+            "off a line that the currents say is faulted: check the line data and the ratios."
+        )
         return replace(placing, cautions=(*cautions, Caution("line_data", message)))
     middle = float(np.clip(fit.place_pu, 0, 1))
-    place_pu = np.unique(
+    place_pu = distinct(
         np.concatenate([np.linspace(0, 1, 101), np.clip(middle + np.linspace(-2.5, 2.5, 81) * spread, 0, 1)])
     )
     density = np.exp(-(((place_pu - middle) / fit.place_error_pu) ** 2) / 2)

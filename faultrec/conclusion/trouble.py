@@ -28,7 +28,10 @@ def instrument_cautions(seen: FaultSighting, fault: Trajectory) -> list[Caution]
             Caution("ct_saturation", f"CT saturation on phase {phases}, seen until {until_ms:.0f} ms: {remedy}.")
         )
     if _cvt_transient(seen, fault):
-        message = "The voltage has a slow transient after it drops, as from a capacitive voltage transformer: the conclusion leans on the later windows."
+        message = (
+            "The voltage has a slow transient after it drops, "
+            "as from a capacitive voltage transformer: the conclusion leans on the later windows."
+        )
         cautions.append(Caution("cvt_transient", message))
     return cautions
 

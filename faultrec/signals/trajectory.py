@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.arrays import Flags, Floats, Indices, Phasors
 from faultrec.signals.phasors import State, Track, track_phasors, window_length
 from faultrec.signals.sequence import sequences
 from faultrec.signals.survey import FaultSpan
@@ -59,6 +59,19 @@ class Trajectory:
         last = min(span.last_steady, span.first + self.waveforms.cycles(SETTLING_CYCLES))
         whole = ends >= min(span.first + window_length(self.waveforms) - 1, ends[-1])
         return np.asarray(whole & (ends <= max(last, ends[whole][0])))
+
+    def waves(self, phasors: Phasors, samples: Indices) -> Floats:
+        """Three steady phasors as waveforms at these samples."""
+        carrier = np.sqrt(2) * np.exp(2j * np.pi * self.span.frequency_hz * self.waveforms.time_s[samples])
+        return np.asarray((phasors[:, None] * carrier).real)
+
+    def changes(self, samples: Indices) -> tuple[Floats, Floats]:
+        """The voltages and the currents at these samples, less the pre-fault sinusoids carried forward."""
+        assert self.prefault
+        return (
+            self.waveforms.voltages[:, samples] - self.waves(self.prefault.v, samples),
+            self.waveforms.currents[:, samples] - self.waves(self.prefault.i, samples),
+        )
 
 
 def follow(waveforms: Waveforms, span: FaultSpan) -> Trajectory:
