@@ -52,3 +52,4 @@ class Analysis:
     remote: str | None  # the far end's record
     warnings: tuple[str, ...]
     remote_files: tuple[Path, ...] = field(repr=False, default=())
+    no_fault_doubt: str | None = None  # with no faults: why one is not ruled out

@@ -16,6 +16,7 @@ Rotation = Literal["ABC", "ACB"]
 
 _HEALTHY = 0.05  # a network without a fault keeps its voltage unbalance under 2 or 3%
 _CLOSELY = 0.15
+_UNEQUAL = {"voltage": 0.1, "current": 0.25}  # a transmission line's phases differ by a fifth of this at most
 _ROLLED = ((1, 2, 0), (2, 0, 1))
 
 
@@ -56,6 +57,7 @@ def wiring_doubts(survey: Survey, currents: ChannelSet, voltages: ChannelSet | N
         no_fault_current = (amperes.rotation != 0) | (not amperes.live)
         doubts += _polarity(survey, voltages, volts.all_clean)
         doubts += _dead_channel(survey, voltages, no_fault_current)
+        doubts += _unequal_channel(survey, voltages, no_fault_current)
         if not doubts:
             healthy = (rotation_in(volts.phasors, _HEALTHY) != 0) & (volts.size[0] > 0.8 * volts.level)
     elif voltages and amperes.live:
@@ -63,10 +65,12 @@ def wiring_doubts(survey: Survey, currents: ChannelSet, voltages: ChannelSet | N
             f"{_listed(survey, voltages)} read nothing while current flows. Name the right channels in "
             "[channels] voltages, or set it to [] to go by the currents alone."
         )
-        doubts.append(Doubt("dead_channel", message))
+        doubts.append(Doubt("no_voltages", message))
     if amperes.live:
         doubts += _polarity(survey, currents, healthy & amperes.all_clean)
         doubts += _dead_channel(survey, currents, healthy)
+        if volts and not doubts:
+            doubts += _unequal_channel(survey, currents, healthy)
         if volts and not doubts:
             doubts += _phasing(survey, currents, volts, healthy)
     return doubts
@@ -122,6 +126,25 @@ def _dead_channel(survey: Survey, channels: ChannelSet, healthy: Flags) -> Itera
             "dead_channel",
             f"{survey.ids(channels)[dead]} reads nothing while the other two phases are live: an open pole, or an "
             f"input that is not connected. If the latter, {advice} in [channels] {channels.quantity}s.",
+        )
+
+
+def _unequal_channel(survey: Survey, channels: ChannelSet, healthy: Flags) -> Iterator[Doubt]:
+    """From the start, the phases lie 120° apart and two are equal, but the third is steadily larger or smaller."""
+    waves = survey.waves(channels)
+    cycles = np.flatnonzero(healthy & waves.all_clean)[:2]
+    if channels.terminals != THREE_PHASES or len(cycles) < 2 or cycles[0] > 0:
+        return
+    size = waves.size[:, cycles] / np.sort(waves.size[:, cycles], axis=0)[1]
+    odd, gap = int(np.abs(np.log(size[:, 0])).argmax()), _UNEQUAL[channels.quantity]
+    mended = waves.phasors[:, cycles].copy()
+    mended[odd] /= size[odd, 0]
+    if abs(np.log(size[odd, 0])) > gap and (rotation_in(mended, gap / 6) != 0).all():
+        name, device = survey.ids(channels)[odd], "CT" if channels.quantity == "current" else "VT"
+        yield Doubt(
+            "unequal_channel",
+            f"{name} reads {size[odd, 0]:.2f} times the other two phases from the start, at its right angle: its "
+            f"{device}'s ratio, or its multiplier in the header, may be wrong. It is used as recorded.",
         )
 
 

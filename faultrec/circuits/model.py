@@ -20,7 +20,7 @@ class Phases:
 class Doubt(NamedTuple):
     """Something in the measurement that may make an answer wrong."""
 
-    kind: Literal["polarity", "phasing", "clipping", "ratio", "dead_channel"]
+    kind: Literal["polarity", "phasing", "clipping", "ratio", "dead_channel", "unequal_channel", "no_voltages"]
     message: str
 
 
@@ -38,6 +38,11 @@ class Circuit:
     others: tuple[str, ...] = ()  # the record's other circuits, by name
     doubts: tuple[Doubt, ...] = ()
     warnings: tuple[str, ...] = ()  # what was assumed; the doubts' messages are not repeated here
+
+    @property
+    def miswired(self) -> bool:
+        """Whether a wrong channel turns the load into unbalance, which spoils the type as well as the direction."""
+        return any(doubt.kind not in ("clipping", "ratio", "no_voltages") for doubt in self.doubts)
 
 
 class CircuitSummary(NamedTuple):

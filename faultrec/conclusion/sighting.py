@@ -12,10 +12,11 @@ from faultrec.conclusion.line_model import LineModel, model_line
 from faultrec.conclusion.measurement import Measurement, Windows, measure, saturated, windows_of
 from faultrec.end import End
 from faultrec.settings.model import Line
+from faultrec.signals.phasors import WINDOW_CYCLES
+from faultrec.signals.survey import FaultSpan
 from faultrec.signals.trajectory import Trajectory
 
-# A reversed or missing phase turns load into unbalance, which spoils the type as well as the direction.
-_SPOILS_EVERYTHING = ("polarity", "phasing", "dead_channel")
+_TOO_BRIEF = Finding(None, "The fault lasted less than a phasor window, too briefly to show its type or its place.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +61,7 @@ def sight(end: End) -> Sighting:
     record, circuit, line = end.record, end.circuit, end.settings.line
     line = line if line and line.primary == circuit.primary else None
     model = model_line(line, circuit.nominal_hz) if line else None
-    no_voltages = not end.survey.waveforms.has_voltages
-    miswired = any(
-        d.kind in _SPOILS_EVERYTHING and not (no_voltages and d.kind == "dead_channel") for d in circuit.doubts
-    )
+    miswired = circuit.miswired
     faults = tuple(_sight_fault(fault, end, model, miswired) for fault in end.trajectories)
     return Sighting(
         record.path,
@@ -85,9 +83,13 @@ def _sight_fault(fault: Trajectory, end: End, line: LineModel | None, miswired: 
     m = measure(windows, fault.prefault, end.survey.levels)
     if miswired:
         kind = direction = Finding(
-            None, "Nothing is concluded while the wiring is in doubt: correct it under [channels] in faultrec.toml."
+            None, "Nothing is concluded while the wiring is in doubt: the warning says what to correct."
         )
     else:
-        kind = find_type(m, waveforms.has_v0, waveforms.has_i0)
+        kind = _TOO_BRIEF if _is_brief(fault.span) else find_type(m, waveforms.has_v0, waveforms.has_i0)
         direction = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, first_energy(fault, m))
     return FaultSighting(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction)
+
+
+def _is_brief(span: FaultSpan) -> bool:
+    return span.end_s is not None and (span.end_s - span.inception_s) * span.frequency_hz < WINDOW_CYCLES

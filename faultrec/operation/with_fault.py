@@ -78,7 +78,7 @@ def _likely(scene: Scene, episode: Episode, places: list[Place]) -> tuple[list[P
 def _doubt(scene: Scene, episode: Episode, places: list[Place]) -> Cause | None:
     """A reason to distrust the fault's place, on which an accusation would rest."""
     fault = episode.fault
-    miswired, cautions = {"polarity", "phasing", "dead_channel"}, {"wiring"}
+    miswired, cautions = {"polarity", "phasing", "dead_channel", "unequal_channel", "no_voltages"}, {"wiring"}
     if not fault.both_ends:  # two ends place a fault whatever the line's ohms
         cautions.add("series_capacitor")  # it can turn one end's direction round too
         if places != ["behind"]:

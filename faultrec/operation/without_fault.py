@@ -4,6 +4,7 @@ from math import inf
 
 import numpy as np
 
+from faultrec.conclusion.absence import IN_ZONE_2, doubt_of_no_fault, starts_in_zone2
 from faultrec.operation.episodes import ONE_TRIP_S, Episode, Scene
 from faultrec.operation.finding import (
     EARLIER_RECORD,
@@ -38,15 +39,16 @@ def judge_quiet_record(scene: Scene) -> Finding:
         return undetermined("The far end recorded a fault that this record does not show.", "This end's record of it.")
     if sign := _standing_fault(scene, scene.last_s):
         return undetermined(f"No fault begins in this record, but {sign}.", EARLIER_RECORD)
+    if doubt := doubt_of_no_fault(scene.end):
+        return undetermined(f"No fault was found, but none is ruled out: {doubt}.", FAR_RECORD)
     if scene.relay.outputs:
         return Finding("correct_restraint", "No fault was found, and the relay gave no trip.")
     kinds = {item.kind for item in scene.end.survey.disturbances}
     if kinds & {"breaker_opening", "open_pole"}:
         when = "in a power swing" if "power_swing" in kinds else "with no fault"
         return undetermined(f"A breaker opened {when}, and no trip channel shows why.", TRIP_CHANNEL)
-    # Without voltages, a step in the currents may be a fault that looks like a load.
-    plain = scene.last_s > scene.scheme.breaker_failure_s and (scene.end.survey.waveforms.has_voltages or not kinds)
-    if plain and scene.breaker.conducting(scene.last_s - 1.5 * scene.cycle_s) == "ABC":
+    long_enough = scene.last_s > scene.scheme.breaker_failure_s
+    if long_enough and scene.breaker.conducting(scene.last_s - 1.5 * scene.cycle_s) == "ABC":
         return Finding("correct_restraint", "No fault was found, and the line carried current to the record's end.")
     return undetermined("No fault was found, and the record has no usable trip channel.", TRIP_CHANNEL)
 
@@ -80,15 +82,7 @@ def _standing_fault(scene: Scene, until_s: float) -> str | None:
     for signal in scene.relay.signals:
         if signal.role in ZONES and signal.starts_high and min(signal.falls_s, default=inf) > until_s:
             return f"{named([signal])} had picked up before it, as for a fault that was already there"
-    waveforms, line = scene.end.survey.waveforms, scene.end.settings.line
-    if not (line and waveforms.has_voltages and scene.end.circuit.primary and scene.breaker.conducting(0) == "ABC"):
-        return None
-    track = track_phasors(waveforms, np.array([waveforms.cycles(1.5)]), waveforms.nominal_hz)
-    if not track.ends.size:
-        return None
-    v1, i1 = sequences(track.v[:, 0])[1], sequences(track.i[:, 0])[1]
-    radius_v = i1 * line.z1_ohm * scene.zones.reach_pu[1] / 2  # of a mho circle, which no load may enter
-    return "the impedance lies in zone 2 from the start, as for a fault" if abs(v1 - radius_v) < abs(radius_v) else None
+    return IN_ZONE_2 if starts_in_zone2(scene.end) else None
 
 
 def _abnormality(scene: Scene, trip: Trip) -> str | None:

@@ -63,6 +63,7 @@ def analysis_json(analysis: Analysis) -> Json:
         "channels": {"voltages": circuit.voltages.ids if circuit.voltages else (), "currents": circuit.currents.ids},
         "settings": _settings(settings),
         "faults": [_fault(fault, settings) for fault in analysis.faults],
+        "no_fault_doubt": analysis.no_fault_doubt,
         "disturbances": [{"kind": each.kind, "time_s": each.time_s} for each in analysis.disturbances],
         "operation": _operation(analysis.operation),
     }
@@ -84,6 +85,7 @@ def error_json(path: str, message: str) -> Json:
         "channels": {"voltages": [], "currents": []},
         "settings": {},
         "faults": [],
+        "no_fault_doubt": None,
         "disturbances": [],
         "operation": _operation(Operation("undetermined", "The record could not be analysed.")),
     }

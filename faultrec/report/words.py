@@ -139,6 +139,8 @@ def distance_words(location: Location, settings: Settings) -> str:
 
 def no_fault_sentence(analysis: Analysis) -> str:
     """That there is no fault, and what the disturbances look like, with no full stop."""
+    if analysis.no_fault_doubt:
+        return f"Undecided whether there was a fault: {analysis.no_fault_doubt}"
     if not analysis.disturbances:
         return "No fault in this record, and no other disturbance was found"
     return f"No fault in this record. What it shows looks like {disturbance_words(analysis.disturbances)}"

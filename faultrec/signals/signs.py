@@ -74,7 +74,7 @@ def judge(before: State, after: Track, levels: Levels, thresholds: Thresholds) -
     return "fault" if leapt else "switching"
 
 
-def plainly_faulted(track: Track, levels: Levels) -> Flags:
+def plainly_faulted(track: Track, levels: Levels, has_v0: bool) -> Flags:
     """The windows that show a fault with nothing to compare them with."""
     v0, v1, v2 = np.abs(sequences(track.v))
     i0, i1, i2 = np.abs(sequences(track.i))
@@ -92,13 +92,37 @@ def plainly_faulted(track: Track, levels: Levels) -> Flags:
     fed = np.take_along_axis(closed, lowest, axis=0)[0] & clean
     # A dead voltage input is no fault: its phase current would differ from the others, or their voltages rise.
     felt = (np.maximum(i2, i0) > 0.15 * i1) & fed
+    # A converter may hide it in the currents, but no VT's failure gives negative sequence without zero sequence.
+    between_phases_only = has_v0 & (v2 > 0.2 * v1) & (v0 < 0.3 * v2) & closed.all(axis=0) & clean
     displaced = (v0 > 0.5 * v1) & (v2 < 0.1 * v1)
     # A tree or a fire moves no voltage, but one phase carries more than the others and, unlike a load, keeps gaining.
     low, middle, high = np.sort(size_a, axis=0)
     leaking = clean & closed.all(axis=0) & (high > 1.25 * middle) & (middle < 1.25 * low) & (3 * i0 > 0.2 * high)
     for start, stop in runs(leaking):
         leaking[start:stop] = percentile(i0[(start + stop) // 2 : stop], 50) > 1.25 * i0[start : start + 8].max()
-    return np.asarray((unbalanced & (felt | displaced)) | leaking)
+    return np.asarray((unbalanced & (felt | between_phases_only | displaced)) | leaking)
+
+
+def recovers(before: State, now: State, levels: Levels) -> bool:
+    """Whether a dip or an unbalance ends here while current flows, as when a fault is cleared."""
+    closed = np.abs(before.i) > max(2 * levels.least_a, OPEN * np.abs(now.i).max())
+    dipped = closed & (np.abs(before.v) < SAG * np.abs(now.v))
+    (was_v, is_v), (was_a, is_a) = (
+        np.abs(sequences(np.array(pair).T)).T for pair in ((before.v, now.v), (before.i, now.i))
+    )
+    in_voltage = was_v[[0, 2]].max() > max(0.02 * levels.healthy_v, 3 * is_v[[0, 2]].max())
+    in_current = was_a[[0, 2]].max() > max(0.15 * was_a[1], 3 * is_a[[0, 2]].max())
+    return bool(dipped.any() or (closed.all() and (in_voltage or in_current)))
+
+
+def passes(before: State, during: Track, now: State, levels: Levels) -> bool:
+    """Whether a live line's voltage dips, or its current surges, in a window between two that show neither."""
+    if np.abs(before.v).min() < DEAD * levels.healthy_v:
+        return False  # charging a line draws a surge too
+    # A window that is half in a dip shows half of it.
+    dip = np.abs(during.v) < (1 + SAG) / 2 * np.minimum(np.abs(before.v), np.abs(now.v))[:, None]
+    surge = np.abs(during.i) > 2 * (np.abs([before.i, now.i]).max() + levels.least_a)
+    return bool(dip.any() or surge.any())
 
 
 def short_circuited(track: Track) -> Flags:

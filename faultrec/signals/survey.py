@@ -50,6 +50,7 @@ class Survey(NamedTuple):
     levels: Levels
     faults: tuple[FaultSpan, ...]
     disturbances: tuple[Disturbance, ...]
+    unexplained: str | None = None  # with no faults: a sign of one that could not be followed up
 
 
 def survey(waveforms: Waveforms, thresholds: Thresholds, path: str) -> Survey:
@@ -68,10 +69,12 @@ def survey(waveforms: Waveforms, thresholds: Thresholds, path: str) -> Survey:
             warnings=(*waveforms.warnings, note),
         )
         return survey(waveforms, thresholds, path)
-    found = list(_Walk(waveforms, track, levels, thresholds, frequency_hz))
+    walk = _Walk(waveforms, track, levels, thresholds, frequency_hz)
+    found = list(walk)
     faults = tuple(item for item in found if isinstance(item, FaultSpan))
     others = [item for item in found if isinstance(item, Disturbance)] + _swings(track, levels, faults)
-    return Survey(waveforms, levels, faults, tuple(sorted(others, key=lambda item: item.time_s)))
+    others.sort(key=lambda item: item.time_s)
+    return Survey(waveforms, levels, faults, tuple(others), None if faults else walk.unexplained())
 
 
 class _Walk:
@@ -90,7 +93,7 @@ class _Walk:
         done = self._ramp_end()
         if done > 0:
             yield Disturbance("start_up", 0.0)
-        plain = runs(signs.plainly_faulted(self.track, self.levels))
+        plain = runs(signs.plainly_faulted(self.track, self.levels, self.waveforms.has_v0))
         stepless = {
             int(self.track.ends[start]) - self.window + 1 for start, stop in plain if stop - start >= 2 * HOPS_PER_CYCLE
         }
@@ -105,6 +108,19 @@ class _Walk:
             elif found:
                 done = found[-1].last + self.cycles(1.5)
                 yield from found
+
+    def unexplained(self) -> str | None:
+        steps = [self.steps.onset(step) for step in self.steps.samples[self.steps.samples >= self._ramp_end()].tolist()]
+        for step in steps:
+            before, after, at = self._before(step), self._after(step), f"at {self.waveforms.time_s[step]:.3f} s"
+            if before is None or after is None:
+                return f"the waveforms change {at}, too near the edge of the data to be judged"
+            if signs.passes(before, self._windows(step + self.cycles(1)), after.at(0), self.levels):
+                return f"a dip or a surge of current {at} is over within a cycle, too soon for phasors"
+            first = step < steps[0] + self.cycles(3) and not self._in_swing(step)
+            if first and signs.recovers(before, after.at(-1), self.levels):
+                return f"a dip or an unbalance that was there from the start ends {at}"
+        return None
 
     def _at_step(self, step: int) -> list[FaultSpan] | Disturbance:
         first = self.steps.onset(step)
@@ -128,7 +144,7 @@ class _Walk:
 
     def _without_step(self, first: int) -> list[FaultSpan] | Disturbance:
         """A fault that was there when the data began, or that crept up. One that then flashed over dates from that."""
-        if not self._windows(first - 1).ends.size:
+        if self._before(first - self.cycles(0.5)) is None:  # too early for a whole window before its step
             return self._spans(first, State(np.zeros(3, complex), np.zeros(3, complex)), "unseen")
         if (np.abs(self.steps.samples - first) < self.cycles(2)).any():
             return []

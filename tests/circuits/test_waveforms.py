@@ -128,12 +128,22 @@ def test_clipping():
 
 
 @pytest.mark.parametrize(
-    "made",
-    [relay(i=amperes() * [[1], [0], [1]]), relay(v=volts() * [[1], [0], [1]]), relay(v=noise(1))],
-    ids=["current", "voltage", "all voltages"],
+    ("made", "kind"),
+    [
+        (relay(i=amperes() * [[1], [0], [1]]), "dead_channel"),
+        (relay(v=volts() * [[1], [0], [1]]), "dead_channel"),
+        (relay(v=noise(1)), "no_voltages"),
+        (relay(i=amperes() * [[1], [0.5], [1]]), "unequal_channel"),
+        (relay(i=amperes() * [[1], [1], [1.5]]), "unequal_channel"),
+        (relay(v=volts() * [[3**-0.5], [1], [1]]), "unequal_channel"),
+    ],
 )
-def test_dead_channel(made):
-    assert kinds(choose(made)) == ["dead_channel"]
+def test_dead_or_unequal_channel(made, kind):
+    assert kinds(choose(made)) == [kind]
+
+
+def test_phases_as_unequal_as_a_line_makes_them_raise_no_doubt():
+    assert kinds(choose(relay(i=amperes() * [[1], [0.9], [1]], v=volts() * [[1.03], [1], [1]]))) == []
 
 
 SOUND = {
