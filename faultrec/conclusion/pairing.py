@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultrec.arrays import Phasors
+from faultrec.conclusion.figures import three_figures
 from faultrec.conclusion.line_model import LineModel, model_line
 from faultrec.conclusion.measurement import Measurement, measure
 from faultrec.conclusion.sighting import FaultSighting, Sighting
@@ -122,9 +123,11 @@ def _other_line(local: Sighting, remote: Sighting) -> str | None:
         return f"the wiring of {'this' if local.miswired else 'the far'} end is in doubt"
     near_v, far_v = (end.faults[0].measurement.levels.healthy_v for end in (local, remote))
     if near_v and far_v and abs(np.log(near_v / far_v)) > 0.15:
-        return f"their healthy voltages are {near_v * 3**0.5 / 1000:.3g} and {far_v * 3**0.5 / 1000:.3g} kV"
+        near_kv, far_kv = (three_figures(volts * 3**0.5 / 1000) for volts in (near_v, far_v))
+        return f"their healthy voltages are {near_kv} and {far_kv} kV"
     if local.z1_ohm and remote.z1_ohm and abs(np.log(abs(local.z1_ohm / remote.z1_ohm))) > 0.3:
-        return f"their settings describe different lines, of {abs(local.z1_ohm):.3g} and {abs(remote.z1_ohm):.3g} Ω"
+        near_ohm, far_ohm = three_figures(abs(local.z1_ohm)), three_figures(abs(remote.z1_ohm))
+        return f"their settings describe different lines, of {near_ohm} and {far_ohm} Ω"
     return None
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from faultrec.arrays import distinct
 from faultrec.conclusion import one_ended, two_ended
 from faultrec.conclusion.far_end import far_ends
+from faultrec.conclusion.figures import three_figures
 from faultrec.conclusion.line_model import LineModel, model_line
 from faultrec.conclusion.model import BothEnds, Caution, Location
 from faultrec.conclusion.pairing import Pair
@@ -179,4 +180,4 @@ def _clock_offset_s(
 
 
 def _ohms(z_ohm: complex) -> str:
-    return f"{z_ohm.real:.3g} + j{z_ohm.imag:.3g} Ω"
+    return f"{three_figures(z_ohm.real)} + j{three_figures(z_ohm.imag)} Ω"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from faultrec.conclusion.fault_type import BALANCED
+from faultrec.conclusion.figures import three_figures
 from faultrec.conclusion.measurement import Measurement
 from faultrec.conclusion.model import SourceKind, Terminal
 from faultrec.conclusion.sighting import FaultSighting
@@ -43,12 +44,12 @@ def describe_terminal(seen: FaultSighting, direction: str | None, series_capacit
     facts = [f"{over_load:.1f} × the load current" if over_load else "no load beforehand"]
     if unbalanced:
         facts.append(
-            f"Z2 {abs(z2_ohm):.3g} Ω at {np.angle(z2_ohm, deg=True):.0f}°"
+            f"Z2 {three_figures(abs(z2_ohm))} Ω at {np.angle(z2_ohm, deg=True):.0f}°"
             if passes_i2
             else "almost no negative-sequence current"
         )
     if passes_i2 or not unbalanced:
-        facts.append(f"Z1 {abs(z1_ohm):.3g} Ω at {np.angle(z1_ohm, deg=True):.0f}°")
+        facts.append(f"Z1 {three_figures(abs(z1_ohm))} Ω at {np.angle(z1_ohm, deg=True):.0f}°")
     if frequency_hz:
         facts.append(f"current at {frequency_hz:.1f} Hz")
 
