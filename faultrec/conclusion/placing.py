@@ -40,7 +40,7 @@ def from_one_end(
     assert seen.type.answer
     m = seen.measurement
     far = far_ends(m, line, settings.far_source, converter_here)
-    posterior = one_ended.locate(m, None if seen.saturated.any() else fault, seen.type.answer, model, far)
+    posterior = one_ended.locate(m, None if seen.saturation else fault, seen.type.answer, model, far)
     if posterior.misfit > NO_FIT_CHI2:
         return Placing(
             unsettled=(
@@ -77,8 +77,9 @@ def from_both_ends(
     line, turn = local.line or remote.line, pair.turn
     z1 = z0 = None
     fits = True
-    # A CT that never leaves saturation errs by too much to be treated as noise.
-    locate = locate and not any(end.saturated.any(axis=0).mean() > 0.7 for end in (seen, pair.far_sighting))
+    # A CT that never leaves saturation, and cannot be restored, errs by too much to be treated as noise.
+    saturations = [end.saturation for end in (seen, pair.far_sighting) if end.saturation]
+    locate = locate and all(each.restored or each.share <= 0.7 for each in saturations)
     if locate and on_line is not None and turn and pair.near.levels.healthy_v and pair.far.levels.healthy_v:
         model = pair.line or model_line(ANY_LINE, local.nominal_hz)
         free = two_ended.fit_line(
@@ -102,7 +103,7 @@ def _on_line(seen: FaultSighting, pair: Pair) -> tuple[bool | None, str]:
         return None, "With no pre-fault data at one end, the two clocks cannot be aligned to compare the currents."
     here, there = pair.midline_currents()
     share = float(np.abs(here + there).max() / (np.abs(here) + np.abs(there)).max())
-    distorted = any(end.saturated.any() for end in (seen, pair.far_sighting))
+    distorted = any(end.saturation for end in (seen, pair.far_sighting))
     figure = f"The differential current is {share:.0%} of the two ends' currents"
     if share > (INTERNAL_DESPITE_SATURATION if distorted or "reverse" in directions else INTERNAL_FAULT) or (
         share > THROUGH_FAULT and directions == {"forward"}

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from faultrec.arrays import Flags
 from faultrec.conclusion.direction import find_direction
 from faultrec.conclusion.fault_type import Finding, find_type
 from faultrec.conclusion.first_wave import first_energy
 from faultrec.conclusion.line_model import LineModel, model_line
-from faultrec.conclusion.measurement import Measurement, Windows, measure, saturated, windows_of
+from faultrec.conclusion.measurement import Measurement, Windows, measure, windows_of
+from faultrec.conclusion.saturation import Saturation, allow_for_saturation
 from faultrec.end import End
 from faultrec.settings.model import Line
 from faultrec.signals.phasors import WINDOW_CYCLES
@@ -27,10 +27,7 @@ class FaultSighting:
     measurement: Measurement = field(repr=False)
     type: Finding  # with the phases in order of rotation
     direction: Finding
-
-    @property
-    def saturated(self) -> Flags:
-        return saturated(self.windows, self.measurement.prefault, self.measurement.levels)
+    saturation: Saturation | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +77,7 @@ def sight(end: End) -> Sighting:
 
 def _sight_fault(fault: Trajectory, end: End, line: LineModel | None, miswired: bool) -> FaultSighting:
     windows, waveforms = windows_of(fault, fault.steady), fault.waveforms
+    windows, saturation = allow_for_saturation(fault, windows, end.survey.levels)
     m = measure(windows, fault.prefault, end.survey.levels)
     if miswired:
         kind = direction = Finding(
@@ -88,7 +86,7 @@ def _sight_fault(fault: Trajectory, end: End, line: LineModel | None, miswired: 
     else:
         kind = _TOO_BRIEF if _is_brief(fault.span) else find_type(m, waveforms.has_v0, waveforms.has_i0)
         direction = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, first_energy(fault, m))
-    return FaultSighting(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction)
+    return FaultSighting(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction, saturation)
 
 
 def _is_brief(span: FaultSpan) -> bool:

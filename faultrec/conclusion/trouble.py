@@ -14,19 +14,18 @@ CVT_OFFSET = 0.035  # of the voltage's drop: a CVT gives up to a tenth, and the 
 
 def instrument_cautions(seen: FaultSighting, fault: Trajectory) -> list[Caution]:
     cautions = []
-    clipped = seen.saturated
-    if clipped.any():
+    if saturation := seen.saturation:
         labels = "ACB" if fault.waveforms.rotation == "ACB" else "ABC"
-        phases = " and ".join(sorted(labels[phase] for phase in np.flatnonzero(clipped.any(axis=1))))
-        until_ms = 1000 * seen.windows.time_s[clipped.any(axis=0)][-1]
-        remedy = (
-            "no window is free of it, so the interval is wider"
-            if clipped.any(axis=0).all()
-            else "the conclusion leans on the cleaner windows"
-        )
-        cautions.append(
-            Caution("ct_saturation", f"CT saturation on phase {phases}, seen until {until_ms:.0f} ms: {remedy}.")
-        )
+        *others, last = sorted(labels[phase] for phase in np.flatnonzero(saturation.phases))
+        phases = f"phases {', '.join(others)} and {last}" if others else f"phase {last}"
+        if saturation.restored:
+            remedy = "the conclusion puts back the lost current, from a fit of the core's flux"
+        elif saturation.share < 1:
+            remedy = "the conclusion leans on the cleaner windows"
+        else:
+            remedy = "no window is free of it, so the interval is wider"
+        message = f"CT saturation on {phases}, seen until {1000 * saturation.until_s:.0f} ms: {remedy}."
+        cautions.append(Caution("ct_saturation", message))
     if _cvt_transient(seen, fault):
         message = (
             "The voltage has a slow transient after it drops, "
