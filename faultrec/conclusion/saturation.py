@@ -16,7 +16,7 @@ from faultrec.signals.signs import Levels
 from faultrec.signals.trajectory import Trajectory, follow
 
 KNEES = np.array([12, 24, 48])  # a core's magnetising current goes as about the 20th power of its flux
-BURDENS_DEG = (0, 2, 5, 8, 12, 17, 23, 30, 40, 50, 60)  # from leads and a numerical relay to electromechanical ones
+LARGEST_BURDEN_ANGLE = np.radians(60)  # of electromechanical relays; leads and numerical relays are resistive
 OFFSET_DECAY_CYCLES = np.array([1.0, 3.0, 9.0])  # X/R from 6 to 60
 SMEARED_CYCLES = 0.15  # by the recorder's filter, at the inception
 EXPLAINED = 0.25  # the fit must leave less than this of the distortion
@@ -69,8 +69,14 @@ def _lost(current: Floats, cycles: Floats) -> Floats | None:
         return float(np.linalg.norm((current - basis @ weights)[clear])), -basis[:, :count] @ weights[:count]
 
     charge = (np.cumsum(current) - current / 2) * (angle[1] - angle[0])
-    fits = (fitted(_core(np.cos(burden) * charge + np.sin(burden) * current)) for burden in np.radians(BURDENS_DEG))
-    left, lost = min(fits, key=lambda fit: fit[0])
+
+    def under(burden: float) -> tuple[float, Floats]:
+        return fitted(_core(np.cos(burden) * charge + np.sin(burden) * current))
+
+    best = span = LARGEST_BURDEN_ANGLE / 2
+    for _ in range(3):  # a sharp knee needs the angle to within a degree
+        best, span = min(np.abs(best + np.linspace(-span, span, 7)), key=lambda burden: under(burden)[0]), span / 4
+    left, lost = under(best)
     return lost if left < EXPLAINED * fitted(true[:, :0])[0] else None
 
 

@@ -39,7 +39,7 @@ def test_the_interval_holds_the_true_place(analysed, kind, knee, remanence, burd
     assert fault.location.low_pu < 0.4 < fault.location.high_pu
 
 
-@pytest.mark.parametrize("burden_deg", [0, 10, 30])
+@pytest.mark.parametrize("burden_deg", [0, 13, 34])
 def test_the_lost_current_is_put_back(analysed, burden_deg):
     (fault,) = analysed(saturated(Network("AG", 0.4, 1), 2, 0, burden_deg), RECORDER, settings=EXACT).faults
     assert "puts back the lost current" in fault.cautions[0].message
