@@ -30,6 +30,7 @@ class FarEnds:
     stray_share: Floats  # how far its I1 and I2 may stray from an impedance's, as a fraction
     stray_a: Floats  # and in amperes, once the dip is deep enough to call for all of it
     full_response_v: float
+    reactive_a: float  # what a plant there is expected to give in such a dip
 
     def values(self, normals: Floats) -> tuple[Floats, Floats]:
         """The heavy-tailed unknowns that standard normals, (accounts, places, unknowns), stand for, and the slopes."""
@@ -82,6 +83,7 @@ def far_ends(m: Measurement, line: Line, source: Source, converter_here: bool) -
         stray_share=np.array([0.01, 0.1, 0.0])[rows],  # a generator's Z1 grows past its Z2 within cycles
         stray_a=np.array([0.0, 0.2, 0.7])[rows] * limit_a,
         full_response_v=FULL_RESPONSE_PU * m.levels.healthy_v,
+        reactive_a=0.5 * limit_a if importing or source.kind == "converter" else 0.0,
     )
 
 

@@ -61,6 +61,12 @@ class PhasorMisfit:
         self.dv = np.concatenate([a * dv - b * di - drift_drop, -b * di[:, :1] * of_z], axis=2)
         self.di = np.concatenate([a * di - c * dv, -c * dv[:, :1] * of_b], axis=2)
         self.from_v = boundary.on_v @ fault_v
+        self.response = np.minimum(np.abs(self.dv[:, 1:, 0]).max(axis=1, keepdims=True) / far.full_response_v, 1)
+        # A plant, or a load, gives up about half of its active current in a dip, and a plant turns it to reactive.
+        toward_v1 = np.exp(1j * np.angle(fault_v[:, 1, 0]))
+        expected_a = (0.5 * (i - di)[1, 0] - 1j * far.reactive_a * toward_v1) * self.response[:, 0]
+        self.plant_i = np.zeros((len(far.passive), *self.di.shape), complex)
+        self.plant_i[..., 1, 0] = (1 - far.passive[:, None]) * expected_a
         self.local_i, self.z_ohm, self.short_of_bus = (a * i - c * v)[..., 0], line.z_ohm, place_pu[:, None] <= 1
         self.rest = line.two_port(1 - on_line)
         # Past the far bus, the whole fault current flows through the next line.
@@ -97,7 +103,7 @@ class PhasorMisfit:
         ground, arc = ground * boundary.on_ground, arc * boundary.on_arc
         on_i = boundary.on_i + ground + arc - self.onward
         far_s, far_slope = self._far_admittance(values)
-        currents = self.di - far_s[..., None] * self.dv
+        currents = self.di + self.plant_i - far_s[..., None] * self.dv
         columns = self.from_v + on_i @ currents
         fault_i, dv = currents[..., None, :, 0], self.dv[..., 0]
 
@@ -112,9 +118,8 @@ class PhasorMisfit:
         drop_v = self.z_ohm * np.where(self.short_of_bus, self.local_i, fault_i[..., 0, :])
         by_place = on_i @ sliding[..., None] - boundary.on_v @ drop_v[..., None]
 
-        response = np.minimum(np.abs(dv[:, 1:]).max(axis=1, keepdims=True) / far.full_response_v, 1)
         stray_a = np.hypot(
-            far.stray_share[:, None, None] * np.abs(far_s * dv)[..., 1:], far.stray_a[:, None, None] * response
+            far.stray_share[:, None, None] * np.abs(far_s * dv)[..., 1:], far.stray_a[:, None, None] * self.response
         )
         next_line = NEXT_LINE_ERROR * self.onward * fault_i
         errors = np.concatenate(
