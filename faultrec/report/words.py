@@ -133,6 +133,9 @@ def distance_words(location: Location, settings: Settings) -> str:
         unit = settings.line.shown_in if settings.line else "km"
         length = location.length_km / (KM_PER_MILE if unit == "mi" else 1.0)
         decimals = 1 if length >= 30 else 2 if length >= 3 else 3  # steps of 0.3% of the line at most
+    width = (location.high_pu - location.low_pu) * length
+    while decimals > 1 and width > 30 * 10 ** (1 - decimals):  # a wide interval needs no fine steps
+        decimals -= 1
     place, low, high = (number(pu * length, decimals) for pu in (location.pu, location.low_pu, location.high_pu))
     return f"{place} {unit} ({low} to {high})"
 

@@ -15,6 +15,7 @@ from faultrec.settings.model import Settings
 from faultrec.settings.stated import KM_PER_MILE
 
 _SEQUENCES = ("zero", "positive", "negative")
+_WIDE_PU = 0.15  # a close-up of a wider interval would show no more than the whole line does
 _REACH: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": "--"}
 _BUS: Look = {"color": INK, "linewidth": 1.8}
 
@@ -35,19 +36,22 @@ def draw_location(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     if location.profiles:
         key += [entry("from this end", STEADY), entry("from the far end", STEADY | SECOND)]
     rows_in = [1.9, 1.9] if location.profiles else [2.2]
-    panels = sheet.panels(rows_in, (2.3, 1), key, right_in=0.3, across_in=0.8, between_in=1.1, above_in=0.68)
     half_pu = max(location.high_pu - location.low_pu, 0.002)
     whole_pu = (min(0.0, location.low_pu) - 0.04, max(1.0, location.high_pu) + 0.12)
     close_pu = (max(location.low_pu - half_pu, whole_pu[0]), min(location.high_pu + half_pu, whole_pu[1]))
-    for panel, span_pu in zip(panels, [whole_pu, close_pu] * len(rows_in), strict=True):
-        _along_line(panel, location, settings, span_pu, named=panel in panels[:2])
+    spans_pu = [whole_pu, close_pu] if half_pu < _WIDE_PU else [whole_pu]
+    columns = (2.3, 1)[: len(spans_pu)]
+    panels = sheet.panels(rows_in, columns, key, right_in=0.3, across_in=0.8, between_in=1.1, above_in=0.68)
+    upper, lower = panels[: len(columns)], panels[len(columns) :]
+    for panel, span_pu in zip(panels, spans_pu * len(rows_in), strict=True):
+        _along_line(panel, location, settings, span_pu, named=panel in upper)
     ends = "both ends" if location.method == "two_ended" else "one end"
-    _density(panels[0], location, f"From {ends}: {distance_words(location, settings)}")
-    _density(panels[1], location, "Close up")
+    for panel, title in zip(upper, (f"From {ends}: {distance_words(location, settings)}", "Close up"), strict=False):
+        _density(panel, location, title)
     if location.profiles:
-        title = f"The {_SEQUENCES[location.profiles.sequence]}-sequence voltage, worked out from each end"
-        _profiles(panels[2], location.profiles, title, analysis.circuit.primary)
-        _profiles(panels[3], location.profiles, "Close up", analysis.circuit.primary)
+        whole = f"The {_SEQUENCES[location.profiles.sequence]}-sequence voltage, worked out from each end"
+        for panel, title in zip(lower, (whole, "Close up"), strict=False):
+            _profiles(panel, location.profiles, title, analysis.circuit.primary)
 
 
 def _along_line(panel: Axes, location: Location, settings: Settings, span_pu: tuple[float, float], named: bool) -> None:
