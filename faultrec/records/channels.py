@@ -43,7 +43,6 @@ def analog_channels(
                 secondary=channel.secondary if channel.secondary > 0 else None,
                 is_secondary=channel.pors == "S",
                 number=channel.n,
-                limits=_limits(channel),
                 max_abs=max_abs,
             )
         )
@@ -96,13 +95,6 @@ def _markers(
             if marker > channel.cmax > channel.cmin or not len(rest) or rest.max() < _NEAR_PEAK * marker:
                 markers.append(marker)
     return tuple(markers)
-
-
-def _limits(channel: comtrade.AnalogChannel) -> tuple[float, float] | None:
-    if not -_LARGEST_VALUE < channel.cmin < channel.cmax < _LARGEST_VALUE:
-        return None
-    low, high = sorted(channel.a * limit + channel.b for limit in (channel.cmin, channel.cmax))
-    return low, high
 
 
 def _states(packed: NDArray[np.uint8], index: int) -> Flags:

@@ -25,7 +25,6 @@ class AnalogChannel:
     secondary: float | None = None
     is_secondary: bool = False
     number: int | None = None  # the index that the file gives it, by which side files refer to it
-    limits: tuple[float, float] | None = None  # the declared lowest and highest value, in `unit`; often nominal
     max_abs: float | None = None  # the largest size in `values()`, where the reader has found it already
 
 

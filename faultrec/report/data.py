@@ -47,7 +47,7 @@ def _rounded(value: float) -> float:
 
 def analysis_json(analysis: Analysis) -> Json:
     record, circuit, settings = analysis.record, analysis.circuit, analysis.settings
-    data = {
+    return {
         "schema": SCHEMA,
         "record": record.path,
         "remote": analysis.remote,
@@ -67,14 +67,13 @@ def analysis_json(analysis: Analysis) -> Json:
         "disturbances": [{"kind": each.kind, "time_s": each.time_s} for each in analysis.disturbances],
         "operation": _operation(analysis.operation),
     }
-    return dict(_plain(data))
 
 
 def error_json(path: str, message: str) -> Json:
     """A record that could not be analysed, with the same keys as one that could."""
     from faultrec.operation.model import Operation
 
-    data: Json = {
+    return {
         "schema": SCHEMA,
         "record": path,
         "remote": None,
@@ -89,7 +88,6 @@ def error_json(path: str, message: str) -> Json:
         "disturbances": [],
         "operation": _operation(Operation("undetermined", "The record could not be analysed.")),
     }
-    return dict(_plain(data))
 
 
 def record_json(record: Record) -> Json:

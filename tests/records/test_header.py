@@ -17,7 +17,6 @@ def test_every_field_of_a_channel_is_kept(tmp_path):
     assert (read.number, read.id, read.unit, read.phase, read.circuit) == (7, "Bus  VA", "V", "A", "Bay 1")
     assert (read.primary, read.secondary, read.is_secondary) == (2000, 1, True)
     assert read.skew_s == pytest.approx(250e-6)
-    assert read.limits == (-16373.5, 16393.5)
     assert (record.station, record.recorder, record.format) == ("Eastfield", "Relay 1", "COMTRADE 1999 BINARY")
     assert (record.frequency_hz, record.trigger_s, record.path) == (50, 0.04, str(path))
 
