@@ -58,7 +58,9 @@ def find_type(m: Measurement, has_v0: bool, has_i0: bool) -> Finding:
             )
         return Finding("ABC", f"The {'voltages' if by_voltage else 'currents'} changed alike on all three phases.")
 
-    by_current = machine_like(m) if by_voltage else machines or abs(di[2] / di[1] - 1) < 0.2
+    # Machines pass I2 in every unbalanced fault, and as much as ΔI1 unless two phases are grounded.
+    passes_i2 = (machines and di[2] > BALANCED * di[1]) or abs(di[2] - di[1]) < 0.1 * di[1]
+    by_current = machine_like(m) if by_voltage else passes_i2
     angles = (_voltage_angles(m, ground and has_v0) if by_voltage else []) + (
         _current_angles(m, ground and has_i0) if by_current else []
     )
@@ -77,10 +79,12 @@ def find_type(m: Measurement, has_v0: bool, has_i0: bool) -> Finding:
             "the far end's record may settle it.",
         )
     source = " and ".join(word for word, used in (("voltages", by_voltage), ("currents", by_current)) if used)
-    return Finding(
-        names[best],
-        f"The angles between the sequence {source} give the type, {'with' if ground else 'with no'} zero sequence.",
+    grounds = (
+        f"The angles between the sequence {source} give the type, {'with' if ground else 'with no'} zero sequence."
     )
+    if not m.levels.healthy_v:
+        grounds += " With no voltages, that assumes that machines fed the fault: a converter's currents can mislead."
+    return Finding(names[best], grounds)
 
 
 def _slight_and_unseen(m: Measurement) -> Finding:

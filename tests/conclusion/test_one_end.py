@@ -181,3 +181,9 @@ def test_each_element_that_disagrees_is_given_a_reason(analysed):
 )
 def test_ohms_are_given_to_three_figures(value, text):
     assert three_figures(value) == text
+
+
+def test_with_no_voltages_a_converters_currents_give_no_type_however_large(analysed):
+    network = Network("CAG", ground_ohm=1, load_angle_deg=1, converter_a=1000 * np.exp(-1.2j))
+    (fault,) = analysed(network, voltages=False).faults
+    assert fault.type is None
