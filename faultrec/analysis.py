@@ -1,6 +1,6 @@
 """The way a record travels, from one end's faults to the whole result."""
 
-from faultrec.conclusion.absence import doubt_of_no_fault
+from faultrec.conclusion.absence import NOT_RULED_OUT, doubt_of_no_fault
 from faultrec.conclusion.conclude import conclude
 from faultrec.conclusion.disagreement import agrees, explain
 from faultrec.conclusion.pairing import Pair, match_faults
@@ -35,7 +35,7 @@ def analyse(end: End, remote: Sighting | None = None, local: Sighting | None = N
     ]
     warnings += [caution.message for fault in faults for caution in fault.cautions]
     if doubt := doubt_of_no_fault(end):
-        warnings.append(f"No fault was found, but none is ruled out: {doubt}.")
+        warnings.append(NOT_RULED_OUT.format(doubt))
     if remote and not faults:
         warnings.append(f"This end shows no fault, so {remote.path} could not be checked against it.")
     both = next((fault.both_ends for fault in faults if fault.both_ends), None)

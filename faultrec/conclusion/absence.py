@@ -7,6 +7,7 @@ from faultrec.signals.phasors import Track, track_phasors
 from faultrec.signals.sequence import sequences
 
 IN_ZONE_2 = "the impedance lies in zone 2 from the start, as for a fault"
+NOT_RULED_OUT = "No fault was found, but none is ruled out: {}."
 FIRST_WINDOWS_CYCLES = (1.5, 2.0, 2.5, 3.0)  # a fault that began too early to be seen as a step is whole in one
 STANDING_UNBALANCE = 0.04  # twice what grid codes allow
 
@@ -50,5 +51,5 @@ def _first_windows(end: End) -> Track:
     """Those in which all three poles conduct."""
     waveforms = end.survey.waveforms
     ends = np.array([waveforms.cycles(count) for count in FIRST_WINDOWS_CYCLES])
-    track = track_phasors(waveforms, ends[ends < len(waveforms.time_s)], waveforms.nominal_hz)
-    return track.part(np.flatnonzero(np.abs(track.i).min(axis=0) > 5 * end.survey.levels.least_a))
+    track = track_phasors(waveforms, ends, waveforms.nominal_hz)
+    return track.part(np.abs(track.i).min(axis=0) > 5 * end.survey.levels.least_a)

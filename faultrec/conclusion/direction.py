@@ -7,6 +7,7 @@ import numpy as np
 from faultrec.conclusion.fault_type import Finding, machine_like, neutral_displaced
 from faultrec.conclusion.line_model import LineModel
 from faultrec.conclusion.measurement import Measurement
+from faultrec.phrases import listed
 from faultrec.signals.sequence import sequences
 
 USUAL_ANGLE_DEG = 70.0
@@ -64,8 +65,7 @@ def find_direction(
 
 
 def _listed(votes: list[_Vote]) -> str:
-    names = [vote.name for vote in votes]
-    return ", ".join(names[:-1]) + " and " * (len(names) > 1) + names[-1]
+    return listed(vote.name for vote in votes)
 
 
 def _looks_ahead(m: Measurement, line: LineModel | None, sequence: int) -> float:

@@ -93,6 +93,11 @@ def place_prior(place_pu: Floats) -> Floats:
     return np.asarray(1 / np.maximum(place_pu, 1) ** 2 + at_bus * BUS_FAULTS / BUS_PU)
 
 
+def fault_resistances(values: Floats) -> tuple[Floats, Floats]:
+    """To ground and of the arc, each (..., 1, 1), to scale a boundary's rows."""
+    return np.exp(values[..., GROUND_LOG_OHM, None, None]), np.exp(values[..., ARC_LOG_OHM, None, None])
+
+
 def source_impedances(values: Floats) -> Phasors:
     """Z0, Z1 and Z2 of the far source, (..., 3)."""
     sizes, angles = [Z0_LOG_OHM, Z1_LOG_OHM, Z1_LOG_OHM], [Z0_ANGLE, Z1_ANGLE, Z1_ANGLE]

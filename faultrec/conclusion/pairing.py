@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultrec.arrays import Phasors
-from faultrec.conclusion.figures import three_figures
 from faultrec.conclusion.line_model import LineModel, model_line
 from faultrec.conclusion.measurement import Measurement, measure
 from faultrec.conclusion.sighting import FaultSighting, Sighting
+from faultrec.phrases import three_figures
 from faultrec.signals.phasors import State
 from faultrec.signals.sequence import FAMILY, SINGLED_OUT, TO_PHASES, sequences
 

@@ -14,11 +14,12 @@ from faultrec.conclusion.far_end import (
     NEXT_LINE_ERROR,
     UNKNOWNS,
     FarEnds,
+    fault_resistances,
     source_impedances,
 )
 from faultrec.conclusion.line_model import LineModel
 from faultrec.conclusion.measurement import Measurement
-from faultrec.signals.sequence import TO_PHASES, TO_SEQUENCES
+from faultrec.signals.sequence import TO_SEQUENCES, referred
 
 MEMORY_DRIFT_HZ = 0.01  # how well a few cycles give the frequency that carries the pre-fault phasors forward
 FAULT_PATH_ERROR = 0.003  # a fault path is not quite a pure resistance
@@ -42,7 +43,7 @@ def with_errors(m: Measurement, phase: int) -> Phasors:
     else:  # the voltage before the fault is a guess, and the load unknown
         load = before.v / (m.levels.healthy_v or 1) * np.abs(m.i).max()
         blocks += [0.3 * np.array([none, none, *pair, none])[..., None] for pair in ((before.v, none), (none, load))]
-    return np.asarray((TO_PHASES[phase][:, None] * TO_SEQUENCES) @ np.concatenate(blocks, axis=2))
+    return np.asarray(referred(TO_SEQUENCES, phase) @ np.concatenate(blocks, axis=2))
 
 
 class PhasorMisfit:
@@ -99,7 +100,7 @@ class PhasorMisfit:
         """
         boundary, far = self.boundary, self.far
         values, slopes = far.values(unknowns)
-        ground, arc = (np.exp(values[..., which, None, None]) for which in (GROUND_LOG_OHM, ARC_LOG_OHM))
+        ground, arc = fault_resistances(values)
         ground, arc = ground * boundary.on_ground, arc * boundary.on_arc
         on_i = boundary.on_i + ground + arc - self.onward
         far_s, far_slope = self._far_admittance(values)

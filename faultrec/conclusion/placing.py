@@ -7,11 +7,11 @@ import numpy as np
 from faultrec.arrays import distinct
 from faultrec.conclusion import one_ended, two_ended
 from faultrec.conclusion.far_end import far_ends
-from faultrec.conclusion.figures import three_figures
 from faultrec.conclusion.line_model import LineModel, model_line
 from faultrec.conclusion.model import BothEnds, Caution, Location
 from faultrec.conclusion.pairing import Pair
 from faultrec.conclusion.sighting import FaultSighting, Sighting
+from faultrec.phrases import three_figures
 from faultrec.settings.model import Line, Settings
 from faultrec.signals.trajectory import Trajectory
 

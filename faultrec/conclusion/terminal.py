@@ -3,10 +3,10 @@
 import numpy as np
 
 from faultrec.conclusion.fault_type import BALANCED
-from faultrec.conclusion.figures import three_figures
 from faultrec.conclusion.measurement import Measurement
 from faultrec.conclusion.model import SourceKind, Terminal
 from faultrec.conclusion.sighting import FaultSighting
+from faultrec.phrases import three_figures
 from faultrec.signals.sequence import sequences
 
 OFF_FREQUENCY_HZ = 1.0  # a machine's rotor cannot move this much in a few cycles

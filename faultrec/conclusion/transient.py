@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
-from faultrec.signals.sequence import TO_PHASES, TO_SEQUENCES
+from faultrec.signals.sequence import TO_SEQUENCES, referred
 from faultrec.signals.trajectory import Trajectory
 
 LONGEST_CYCLES = 3.0  # by then an offset has shown its decay, and a generator's reactance has begun to grow
@@ -51,7 +51,7 @@ def transient_of(fault: Trajectory, phase: int, healthy_v: float) -> Transient |
     # Per cycle, up to where the Gaussian's own spectrum ends.
     s = np.asarray(DAMPING + 2j * np.pi * np.arange(0.5, 0.9 * period / SMOOTHING_CYCLES), complex) / period
     transform = np.exp(-cycles[:, None] * s) * (cycles[1] - cycles[0]) / healthy_v
-    clarke = np.linalg.solve(FROM_CLARKE, TO_PHASES[phase][:, None] * TO_SEQUENCES).real
+    clarke = np.linalg.solve(FROM_CLARKE, referred(TO_SEQUENCES, phase)).real
     dv, di = (
         clarke @ (change - standing.mean(axis=1, keepdims=True))
         for change, standing in zip(fault.changes(samples), fault.changes(earlier), strict=True)

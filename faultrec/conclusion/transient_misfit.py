@@ -9,14 +9,7 @@ import numpy as np
 
 from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.boundary import Boundary
-from faultrec.conclusion.far_end import (
-    ARC_LOG_OHM,
-    GROUND_LOG_OHM,
-    NEXT_LINE_ERROR,
-    UNKNOWNS,
-    FarEnds,
-    source_impedances,
-)
+from faultrec.conclusion.far_end import NEXT_LINE_ERROR, UNKNOWNS, FarEnds, fault_resistances, source_impedances
 from faultrec.conclusion.line_model import LineModel, two_port
 from faultrec.conclusion.transient import FROM_CLARKE, Transient
 
@@ -76,7 +69,7 @@ class TransientMisfit:
         """Columns over the healthy voltage: the slopes by each unknown, what each error adds, and the residual."""
         values, slopes = self.far.values(unknowns)
         p, (a, b, c) = self.transient.p, self.rest
-        ground, arc = (np.exp(values[..., which, None, None]) for which in (GROUND_LOG_OHM, ARC_LOG_OHM))
+        ground, arc = fault_resistances(values)
         path = ground * self.on_ground + arc * self.on_arc
         source_ohm = source_impedances(values)
         z, turned_z = _in_series(source_ohm, p), _in_series(1j * source_ohm, p)

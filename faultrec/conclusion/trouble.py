@@ -7,6 +7,7 @@ import numpy as np
 from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.model import Caution
 from faultrec.conclusion.sighting import FaultSighting
+from faultrec.phrases import listed
 from faultrec.signals.trajectory import Trajectory
 
 CVT_OFFSET = 0.035  # of the voltage's drop: a CVT gives up to a tenth, and the network's own ringing a few per cent
@@ -16,8 +17,8 @@ def instrument_cautions(seen: FaultSighting, fault: Trajectory) -> list[Caution]
     cautions = []
     if saturation := seen.saturation:
         labels = "ACB" if fault.waveforms.rotation == "ACB" else "ABC"
-        *others, last = sorted(labels[phase] for phase in np.flatnonzero(saturation.phases))
-        phases = f"phases {', '.join(others)} and {last}" if others else f"phase {last}"
+        names = sorted(labels[phase] for phase in np.flatnonzero(saturation.phases))
+        phases = f"phase{'s' * (len(names) > 1)} {listed(names)}"
         if saturation.restored:
             remedy = "the conclusion puts back the lost current, from a fit of the core's flux"
         elif saturation.share < 1:

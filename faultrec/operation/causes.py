@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 from faultrec.operation import places as at
 from faultrec.operation.episodes import Episode, Scene
-from faultrec.operation.finding import listed, ms, named
+from faultrec.operation.finding import ms, named
 from faultrec.operation.model import Cause, Outcome
 from faultrec.operation.without_fault import disturbance_before
+from faultrec.phrases import listed
 
 if TYPE_CHECKING:
     from faultrec.elements.model import ElementResult

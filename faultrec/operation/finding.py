@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from faultrec.operation.channels import Signal
 from faultrec.operation.model import Cause, Outcome
+from faultrec.phrases import listed
 
 TRIP_CHANNEL = "The channel that carries this line's trip, named under [digital] as trip."
 FAR_RECORD = "The far end's record (--remote)."
@@ -31,11 +32,6 @@ def in_words(outcome: Outcome) -> str:
 
 def ms(seconds: float) -> str:
     return f"{round(1000 * seconds)} ms"
-
-
-def listed(words: Iterable[str]) -> str:
-    *first, last = words
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def named(signals: Iterable[Signal], most: int = 3) -> str:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 from faultrec.operation.causes import likely_causes, prc004_category, right_elements
 from faultrec.operation.episodes import Episode, Scene, find_episodes
-from faultrec.operation.finding import Finding, listed, ms, named, poles
+from faultrec.operation.finding import Finding, ms, named, poles
 from faultrec.operation.model import MISOPERATIONS, Operation
 from faultrec.operation.places import open_places
 from faultrec.operation.timeline import build_timeline, telling_channels
 from faultrec.operation.with_fault import judge_fault
 from faultrec.operation.without_fault import judge_lone_trip, judge_quiet_record
+from faultrec.phrases import listed
 
 if TYPE_CHECKING:
     from faultrec.end import End

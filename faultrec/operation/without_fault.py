@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from faultrec.conclusion.absence import IN_ZONE_2, doubt_of_no_fault, starts_in_zone2
+from faultrec.conclusion.absence import IN_ZONE_2, NOT_RULED_OUT, doubt_of_no_fault, starts_in_zone2
 from faultrec.operation.episodes import ONE_TRIP_S, Episode, Scene
 from faultrec.operation.finding import (
     EARLIER_RECORD,
@@ -40,7 +40,7 @@ def judge_quiet_record(scene: Scene) -> Finding:
     if sign := _standing_fault(scene, scene.last_s):
         return undetermined(f"No fault begins in this record, but {sign}.", EARLIER_RECORD)
     if doubt := doubt_of_no_fault(scene.end):
-        return undetermined(f"No fault was found, but none is ruled out: {doubt}.", FAR_RECORD)
+        return undetermined(NOT_RULED_OUT.format(doubt), FAR_RECORD)
     if scene.relay.outputs:
         return Finding("correct_restraint", "No fault was found, and the relay gave no trip.")
     kinds = {item.kind for item in scene.end.survey.disturbances}

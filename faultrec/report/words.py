@@ -7,6 +7,8 @@ from datetime import timedelta
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
+from faultrec.phrases import listed as listed  # the templates reach it through this module
+
 if TYPE_CHECKING:
     from faultrec.conclusion.model import Location
     from faultrec.elements.model import ElementResult
@@ -197,8 +199,3 @@ def time_words(time_s: float) -> str:
 
 def number(value: float, decimals: int) -> str:
     return f"{value:z.{decimals}f}".replace("-", "−")
-
-
-def listed(items: list[str]) -> str:
-    """`a, b and c`."""
-    return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)

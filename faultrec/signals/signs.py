@@ -107,11 +107,13 @@ def recovers(before: State, now: State, levels: Levels) -> bool:
     """Whether a dip or an unbalance ends here while current flows, as when a fault is cleared."""
     closed = np.abs(before.i) > max(2 * levels.least_a, OPEN * np.abs(now.i).max())
     dipped = closed & (np.abs(before.v) < SAG * np.abs(now.v))
-    (was_v, is_v), (was_a, is_a) = (
-        np.abs(sequences(np.array(pair).T)).T for pair in ((before.v, now.v), (before.i, now.i))
-    )
-    in_voltage = was_v[[0, 2]].max() > max(0.02 * levels.healthy_v, 3 * is_v[[0, 2]].max())
-    in_current = was_a[[0, 2]].max() > max(0.15 * was_a[1], 3 * is_a[[0, 2]].max())
+
+    def faded(was: Phasors, now: Phasors, least: float) -> bool:
+        was_unbalance, unbalance = (np.abs(sequences(phases)[[0, 2]]).max() for phases in (was, now))
+        return bool(was_unbalance > max(least, 3 * unbalance))
+
+    in_voltage = faded(before.v, now.v, 0.02 * levels.healthy_v)
+    in_current = faded(before.i, now.i, 0.15 * abs(sequences(before.i)[1]))
     return bool(dipped.any() or (closed.all() and (in_voltage or in_current)))
 
 

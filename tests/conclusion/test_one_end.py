@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from faultrec.conclusion.figures import three_figures
+from faultrec.phrases import three_figures
 from tests.network import TYPES, Z0, Z1, Network, Recorder
 
 EXACT = "z1_error_pct = 0\nz0_error_pct = 0\n"
