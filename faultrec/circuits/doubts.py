@@ -143,7 +143,7 @@ def _unequal_channel(survey: Survey, channels: ChannelSet, healthy: Flags) -> It
         name, device = survey.ids(channels)[odd], "CT" if channels.quantity == "current" else "VT"
         yield Doubt(
             "unequal_channel",
-            f"{name} reads {size[odd, 0]:.2f} times the other two phases from the start, at its right angle: its "
+            f"{name} reads {size[odd, 0]:.2f} times the other two phases from the start, yet 120° from them: its "
             f"{device}'s ratio, or its multiplier in the header, may be wrong. It is used as recorded.",
         )
 

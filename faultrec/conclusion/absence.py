@@ -6,7 +6,7 @@ from faultrec.end import End
 from faultrec.signals.phasors import Track, track_phasors
 from faultrec.signals.sequence import sequences
 
-IN_ZONE_2 = "the impedance lies in zone 2 from the start, as for a fault"
+IN_ZONE_2 = "from the start, the impedance is as low as for a fault in zone 2, ahead or behind"
 NOT_RULED_OUT = "No fault was found, but none is ruled out: {}."
 FIRST_WINDOWS_CYCLES = (1.5, 2.0, 2.5, 3.0)  # a fault that began too early to be seen as a step is whole in one
 STANDING_UNBALANCE = 0.04  # twice what grid codes allow

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
 
+from faultrec.conclusion.absence import doubt_of_no_fault
 from faultrec.operation import places as at
 from faultrec.operation.channels import Signal
 from faultrec.operation.episodes import Episode, Scene
@@ -99,7 +100,8 @@ def _expected(scene: Scene, episode: Episode) -> Iterator[Moment]:
         if scene.breaker.conducting(due_s):
             yield Moment(due_s, "expected", "The current should have stopped by now")
     if not episode.stages:
-        yield Moment(episode.start_s, "expected", "No fault calls for a trip")
+        if not doubt_of_no_fault(scene.end):
+            yield Moment(episode.start_s, "expected", "No fault calls for a trip")
         return
     if episode.fault.trajectory.span.onset == "unseen":
         return

@@ -74,3 +74,12 @@ def test_one_wrong_ratio_gives_no_answer_rather_than_a_wrong_one(analysed, quant
     analysis = analysed(waves)
     assert [(fault.type, fault.zone1, fault.location) for fault in analysis.faults] == [(None, None, None)]
     assert any("0.50 times the other two" in warning for warning in analysis.warnings)
+
+
+@pytest.mark.parametrize(("polarity", "said"), [(1, True), (-1, False)])
+def test_the_timeline_says_no_fault_only_when_one_is_ruled_out(analysed, polarity, said):
+    recorder = Recorder()
+    waves = recorder.waves(Network(None))
+    waves[1, 1] *= polarity
+    timeline = analysed(waves, digital={"TRIP": recorder.time_s > 0.1}).operation.timeline
+    assert any(moment.what == "No fault calls for a trip" for moment in timeline) is said

@@ -68,7 +68,9 @@ def _along_line(panel: Axes, location: Location, settings: Settings, span_pu: tu
         panel.axvline(place, **look)
         if named:
             where = ("data", "axes fraction")
-            panel.annotate(name, (place, 0.98), (3, 0), where, "offset points", rotation=90, va="top", size=7.5)
+            left = 0 < place < location.pu  # on the side away from the peak
+            style: Look = {"rotation": 90, "ha": "right" if left else "left", "va": "top", "size": 7.5}
+            panel.annotate(name, (place, 0.98), (-3 if left else 3, 0), where, "offset points", **style)
     if location.length_km:
         unit = settings.line.shown_in if settings.line else "km"
         length = location.length_km / (KM_PER_MILE if unit == "mi" else 1)
