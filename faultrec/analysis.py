@@ -1,10 +1,10 @@
 """The way a record travels, from one end's faults to the whole result."""
 
-from faultrec.conclusion.absence import NOT_RULED_OUT, doubt_of_no_fault
 from faultrec.conclusion.conclude import conclude
 from faultrec.conclusion.disagreement import agrees, explain
-from faultrec.conclusion.pairing import Pair, match_faults
-from faultrec.conclusion.sighting import Sighting, sight
+from faultrec.conclusion.no_fault import NOT_RULED_OUT, doubt_of_no_fault
+from faultrec.conclusion.same_event import Pair, match_faults
+from faultrec.conclusion.terminal_data import TerminalData, terminal_data
 from faultrec.elements import replay_elements
 from faultrec.end import End
 from faultrec.errors import InputError
@@ -18,9 +18,9 @@ _ONSET_WARNINGS = {
 }
 
 
-def analyse(end: End, remote: Sighting | None = None, local: Sighting | None = None) -> Analysis:
-    """Raises InputError if `remote` is not the same event from the opposite end. `local` saves a `sight(end)`."""
-    local = local or sight(end)
+def analyse(end: End, remote: TerminalData | None = None, local: TerminalData | None = None) -> Analysis:
+    """Raises InputError if `remote` is not the same event from the opposite end. `local` saves working it out."""
+    local = local or terminal_data(end)
     # A weak end may not notice a fault at all, and then the far end's record is still evidence.
     pairs = match_faults(local, remote) if remote and local.faults else {}
     if isinstance(pairs, str):
@@ -30,7 +30,7 @@ def analyse(end: End, remote: Sighting | None = None, local: Sighting | None = N
     warnings = [*end.warnings]
     warnings += [
         _ONSET_WARNINGS[span.onset].format(span.inception_s)
-        for span in end.survey.faults
+        for span in end.detection.faults
         if span.onset in _ONSET_WARNINGS
     ]
     warnings += [caution.message for fault in faults for caution in fault.cautions]
@@ -50,7 +50,7 @@ def analyse(end: End, remote: Sighting | None = None, local: Sighting | None = N
         circuit=end.circuit,
         settings=end.settings,
         faults=faults,
-        disturbances=end.survey.disturbances,
+        disturbances=end.detection.disturbances,
         operation=judge_operation(end, faults, bool(remote.faults) if remote else None),
         remote=remote.path if remote else None,
         remote_files=remote.files if remote else (),
@@ -59,13 +59,13 @@ def analyse(end: End, remote: Sighting | None = None, local: Sighting | None = N
     )
 
 
-def _refusal(local: Sighting, remote: Sighting | None, reason: str) -> InputError:
+def _refusal(local: TerminalData, remote: TerminalData | None, reason: str) -> InputError:
     return InputError(
         f"{local.path} and {remote and remote.path} are not one event from opposite ends of a line: {reason}"
     )
 
 
-def _fault(end: End, number: int, local: Sighting, remote: Sighting | None, pair: Pair | None) -> Fault:
+def _fault(end: End, number: int, local: TerminalData, remote: TerminalData | None, pair: Pair | None) -> Fault:
     trajectory, settings = end.trajectories[number], end.settings
     elements = replay_elements(trajectory, settings)
     conclusion = conclude(end, number, local, remote, pair)

@@ -3,7 +3,7 @@
 from os import PathLike
 
 from faultrec.analysis import analyse
-from faultrec.conclusion.sighting import sight
+from faultrec.conclusion.terminal_data import terminal_data
 from faultrec.end import open_end
 from faultrec.records import Record, read_record
 from faultrec.result import Analysis
@@ -42,4 +42,4 @@ def analyze(
 
     end = open_end(opened(record), settings_path, Overrides(z1, z0, length, circuit))
     far = None if remote is None else open_end(opened(remote), settings_path, Overrides(z1, z0, length))
-    return analyse(end, sight(far) if far else None)
+    return analyse(end, terminal_data(far) if far else None)

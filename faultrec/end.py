@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from faultrec.circuits import Circuit, choose_circuit
+from faultrec.circuits.binding import Catalogue, load_settings
 from faultrec.records import Record
-from faultrec.settings import Catalogue, Overrides, Settings, load_settings
-from faultrec.signals.survey import Survey, survey
+from faultrec.settings import Overrides, Settings
+from faultrec.signals.fault_detection import Detection, detect_faults
 from faultrec.signals.trajectory import Trajectory, follow
 from faultrec.signals.waveforms import even_waveforms
 
@@ -16,13 +17,13 @@ class End:
     record: Record
     circuit: Circuit
     settings: Settings
-    survey: Survey
+    detection: Detection
     trajectories: tuple[Trajectory, ...]
 
     @property
     def warnings(self) -> tuple[str, ...]:
         doubts = (doubt.message for doubt in self.circuit.doubts)
-        stages = (self.record, self.circuit, self.settings, self.survey.waveforms)
+        stages = (self.record, self.circuit, self.settings, self.detection.waveforms)
         return (*(warning for stage in stages for warning in stage.warnings), *doubts)
 
 
@@ -36,5 +37,5 @@ def circuit_and_settings(record: Record, catalogue: Catalogue) -> tuple[Circuit,
 
 def open_end(record: Record, settings_path: str | Path | None, overrides: Overrides) -> End:
     circuit, settings = circuit_and_settings(record, load_settings(record, settings_path, overrides))
-    found = survey(even_waveforms(circuit, record.path), settings.thresholds, record.path)
+    found = detect_faults(even_waveforms(circuit, record.path), settings.thresholds, record.path)
     return End(record, circuit, settings, found, tuple(follow(found.waveforms, span) for span in found.faults))

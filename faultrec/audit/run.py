@@ -71,7 +71,7 @@ class Audit:
             self._peek()
             self._examine()
             self._state.note_copies(find_copies(self._state.sketches()))
-            self._settle(pair_ends(self._state.clues(), self._matching))
+            self._settle(pair_ends(self._state.identities(), self._matching))
             if self._folder:
                 self._draw(self._folder)
         if self._folder:

@@ -9,8 +9,8 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from faultrec.audit.clues import Clue
 from faultrec.audit.duplicates import Sketch
+from faultrec.audit.end_identity import EndIdentity
 from faultrec.audit.pairing import Job, Pair
 from faultrec.audit.tasks import Examined, Result, Waiting
 from faultrec.errors import InputError
@@ -143,11 +143,11 @@ class State:
         return count, (Waiting(_path(path), start_s, size) for path, start_s, size in rows)
 
     def note_examined(self, examined: Examined) -> None:
-        result, sketch, clue, compared = examined
+        result, sketch, identity, compared = examined
         if sketch:
             self._db.execute(
                 "UPDATE records SET shape = ?, rank = ?, outline = ?, clue = ? WHERE path = ?",
-                (*sketch[1:], clue and json.dumps(astuple(clue)[1:]), _blob(sketch.path)),
+                (*sketch[1:], identity and json.dumps(astuple(identity)[1:]), _blob(sketch.path)),
             )
         for pair, fits in compared:
             self.note_comparison(pair, fits)
@@ -171,12 +171,12 @@ class State:
         for path, original in copies:
             self._db.execute("UPDATE listing SET original = ? WHERE path = ?", (_blob(original), _blob(path)))
 
-    def clues(self) -> list[Clue]:
+    def identities(self) -> list[EndIdentity]:
         """Of the records that are no duplicates."""
         rows = self._db.execute(
             "SELECT path, clue FROM listing JOIN records USING (path) WHERE clue IS NOT NULL AND original IS NULL"
         )
-        return [Clue(_path(path), *map(_shared, json.loads(clue))) for path, clue in rows]
+        return [EndIdentity(_path(path), *map(_shared, json.loads(text))) for path, text in rows]
 
     def comparison(self, pair: Pair) -> bool | None:
         query = "SELECT fits FROM comparisons WHERE first = ? AND second = ?"

@@ -11,11 +11,11 @@ import numpy as np
 from faultrec.analysis import analyse
 from faultrec.audit import inputs
 from faultrec.audit.candidates import DRIFT_S
-from faultrec.audit.clues import Clue
 from faultrec.audit.duplicates import Sketch, find_copies, sketch
+from faultrec.audit.end_identity import EndIdentity
 from faultrec.audit.pairing import Job, Pair, pair_ends
-from faultrec.conclusion.pairing import mismatch
-from faultrec.conclusion.sighting import Sighting, sight
+from faultrec.conclusion.same_event import mismatch
+from faultrec.conclusion.terminal_data import TerminalData, terminal_data
 from faultrec.end import End, open_end
 from faultrec.errors import InputError
 from faultrec.records import read_record
@@ -44,7 +44,7 @@ class Result(NamedTuple):
 class Examined(NamedTuple):
     result: Result  # with the partner that the record found in its own batch
     sketch: Sketch | None = None
-    clue: Clue | None = None
+    identity: EndIdentity | None = None
     compared: tuple[tuple[Pair, bool], ...] = ()
 
 
@@ -57,17 +57,19 @@ class _Opened:
         self.end: End = open_end(read_record(path), settings, Overrides())
 
     @cached_property
-    def sighting(self) -> Sighting:
-        return sight(self.end)
+    def terminal(self) -> TerminalData:
+        return terminal_data(self.end)
 
-    def clue(self) -> Clue | None:
+    def identity(self) -> EndIdentity | None:
         end = self.end
-        openings_s = [each.time_s for each in end.survey.disturbances if each.kind in ("breaker_opening", "open_pole")]
+        openings_s = [
+            each.time_s for each in end.detection.disturbances if each.kind in ("breaker_opening", "open_pole")
+        ]
         times_s = [fault.span.inception_s for fault in end.trajectories] or openings_s
         if not times_s:
             return None
         line, start_s = end.settings.line, inputs.seconds(end.record.start)
-        return Clue(
+        return EndIdentity(
             path=end.record.path,
             station=end.record.station,
             recorder=end.record.recorder,
@@ -78,17 +80,17 @@ class _Opened:
             has_fault=bool(end.trajectories),
         )
 
-    def analysis(self, job: Job, remote: Sighting | None) -> Analysis:
+    def analysis(self, job: Job, remote: TerminalData | None) -> Analysis:
         warning = job.warning
         if remote:
             try:
-                return analyse(self.end, remote, self.sighting)
+                return analyse(self.end, remote, self.terminal)
             except InputError as error:  # a duplicate's own settings may rule out its original's partner
                 warning = f"Analysed alone: {str(error).rstrip('.')}."
-        analysis = analyse(self.end, None, self.sighting)
+        analysis = analyse(self.end, None, self.terminal)
         return replace(analysis, warnings=(*analysis.warnings, warning)) if warning else analysis
 
-    def result(self, job: Job, remote: Sighting | None) -> Result:
+    def result(self, job: Job, remote: TerminalData | None) -> Result:
         try:
             analysis = self.analysis(job, remote)
         except InputError as error:
@@ -100,8 +102,8 @@ def _fault_a(fault: Trajectory) -> float:
     return float(np.nan_to_num(np.abs(fault.track.i[:, fault.steady])).max(axis=0).mean())
 
 
-def _sighting(settings: Path | None, path: str | None) -> Sighting | None:
-    return None if path is None else _Opened(settings, path).sighting
+def _terminal(settings: Path | None, path: str | None) -> TerminalData | None:
+    return None if path is None else _Opened(settings, path).terminal
 
 
 def peek(settings: Path | None, with_content: bool, paths: list[str]) -> list[tuple[float | None, int, str | None]]:
@@ -140,31 +142,33 @@ def _examine_huddle(settings: Path | None, huddle: list[Waiting]) -> list[Examin
         except InputError as error:
             answers[path] = Examined(failure(Job(path), str(error)))
     sketches = {path: sketch(each.end) for path, each in opened.items()}
-    clues = {path: each.clue() for path, each in opened.items()}
+    identities = {path: each.identity() for path, each in opened.items()}
     originals = dict(find_copies(sorted(sketches.values(), key=lambda each: each.shape)))
     compared: dict[Pair, bool] = {}
 
     def matching(pairs: list[Pair]) -> list[Pair]:
-        compared.update({(a, b): mismatch(opened[a].sighting, opened[b].sighting) is None for a, b in pairs})
+        compared.update({(a, b): mismatch(opened[a].terminal, opened[b].terminal) is None for a, b in pairs})
         return [pair for pair in pairs if compared[pair]]
 
-    jobs = pair_ends([clue for path, clue in clues.items() if clue and path not in originals], matching)
+    jobs = pair_ends(
+        [identity for path, identity in identities.items() if identity and path not in originals], matching
+    )
     for path, each in opened.items():
         job = jobs.get(originals.get(path, path), Job(path))._replace(path=path)
-        result = each.result(job, opened[job.remote].sighting if job.remote else None)
+        result = each.result(job, opened[job.remote].terminal if job.remote else None)
         own = tuple((pair, fits) for pair, fits in compared.items() if pair[0] == path)
-        answers[path] = Examined(result, sketches[path], clues[path], own)
+        answers[path] = Examined(result, sketches[path], identities[path], own)
     return [answers[record.path] for record in huddle]
 
 
 def compare(settings: Path | None, pairs: Sequence[Pair]) -> list[bool]:
-    sighting = lru_cache(maxsize=2 * _MOST_OPEN)(lambda path: _Opened(settings, path).sighting)
-    return [mismatch(sighting(first), sighting(second)) is None for first, second in pairs]
+    terminal = lru_cache(maxsize=2 * _MOST_OPEN)(lambda path: _Opened(settings, path).terminal)
+    return [mismatch(terminal(first), terminal(second)) is None for first, second in pairs]
 
 
 def settle(settings: Path | None, jobs: Sequence[Job]) -> list[Result]:
-    sighting = lru_cache(maxsize=_MOST_OPEN)(partial(_sighting, settings))
-    return [_Opened(settings, job.path).result(job, sighting(job.remote)) for job in jobs]
+    terminal = lru_cache(maxsize=_MOST_OPEN)(partial(_terminal, settings))
+    return [_Opened(settings, job.path).result(job, terminal(job.remote)) for job in jobs]
 
 
 def draw(settings: Path | None, jobs: Sequence[Job]) -> list[bytes]:
@@ -177,6 +181,6 @@ def draw(settings: Path | None, jobs: Sequence[Job]) -> list[bytes]:
     with TemporaryDirectory() as scratch:
         page = Path(scratch, "report.html")
         for job in jobs:
-            write_report(_Opened(settings, job.path).analysis(job, _sighting(settings, job.remote)), page)
+            write_report(_Opened(settings, job.path).analysis(job, _terminal(settings, job.remote)), page)
             pages.append(page.read_bytes())
     return pages

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultrec.circuits.choice import most_concerned
 from faultrec.circuits.clipping import clipping
-from faultrec.circuits.doubts import Rotation, rotation_of, seen_rotation, wiring_doubts
-from faultrec.circuits.given import flipped_positions, named_circuit, named_sets, with_groups
+from faultrec.circuits.cycle_phasors import CyclePhasors, to_phases
+from faultrec.circuits.faulted_circuit import most_concerned
 from faultrec.circuits.model import Circuit, CircuitSummary, Doubt, Phases
+from faultrec.circuits.named_channels import flipped_positions, named_circuit, named_sets, with_groups
 from faultrec.circuits.names import THREE_PHASES, ChannelSet
-from faultrec.circuits.pairing import Pair, pair_up
 from faultrec.circuits.scaling import Scale, scales
 from faultrec.circuits.sets import find_sets
 from faultrec.circuits.sums import with_sums
-from faultrec.circuits.survey import Survey, to_phases
 from faultrec.circuits.vocabulary import vocabulary
+from faultrec.circuits.voltage_matching import Pair, pair_up
+from faultrec.circuits.wiring_checks import Rotation, rotation_of, seen_rotation, wiring_doubts
 from faultrec.errors import InputError
 from faultrec.records.model import Record
 from faultrec.settings.model import ChannelGroup, Wiring
@@ -26,11 +26,11 @@ def find_circuits(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup]
     """Every circuit, in the order that `Wiring.circuit` counts from 1. Empty if there is none."""
     if not record.analog or len(record.time_s) < 2:
         return ()
-    survey = _survey(record, wiring)
-    pairs, chosen = ([], None) if survey.too_slow else _circuits(survey, wiring, groups)
+    overview = _survey(record, wiring)
+    pairs, chosen = ([], None) if overview.too_slow else _circuits(overview, wiring, groups)
     return tuple(
         CircuitSummary(
-            pair.name, survey.ids(pair.currents), survey.ids(pair.voltages) if pair.voltages else (), pair is chosen
+            pair.name, overview.ids(pair.currents), overview.ids(pair.voltages) if pair.voltages else (), pair is chosen
         )
         for pair in pairs
     )
@@ -42,22 +42,22 @@ def choose_circuit(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup
         raise InputError(f"{record.path}: the record has no analog channels, so there are no currents to analyse.")
     if len(record.time_s) < 2:
         raise InputError(f"{record.path}: the analog channels hold under two samples, so no current can be analysed.")
-    survey = _survey(record, wiring)
-    if survey.too_slow:
+    overview = _survey(record, wiring)
+    if overview.too_slow:
         raise InputError(
-            f"{record.path}: the analog channels have under three samples a cycle at {survey.nominal_hz:g} Hz. "
+            f"{record.path}: the analog channels have under three samples a cycle at {overview.nominal_hz:g} Hz. "
             "They are trends, such as RMS values, and the analysis needs current waveforms."
         )
-    pairs, pair = _circuits(survey, wiring, groups)
+    pairs, pair = _circuits(overview, wiring, groups)
     if pair is None:
-        raise InputError(f"{record.path}: {_why_no_currents(survey)}")
-    rotation, doubts, warnings = _rotation(survey, pair, wiring.rotation)
-    doubts += wiring_doubts(survey, pair.currents, pair.voltages)
+        raise InputError(f"{record.path}: {_why_no_currents(overview)}")
+    rotation, doubts, warnings = _rotation(overview, pair, wiring.rotation)
+    doubts += wiring_doubts(overview, pair.currents, pair.voltages)
     if not wiring.currents:
-        doubts += _two_breakers(survey, pair, pairs)
-    amperes, volts = scales(survey, pair.currents, pair.voltages, wiring)
-    currents = _phases(survey, pair.currents, amperes)
-    voltages = _phases(survey, pair.voltages, volts) if pair.voltages and volts else None
+        doubts += _two_breakers(overview, pair, pairs)
+    amperes, volts = scales(overview, pair.currents, pair.voltages, wiring)
+    currents = _phases(overview, pair.currents, amperes)
+    voltages = _phases(overview, pair.voltages, volts) if pair.voltages and volts else None
     for scale in filter(None, (volts, amperes)):
         doubts += scale.doubts
         warnings += scale.warnings
@@ -66,37 +66,37 @@ def choose_circuit(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup
         time_s=record.time_s,
         currents=currents,
         voltages=voltages,
-        nominal_hz=survey.nominal_hz,
+        nominal_hz=overview.nominal_hz,
         rotation=rotation,
         primary=amperes.primary and (volts is None or volts.primary),
         others=tuple(other.name for other in pairs if other is not pair),
         doubts=tuple(doubts),
-        warnings=(*survey.warnings, *_assumptions(survey, pair), *warnings),
+        warnings=(*overview.warnings, *_assumptions(overview, pair), *warnings),
     )
 
 
-def _survey(record: Record, wiring: Wiring) -> Survey:
+def _survey(record: Record, wiring: Wiring) -> CyclePhasors:
     record, wiring = with_sums(record, wiring)
-    return Survey(record, wiring.frequency_hz, flipped_positions(record, wiring))
+    return CyclePhasors(record, wiring.frequency_hz, flipped_positions(record, wiring))
 
 
-def _circuits(survey: Survey, wiring: Wiring, groups: Sequence[ChannelGroup]) -> tuple[list[Pair], Pair | None]:
+def _circuits(overview: CyclePhasors, wiring: Wiring, groups: Sequence[ChannelGroup]) -> tuple[list[Pair], Pair | None]:
     """Every circuit, and the one to analyse."""
-    found = with_groups(survey, find_sets(survey), groups)
-    named = named_sets(survey, "current", wiring.currents, found) if wiring.currents else []
-    named_voltages = named_sets(survey, "voltage", wiring.voltages, found) if wiring.voltages else []
+    found = with_groups(overview, find_sets(overview), groups)
+    named = named_sets(overview, "current", wiring.currents, found) if wiring.currents else []
+    named_voltages = named_sets(overview, "voltage", wiring.voltages, found) if wiring.voltages else []
     taken = {position for channels in (*named, *named_voltages) for position in channels.positions}
     sets = [*named, *named_voltages, *(channels for channels in found if taken.isdisjoint(channels.positions))]
     sets.sort(key=lambda channels: min(channels.positions))
     currents = [channels for channels in sets if channels.quantity == "current"]
     if not currents:
         return [], None
-    pairs = pair_up(survey, currents, [channels for channels in sets if channels.quantity == "voltage"], groups)
+    pairs = pair_up(overview, currents, [channels for channels in sets if channels.quantity == "voltage"], groups)
     allowed = [pair for pair in pairs if pair.currents in named] or pairs
-    chosen = named_circuit(survey, pairs, wiring.circuit) if wiring.circuit else most_concerned(survey, allowed)
+    chosen = named_circuit(overview, pairs, wiring.circuit) if wiring.circuit else most_concerned(overview, allowed)
     if chosen not in allowed:
         raise InputError(
-            f'{survey.record.path}: the circuit "{chosen.name}" was asked for, but [channels] currents names '
+            f'{overview.record.path}: the circuit "{chosen.name}" was asked for, but [channels] currents names '
             f'those of "{allowed[0].name}". Give only one of the two.'
         )
     if wiring.voltages is not None:
@@ -106,9 +106,9 @@ def _circuits(survey: Survey, wiring: Wiring, groups: Sequence[ChannelGroup]) ->
     return pairs, chosen
 
 
-def _why_no_currents(survey: Survey) -> str:
-    analog = survey.record.analog
-    currents = [channel.id for channel, unit in zip(analog, survey.units, strict=True) if unit.quantity == "current"]
+def _why_no_currents(overview: CyclePhasors) -> str:
+    analog = overview.record.analog
+    currents = [channel.id for channel, unit in zip(analog, overview.units, strict=True) if unit.quantity == "current"]
     listed = ", ".join((currents or [channel.id for channel in analog])[:8])
     listed += ", …" * (len(currents or analog) > 8)
     if currents:
@@ -119,8 +119,8 @@ def _why_no_currents(survey: Survey) -> str:
     return f"{cause}. If three of them are phase currents, name them in [channels] currents."
 
 
-def _rotation(survey: Survey, pair: Pair, given: Rotation | None) -> tuple[Rotation, list[Doubt], list[str]]:
-    amperes, volts = survey.waves(pair.currents), survey.waves(pair.voltages) if pair.voltages else None
+def _rotation(overview: CyclePhasors, pair: Pair, given: Rotation | None) -> tuple[Rotation, list[Doubt], list[str]]:
+    amperes, volts = overview.waves(pair.currents), overview.waves(pair.voltages) if pair.voltages else None
     if given:
         seen = seen_rotation(volts) or seen_rotation(amperes)
         message = f"[channels] rotation is {given}, but the waveforms rotate {seen}. Check it and the channels' order."
@@ -133,15 +133,15 @@ def _rotation(survey: Survey, pair: Pair, given: Rotation | None) -> tuple[Rotat
     return "ABC", [], []
 
 
-def _phases(survey: Survey, channels: ChannelSet, scale: Scale) -> Phases:
+def _phases(overview: CyclePhasors, channels: ChannelSet, scale: Scale) -> Phases:
     """The set's samples. Clipping, which shows only in them, is added to the scale's doubts."""
-    time_s, ids = survey.record.time_s, survey.ids(channels)
+    time_s, ids = overview.record.time_s, overview.ids(channels)
     rows = np.empty((len(ids), len(time_s)))
     for row, position, factor in zip(rows, channels.positions, scale.factors, strict=True):
-        np.multiply(survey.values(position), factor, out=row)
-    if survey.waves(channels).live:
-        scale.doubts += clipping(ids, rows, time_s, survey.nominal_hz)
-    skews = [survey.record.analog[position].skew_s for position in channels.positions]
+        np.multiply(overview.values(position), factor, out=row)
+    if overview.waves(channels).live:
+        scale.doubts += clipping(ids, rows, time_s, overview.nominal_hz)
+    skews = [overview.record.analog[position].skew_s for position in channels.positions]
     whole = channels.terminals == THREE_PHASES
     if not whole:  # channels can be combined only at the same instants
         for row, skew_s in zip(rows, skews, strict=True):
@@ -152,36 +152,36 @@ def _phases(survey: Survey, channels: ChannelSet, scale: Scale) -> Phases:
     return Phases(ids, values, (skews[0], skews[1], skews[2]), whole, channels.positions)
 
 
-def _assumptions(survey: Survey, pair: Pair) -> Iterator[str]:
+def _assumptions(overview: CyclePhasors, pair: Pair) -> Iterator[str]:
     yield from (channels.note for channels in (pair.currents, pair.voltages) if channels and channels.note)
     if len(pair.currents.positions) == 2:
         yield (
-            f"Only two phase currents are recorded ({', '.join(survey.ids(pair.currents))}); the third is rebuilt as "
+            f"Only two phase currents are recorded ({', '.join(overview.ids(pair.currents))}); the third is rebuilt as "
             "if no current flowed to ground. If there is a third, name all three in [channels] currents."
         )
     if pair.voltages is None:
         return
-    names, volts = ", ".join(survey.ids(pair.voltages)), survey.waves(pair.voltages)
+    names, volts = ", ".join(overview.ids(pair.voltages)), overview.waves(pair.voltages)
     if pair.voltages.line_to_line:
         yield f"{names} are line-to-line voltages; the phase voltages are rebuilt from them without zero sequence."
     for rival in pair.rivals:
-        other = survey.waves(rival)
+        other = overview.waves(rival)
         # Two VTs on one bus agree within a few percent, and then the choice does not matter.
         if other.live and np.abs(other.phasors - volts.phasors).max() > 0.05 * volts.peak:
             yield (
-                f"{names} are taken as the voltages of {pair.name}, but {', '.join(survey.ids(rival))} fit its "
+                f"{names} are taken as the voltages of {pair.name}, but {', '.join(overview.ids(rival))} fit its "
                 "labels as well. Set [channels] voltages to be sure."
             )
             return
 
 
-def _two_breakers(survey: Survey, pair: Pair, pairs: Sequence[Pair]) -> Iterator[Doubt]:
+def _two_breakers(overview: CyclePhasors, pair: Pair, pairs: Sequence[Pair]) -> Iterator[Doubt]:
     """A relay's second current input, where it carries a real share of the disturbance."""
     inputs = [other for other in pairs if " ".join(other.currents.words) in vocabulary().two_breakers]
     for other in inputs if pair in inputs else ():
-        own, theirs = survey.waves(pair.currents), survey.waves(other.currents)
+        own, theirs = overview.waves(pair.currents), overview.waves(other.currents)
         if other is not pair and theirs.live and np.abs(theirs.steps).max(initial=0.0) > 0.1 * own.peak:
-            terms = zip(survey.ids(pair.currents), survey.ids(other.currents), strict=False)
+            terms = zip(overview.ids(pair.currents), overview.ids(other.currents), strict=False)
             listed = ", ".join(f'"{first}+{second}"' for first, second in terms)
             yield Doubt(
                 "ratio",

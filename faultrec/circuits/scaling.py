@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from faultrec.circuits.cycle_phasors import CyclePhasors
 from faultrec.circuits.model import Doubt
 from faultrec.circuits.names import ChannelSet
-from faultrec.circuits.survey import Survey
 from faultrec.circuits.units import Unit
 from faultrec.records.model import AnalogChannel
 from faultrec.settings.model import Wiring
@@ -55,15 +55,17 @@ def _rated_in_kilo(channel: AnalogChannel, unit: Unit) -> bool:
 
 
 def scales(
-    survey: Survey, currents: ChannelSet, voltages: ChannelSet | None, wiring: Wiring
+    overview: CyclePhasors, currents: ChannelSet, voltages: ChannelSet | None, wiring: Wiring
 ) -> tuple[Scale, Scale | None]:
     """For the currents and the voltages. The voltages' size tells which side a record holds; a current's seldom."""
     volts = None
     if voltages:
-        volts = _scale(survey, voltages, _voltages_secondary(survey, voltages), wiring.vt_ratio, wiring.side_vt_ratio)
-    secondary = _currents_secondary(survey, currents, voltages, volts, wiring)
-    amperes = _scale(survey, currents, secondary, wiring.ct_ratio, wiring.side_ct_ratio)
-    if volts and voltages and volts.primary != amperes.primary and survey.waves(voltages).live:
+        volts = _scale(
+            overview, voltages, _voltages_secondary(overview, voltages), wiring.vt_ratio, wiring.side_vt_ratio
+        )
+    secondary = _currents_secondary(overview, currents, voltages, volts, wiring)
+    amperes = _scale(overview, currents, secondary, wiring.ct_ratio, wiring.side_ct_ratio)
+    if volts and voltages and volts.primary != amperes.primary and overview.waves(voltages).live:
         known, unknown = ("voltage", "current") if volts.primary else ("current", "voltage")
         message = (
             f"The {known}s are primary but the {unknown}s are not, so impedances are on neither side. "
@@ -71,15 +73,15 @@ def scales(
         )
         amperes.doubts.append(Doubt("ratio", message))
     pairs = (voltages, volts), (currents, amperes)
-    if ids := [name for sets, scale in pairs if sets and scale and scale.misflagged for name in survey.ids(sets)]:
+    if ids := [name for sets, scale in pairs if sets and scale and scale.misflagged for name in overview.ids(sets)]:
         message = "are flagged secondary, but their size is that of primary values, so no ratio is applied."
         amperes.warnings.append(f"{', '.join(ids)} {message}")
     return amperes, volts
 
 
-def _voltages_secondary(survey: Survey, voltages: ChannelSet) -> bool | None:
-    waves, first = survey.waves(voltages), voltages.positions[0]
-    channel, unit = survey.record.analog[first], survey.units[first]
+def _voltages_secondary(overview: CyclePhasors, voltages: ChannelSet) -> bool | None:
+    waves, first = overview.waves(voltages), voltages.positions[0]
+    channel, unit = overview.record.analog[first], overview.units[first]
     ratio = stated_ratio(channel, unit)
     if unit.per_unit:
         return True
@@ -96,10 +98,10 @@ def _voltages_secondary(survey: Survey, voltages: ChannelSet) -> bool | None:
 
 
 def _currents_secondary(
-    survey: Survey, currents: ChannelSet, voltages: ChannelSet | None, volts: Scale | None, wiring: Wiring
+    overview: CyclePhasors, currents: ChannelSet, voltages: ChannelSet | None, volts: Scale | None, wiring: Wiring
 ) -> bool | None:
     first = currents.positions[0]
-    channel, unit, waves = survey.record.analog[first], survey.units[first], survey.waves(currents)
+    channel, unit, waves = overview.record.analog[first], overview.units[first], overview.waves(currents)
     if unit.per_unit:
         return True
     if waves.live and waves.peak > _SURELY_PRIMARY["current"]:
@@ -109,8 +111,8 @@ def _currents_secondary(
         # Where the voltages' flag proved wrong, so is this one if the load is far above the CT's rating.
         misflagged = voltages and volts and volts.was_secondary is False
         return not (misflagged and waves.size.size and waves.size[:, 0].min() > 4 * max(channel.secondary or 0, 5))
-    if voltages and volts and volts.was_secondary is not None and survey.waves(voltages).live:
-        flagged_alike = survey.record.analog[voltages.positions[0]].is_secondary == channel.is_secondary
+    if voltages and volts and volts.was_secondary is not None and overview.waves(voltages).live:
+        flagged_alike = overview.record.analog[voltages.positions[0]].is_secondary == channel.is_secondary
         return volts.was_secondary if flagged_alike else channel.is_secondary
     if ratio or unit.size > 1:
         return False
@@ -121,11 +123,11 @@ def _currents_secondary(
 
 
 def _scale(
-    survey: Survey, channels: ChannelSet, secondary: bool | None, given: float | None, from_side: float | None
+    overview: CyclePhasors, channels: ChannelSet, secondary: bool | None, given: float | None, from_side: float | None
 ) -> Scale:
-    quantity, names = channels.quantity, ", ".join(survey.ids(channels))
-    analog = [survey.record.analog[position] for position in channels.positions]
-    units = [survey.units[position] for position in channels.positions]
+    quantity, names = channels.quantity, ", ".join(overview.ids(channels))
+    analog = [overview.record.analog[position] for position in channels.positions]
+    units = [overview.units[position] for position in channels.positions]
     stated = [stated_ratio(channel, unit) for channel, unit in zip(analog, units, strict=True)]
     scale, key = Scale([unit.size for unit in units], was_secondary=secondary), f"[channels] {_KEYS[quantity]}"
     warn = scale.warnings.append
@@ -154,12 +156,12 @@ def _scale(
         what = "are in per unit" if units[0].per_unit else "look like secondary values, and the record gives no ratio"
         warn(f"{names} {what}. Set {key} to get primary values.")
     scale.factors = [size * ratio for size, ratio in zip(scale.factors, ratios, strict=True)]
-    scale.doubts += _implausible(survey, channels, ratios, key)
+    scale.doubts += _implausible(overview, channels, ratios, key)
     return scale
 
 
-def _implausible(survey: Survey, channels: ChannelSet, ratios: list[float], key: str) -> list[Doubt]:
-    waves, names = survey.waves(channels), ", ".join(survey.ids(channels))
+def _implausible(overview: CyclePhasors, channels: ChannelSet, ratios: list[float], key: str) -> list[Doubt]:
+    waves, names = overview.waves(channels), ", ".join(overview.ids(channels))
     if waves.live and waves.level * ratios[0] > _HIGHEST[channels.quantity]:
         size = f"{waves.level * ratios[0] / 1000:,.0f} k{_SYMBOLS[channels.quantity]}"
         return [Doubt("ratio", f"{names} come to {size}, which no power system has. Check their unit and {key}.")]

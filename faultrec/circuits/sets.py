@@ -6,27 +6,27 @@ from dataclasses import replace
 import numpy as np
 
 from faultrec.arrays import percentile
+from faultrec.circuits.cycle_phasors import CyclePhasors
 from faultrec.circuits.names import ChannelSet, Labels, candidate_sets, shared_words
-from faultrec.circuits.survey import Survey
 from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary
 
 
-def find_sets(survey: Survey) -> list[ChannelSet]:
+def find_sets(overview: CyclePhasors) -> list[ChannelSet]:
     """Sets of voltages and of currents in the file's order, no channel in two of them."""
-    described = zip(survey.record.analog, survey.units, strict=True)
+    described = zip(overview.record.analog, overview.units, strict=True)
     candidates = candidate_sets(tuple(Labels(c.id, c.phase, c.circuit, unit.quantity) for c, unit in described))
     found: list[ChannelSet] = []
     for quantity in QUANTITIES:
-        named = _disjoint(survey, [candidate for candidate in candidates if candidate.quantity == quantity])
-        usable = [channels for channels in named if _is_measured(survey, channels)]
-        if not any(survey.waves(channels).live for channels in usable):
+        named = _disjoint(overview, [candidate for candidate in candidates if candidate.quantity == quantity])
+        usable = [channels for channels in named if _is_measured(overview, channels)]
+        if not any(overview.waves(channels).live for channels in usable):
             taken = {position for channels in named for position in channels.positions}
-            usable += _unlabelled(survey, quantity, taken)
+            usable += _unlabelled(overview, quantity, taken)
         found += usable
     return _with_inputs_marked(sorted(found, key=lambda channels: min(channels.positions)))
 
 
-def _disjoint(survey: Survey, candidates: Sequence[ChannelSet]) -> list[ChannelSet]:
+def _disjoint(overview: CyclePhasors, candidates: Sequence[ChannelSet]) -> list[ChannelSet]:
     """Balanced sets have first call on a channel; dead or faulted ones stand on their labels alone."""
     taken: set[int] = set()
     chosen = []
@@ -34,21 +34,21 @@ def _disjoint(survey: Survey, candidates: Sequence[ChannelSet]) -> list[ChannelS
         for candidate in candidates:
             if len(candidate.positions) != count or not taken.isdisjoint(candidate.positions):
                 continue
-            if survey.waves(candidate).balanced if confirmed else candidate.evidence >= (1 if count == 3 else 2):
+            if overview.waves(candidate).balanced if confirmed else candidate.evidence >= (1 if count == 3 else 2):
                 chosen.append(candidate)
                 taken.update(candidate.positions)
     return chosen
 
 
-def _is_measured(survey: Survey, channels: ChannelSet) -> bool:
+def _is_measured(overview: CyclePhasors, channels: ChannelSet) -> bool:
     if channels.role == "computed":  # balanced, it may be a line to a place that reads like "DIFF" or "REF"
-        return survey.waves(channels).balanced
-    return not _is_trend(survey, channels)
+        return overview.waves(channels).balanced
+    return not _is_trend(overview, channels)
 
 
-def _is_trend(survey: Survey, channels: ChannelSet) -> bool:
+def _is_trend(overview: CyclePhasors, channels: ChannelSet) -> bool:
     """RMS values, phasors' parts or direct current, as against a dead input with a little offset."""
-    waves = survey.waves(channels)
+    waves = overview.waves(channels)
     if waves.balanced:
         return False
     if channels.role == "trend":
@@ -59,14 +59,14 @@ def _is_trend(survey: Survey, channels: ChannelSet) -> bool:
     return bool(waves.mean.max(axis=1).min() > 20 * ripple and np.ptp(waves.mean, axis=1).max() > 0)
 
 
-def _unlabelled(survey: Survey, quantity: Quantity, taken: set[int]) -> Iterator[ChannelSet]:
+def _unlabelled(overview: CyclePhasors, quantity: Quantity, taken: set[int]) -> Iterator[ChannelSet]:
     """Three channels in a row that are balanced, although nothing names their phases."""
-    free = {at for at, unit in enumerate(survey.units) if unit.quantity == quantity} - taken
+    free = {at for at, unit in enumerate(overview.units) if unit.quantity == quantity} - taken
     for first in sorted(free):
         channels = ChannelSet(quantity, (first, first + 1, first + 2))
-        if free.issuperset(channels.positions) and survey.waves(channels).balanced:
+        if free.issuperset(channels.positions) and overview.waves(channels).balanced:
             free.difference_update(channels.positions)
-            ids = survey.ids(channels)
+            ids = overview.ids(channels)
             note = (
                 f"Nothing names the phases of {', '.join(ids)}; they are taken as A, B, C in that order. "
                 f"Set [channels] {quantity}s if that is wrong."

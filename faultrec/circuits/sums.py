@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from faultrec.arrays import Floats
-from faultrec.circuits.given import flipped_positions, positions_of
+from faultrec.circuits.named_channels import flipped_positions, positions_of
 from faultrec.circuits.scaling import to_primary
 from faultrec.circuits.units import unit_of
 from faultrec.circuits.vocabulary import fold

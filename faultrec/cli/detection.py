@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from faultrec.circuits import Circuit, CircuitSummary, find_circuits
+from faultrec.circuits.binding import Catalogue, load_settings
 from faultrec.end import circuit_and_settings
 from faultrec.errors import InputError
 from faultrec.records import Record
-from faultrec.settings import Catalogue, Overrides, Settings, load_settings
+from faultrec.settings import Overrides, Settings
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ def init(record: str, circuit: str | None, encoding: str | None) -> None:
     """
     from faultrec.cli.detection import detect
     from faultrec.records import read_record
-    from faultrec.settings import find_settings_file, starter_text
+    from faultrec.report.starter_settings import starter_text
+    from faultrec.settings import find_settings_file
     from faultrec.settings.file import FILE_NAME
 
     opened = read_record(record, encoding)

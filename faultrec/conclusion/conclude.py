@@ -3,20 +3,21 @@
 from dataclasses import replace
 from typing import cast
 
+from faultrec.conclusion.cautions import instrument_cautions, shows_series_capacitor
 from faultrec.conclusion.direction import find_direction
 from faultrec.conclusion.fault_type import Finding
-from faultrec.conclusion.line_model import model_line
-from faultrec.conclusion.measurement import measure, windows_of
-from faultrec.conclusion.model import Caution, Conclusion, Direction
-from faultrec.conclusion.pairing import Pair
-from faultrec.conclusion.placing import Placing, from_both_ends, from_one_end
-from faultrec.conclusion.sighting import FaultSighting, Sighting
-from faultrec.conclusion.terminal import describe_terminal
-from faultrec.conclusion.trouble import instrument_cautions, shows_series_capacitor
+from faultrec.conclusion.model import Caution, Conclusion, Direction, Position
+from faultrec.conclusion.one_ended_position import from_one_end
+from faultrec.conclusion.same_event import Pair
+from faultrec.conclusion.source_type import describe_terminal
+from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
+from faultrec.conclusion.two_ended_position import from_both_ends
 from faultrec.end import End
+from faultrec.network.line import model_line
+from faultrec.signals.measurement import measure, windows_of
 from faultrec.signals.phasors import window_length
-from faultrec.signals.sequence import as_labelled
 from faultrec.signals.trajectory import Trajectory
+from faultrec.symmetrical import as_labelled
 
 _NO_LOCATION = {
     "series_capacitor": "a series capacitor",
@@ -26,58 +27,58 @@ _NO_LOCATION = {
 }
 
 
-def conclude(end: End, number: int, local: Sighting, remote: Sighting | None, pair: Pair | None) -> Conclusion:
+def conclude(end: End, number: int, local: TerminalData, remote: TerminalData | None, pair: Pair | None) -> Conclusion:
     fault, seen = end.trajectories[number], local.faults[number]
     kind = _type_from_both(seen, pair) if pair else seen.type
     reversal_s = _reversal_s(fault, seen, local)
     cautions = [*instrument_cautions(seen, fault), *_line_cautions(end, seen, remote, pair, reversal_s)]
     trustworthy = not any(caution.kind in _NO_LOCATION for caution in cautions)
 
-    placing = from_both_ends(seen, pair, kind.answer, local, remote, trustworthy) if pair and remote else Placing()
-    direction = _direction_from_both(seen, pair, placing.on_line) if pair else seen.direction
+    position = from_both_ends(seen, pair, kind.answer, local, remote, trustworthy) if pair and remote else Position()
+    direction = _direction_from_both(seen, pair, position.on_line) if pair else seen.direction
     terminal = describe_terminal(
         seen, direction.answer, any(caution.kind == "series_capacitor" for caution in cautions)
     )
     if direction.answer == "reverse":
-        placing = replace(placing, on_line=False)
-    elif direction.answer and placing.on_line is not False and not placing.location:
-        obstacle = _obstacle(end, local, kind, [*cautions, *placing.cautions])
+        position = replace(position, on_line=False)
+    elif direction.answer and position.on_line is not False and not position.location:
+        obstacle = _obstacle(end, local, kind, [*cautions, *position.cautions])
         alone = (
-            Placing(unsettled=(obstacle,))
+            Position(unsettled=(obstacle,))
             if obstacle
             else _alone(end, fault, replace(seen, type=kind), local, cautions, terminal.kind == "converter")
         )
-        placing = _merged(placing, alone)
+        position = _merged(position, alone)
 
-    zone1, open_questions = _zone1(placing, end.settings.zones.reach_pu[0], pair is not None)
+    zone1, open_questions = _zone1(position, end.settings.zones.reach_pu[0], pair is not None)
     findings = (kind, direction)
     return Conclusion(
         type=kind.answer and as_labelled(kind.answer, end.circuit.rotation),
         direction=cast(Direction | None, direction.answer),
-        on_line=placing.on_line,
+        on_line=position.on_line,
         zone1=zone1,
-        location=placing.location,
+        location=position.location,
         terminal=terminal,
-        evidence=(*(finding.reason for finding in findings if finding.answer), *placing.evidence),
+        evidence=(*(finding.reason for finding in findings if finding.answer), *position.evidence),
         unsettled=tuple(
-            dict.fromkeys((*(f.reason for f in findings if not f.answer), *placing.unsettled, *open_questions))
+            dict.fromkeys((*(f.reason for f in findings if not f.answer), *position.unsettled, *open_questions))
         ),
-        cautions=(*cautions, *placing.cautions),
+        cautions=(*cautions, *position.cautions),
         reversal_s=reversal_s,
-        both_ends=placing.both_ends,
+        both_ends=position.both_ends,
     )
 
 
-def _type_from_both(seen: FaultSighting, pair: Pair) -> Finding:
+def _type_from_both(seen: TerminalFault, pair: Pair) -> Finding:
     """A slight ground current may show only at the end that feeds it."""
-    mine, theirs = seen.type, pair.far_sighting.type
+    mine, theirs = seen.type, pair.remote_fault.type
     if theirs.answer and (mine.answer is None or theirs.answer == f"{mine.answer}G"):
         return Finding(theirs.answer, "The far end's record gives the type.")
     return mine
 
 
-def _direction_from_both(seen: FaultSighting, pair: Pair, on_line: bool | None) -> Finding:
-    far = pair.far_sighting.direction.answer
+def _direction_from_both(seen: TerminalFault, pair: Pair, on_line: bool | None) -> Finding:
+    far = pair.remote_fault.direction.answer
     if on_line and seen.direction.answer != "forward":
         return Finding("forward", "A fault on the line is ahead of both ends.")
     if on_line is False and far and seen.direction.answer in (None, far):
@@ -91,9 +92,9 @@ def _direction_from_both(seen: FaultSighting, pair: Pair, on_line: bool | None) 
     return seen.direction
 
 
-def _obstacle(end: End, local: Sighting, kind: Finding, cautions: list[Caution]) -> str | None:
+def _obstacle(end: End, local: TerminalData, kind: Finding, cautions: list[Caution]) -> str | None:
     """What rules out a location from this end alone."""
-    waveforms = end.survey.waveforms
+    waveforms = end.detection.waveforms
     if troubles := [_NO_LOCATION[caution.kind] for caution in cautions if caution.kind in _NO_LOCATION]:
         return f"The location is withheld: with {troubles[0]} it could be far off."
     if local.line is None:
@@ -113,8 +114,8 @@ def _obstacle(end: End, local: Sighting, kind: Finding, cautions: list[Caution])
 
 
 def _alone(
-    end: End, fault: Trajectory, seen: FaultSighting, local: Sighting, cautions: list[Caution], converter_here: bool
-) -> Placing:
+    end: End, fault: Trajectory, seen: TerminalFault, local: TerminalData, cautions: list[Caution], converter_here: bool
+) -> Position:
     assert local.line
     model = model_line(
         local.line, local.nominal_hz, parallel=any(caution.kind == "parallel_line" for caution in cautions)
@@ -122,7 +123,7 @@ def _alone(
     return from_one_end(seen, fault, local.line, model, end.settings, converter_here)
 
 
-def _merged(both: Placing, alone: Placing) -> Placing:
+def _merged(both: Position, alone: Position) -> Position:
     """The two ends' currents have the last word on whether the fault is on the line."""
     if both.on_line is None:
         return replace(
@@ -137,15 +138,15 @@ def _merged(both: Placing, alone: Placing) -> Placing:
     return replace(both, location=location, unsettled=alone.unsettled + conflict)
 
 
-def _zone1(placing: Placing, reach_pu: float, two_ended: bool) -> tuple[bool | None, list[str]]:
-    location = placing.location
-    if placing.on_line is False and reach_pu < 1:
+def _zone1(position: Position, reach_pu: float, two_ended: bool) -> tuple[bool | None, list[str]]:
+    location = position.location
+    if position.on_line is False and reach_pu < 1:
         return False, []
     if location is None:
         return None, []
     zone1 = True if location.high_pu <= reach_pu else False if location.low_pu > reach_pu else None
     straddled = [
-        name for name, answer in (("the zone-1 reach", zone1), ("the far bus", placing.on_line)) if answer is None
+        name for name, answer in (("the zone-1 reach", zone1), ("the far bus", position.on_line)) if answer is None
     ]
     if not straddled:
         return zone1, []
@@ -158,7 +159,7 @@ def _zone1(placing: Placing, reach_pu: float, two_ended: bool) -> tuple[bool | N
 
 
 def _line_cautions(
-    end: End, seen: FaultSighting, remote: Sighting | None, pair: Pair | None, reversal_s: float | None
+    end: End, seen: TerminalFault, remote: TerminalData | None, pair: Pair | None, reversal_s: float | None
 ) -> list[Caution]:
     lines = [line for line in (end.settings.line, remote and remote.line) if line]
     cautions = [Caution("wiring", doubt.message) for doubt in end.circuit.doubts]
@@ -169,7 +170,7 @@ def _line_cautions(
                 "The line has a series capacitor, whose reactance changes as its protection conducts.",
             )
         )
-    elif any(shows_series_capacitor(view) for view in (seen, pair and pair.far_sighting) if view):
+    elif any(shows_series_capacitor(view) for view in (seen, pair and pair.remote_fault) if view):
         cautions.append(
             Caution(
                 "series_capacitor",
@@ -197,7 +198,7 @@ def _line_cautions(
     return cautions
 
 
-def _reversal_s(fault: Trajectory, seen: FaultSighting, local: Sighting) -> float | None:
+def _reversal_s(fault: Trajectory, seen: TerminalFault, local: TerminalData) -> float | None:
     """When a breaker elsewhere opened and the fault, still burning, drew its current the other way."""
     waveforms, span, m = fault.waveforms, fault.span, seen.measurement
     later = fault.track.ends > span.last_steady + window_length(waveforms) + waveforms.cycles(0.25)

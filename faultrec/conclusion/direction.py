@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from faultrec.conclusion.fault_type import Finding, machine_like, neutral_displaced
-from faultrec.conclusion.line_model import LineModel
-from faultrec.conclusion.measurement import Measurement
+from faultrec.network.line import LineModel
 from faultrec.phrases import listed
-from faultrec.signals.sequence import sequences
+from faultrec.signals.measurement import Measurement
+from faultrec.symmetrical import sequences
 
 USUAL_ANGLE_DEG = 70.0
 ENOUGH = 1.0  # one sound vote with nothing against it
@@ -21,7 +21,7 @@ class _Vote:
 
 
 def find_direction(
-    m: Measurement, line: LineModel | None, has_zero_sequence: bool, first_energy: float | None = None
+    m: Measurement, line: LineModel | None, has_zero_sequence: bool, transient_energy: float | None = None
 ) -> Finding:
     if not m.levels.healthy_v:
         return Finding(None, "The direction needs voltages.")
@@ -41,9 +41,9 @@ def find_direction(
         _power(m),
     ]
     # A series capacitor can make a source, or the line itself, look like the opposite, unless it plainly took no part.
-    if line and line.series_capacitor and first_energy != 0:
+    if line and line.series_capacitor and transient_energy != 0:
         votes = [vote and replace(vote, weight=vote.weight / 6) for vote in votes]
-    votes.append(_Vote("the first wave", float(-3 * np.clip(4 * (first_energy or 0), -1, 1))))
+    votes.append(_Vote("the first wave", float(-3 * np.clip(4 * (transient_energy or 0), -1, 1))))
     cast = [vote for vote in votes if vote and vote.weight]
     total = sum(vote.weight for vote in cast)
     agreeing = [vote for vote in cast if vote.weight * total > 0]

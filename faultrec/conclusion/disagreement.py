@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from faultrec.conclusion.measurement import Measurement
 from faultrec.conclusion.model import Conclusion
 from faultrec.elements.loops import zone_of
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
 from faultrec.settings.model import Settings
-from faultrec.signals.sequence import sequences
+from faultrec.signals.measurement import Measurement
+from faultrec.symmetrical import sequences
 
 _ZONES = ["zone1", "zone2", "zone3", "beyond"]
 _INSTRUMENTS = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
-from faultrec.conclusion.measurement import Measurement
-from faultrec.signals.sequence import FAMILIES, TO_PHASES, sequences
+from faultrec.signals.measurement import Measurement
+from faultrec.symmetrical import FAMILIES, TO_PHASES, sequences
 
 BALANCED = 0.15  # negative over positive sequence change: unequal arcs on three phases stay under this
 CLEAR_MARGIN = 1.5  # in log-likelihood, between the best type and the next

@@ -1,42 +1,15 @@
 """What really happened, as far as the evidence goes. None always means "the record cannot settle it"."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
-from faultrec.arrays import Floats
+from faultrec.location.model import ImpliedImpedance, Location
 
 Direction = Literal["forward", "reverse"]
 SourceKind = Literal["synchronous", "converter", "weak_infeed"]
-Trouble = Literal["ct_saturation", "cvt_transient", "series_capacitor", "parallel_line", "tap", "wiring", "line_data"]
-
-
-@dataclass(frozen=True, eq=False)
-class Profiles:
-    """The voltage of one sequence along the line, as each end works it out. They meet at the fault."""
-
-    sequence: int
-    place_pu: Floats = field(repr=False)
-    local_v: Floats = field(repr=False)
-    remote_v: Floats = field(repr=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Location:
-    """Per unit of the line from this end. `low_pu` to `high_pu` is a 95% interval; above 1 is past the far bus."""
-
-    pu: float
-    low_pu: float
-    high_pu: float
-    method: Literal["one_ended", "two_ended"]
-    resistance_ohm: float | None = None  # to ground for a ground fault, else between the phases
-    length_km: float | None = None  # the whole line's
-    place_pu: Floats | None = field(repr=False, default=None)
-    density: Floats | None = field(repr=False, default=None)  # probability per pu at `place_pu`
-    profiles: Profiles | None = field(repr=False, default=None)
-
-    @property
-    def km(self) -> float | None:
-        return None if self.length_km is None else self.pu * self.length_km
+CautionKind = Literal[
+    "ct_saturation", "cvt_transient", "series_capacitor", "parallel_line", "tap", "wiring", "line_data"
+]
 
 
 @dataclass(frozen=True)
@@ -54,16 +27,8 @@ class Terminal:
 class Caution:
     """Something about the measurement or the line that the conclusion had to allow for."""
 
-    kind: Trouble
+    kind: CautionKind
     message: str
-
-
-@dataclass(frozen=True)
-class ImpliedImpedance:
-    """The whole line's impedance as the two records show it."""
-
-    z_ohm: complex
-    error: float  # a 95% bound, as a fraction
 
 
 @dataclass(frozen=True)
@@ -74,6 +39,18 @@ class BothEnds:
     z1: ImpliedImpedance | None = None
     z0: ImpliedImpedance | None = None
     fits: bool = True  # False when no plain line, whatever its impedance, joins the two records
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """Where the fault is, and what stands in the way when that cannot be said."""
+
+    on_line: bool | None = None
+    location: Location | None = None
+    evidence: tuple[str, ...] = ()
+    unsettled: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    both_ends: BothEnds | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,8 +9,8 @@ from faultrec.elements.inputs import NO_Z0, healthy_volts, need_line, no_current
 from faultrec.elements.loops import zone_of
 from faultrec.elements.model import Element, Quantity, Sector, Trace, trace
 from faultrec.settings.model import Line, Settings
-from faultrec.signals.sequence import TO_PHASES, between_phases
 from faultrec.signals.trajectory import Trajectory
+from faultrec.symmetrical import TO_PHASES, between_phases
 
 FORWARD = Sector("forward", -15, 115)  # a quadrilateral's usual directional lines
 RELEASED_WITHIN = 1.5  # healthy loops see a fault too, but at a larger impedance than the faulted one

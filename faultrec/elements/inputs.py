@@ -8,8 +8,8 @@ from faultrec.arrays import Floats, Phasors
 from faultrec.elements.model import Block, NotApplicable
 from faultrec.settings.model import Line, Settings
 from faultrec.signals.phasors import State, track_phasors
-from faultrec.signals.sequence import sequences
 from faultrec.signals.trajectory import Trajectory
+from faultrec.symmetrical import sequences
 
 USUAL_LINE_ANGLE_DEG = 75.0  # overhead lines lie between about 60° and 87°
 MEMORY_CYCLES = 5.0  # a relay's remembered voltage fades over a few cycles

@@ -9,8 +9,8 @@ from faultrec.elements import voltage_angles
 from faultrec.elements.inputs import NO_Z0, need_line
 from faultrec.elements.model import UNDECIDED, Block, pick
 from faultrec.settings.model import Settings, Zones
-from faultrec.signals.sequence import FAMILIES, FAMILY, SINGLED_OUT, referred
 from faultrec.signals.trajectory import Trajectory
+from faultrec.symmetrical import FAMILIES, FAMILY, SINGLED_OUT, referred
 
 # With the line's drop this near the fault current's angle, a CT's own error moves the answer by a third.
 ILL_CONDITIONED_DEG = 2.0

@@ -1,20 +1,15 @@
 """Why a misoperation may have happened, which elements would have avoided it, and how NERC would class it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import inf
-from typing import TYPE_CHECKING
 
-from faultrec.operation import places as at
-from faultrec.operation.episodes import Episode, Scene
+from faultrec.elements.model import ElementResult
+from faultrec.operation import protection_zones as at
+from faultrec.operation.episodes import Bay, Episode
 from faultrec.operation.finding import ms, named
 from faultrec.operation.model import Cause, Outcome
-from faultrec.operation.without_fault import disturbance_before
+from faultrec.operation.no_fault_response import disturbance_before
 from faultrec.phrases import listed
-
-if TYPE_CHECKING:
-    from faultrec.elements.model import ElementResult
 
 NOTABLE_RESISTANCE = 0.1  # of the line's impedance: with infeed, enough to cross zone 1's usual margin
 TRANSIENT_CYCLES = 3
@@ -31,17 +26,17 @@ def prc004_category(episode: Episode, outcome: Outcome) -> str | None:
     return category.replace("During Fault", "Other Than Fault") if category and not episode.stages else category
 
 
-def likely_causes(scene: Scene, episode: Episode, outcome: Outcome) -> tuple[Cause, ...]:
+def likely_causes(bay: Bay, episode: Episode, outcome: Outcome) -> tuple[Cause, ...]:
     if outcome == "breaker_failure":
-        return tuple(_of_breaker_failure(scene, episode))
+        return tuple(_of_breaker_failure(bay, episode))
     if not episode.stages:
-        return tuple(_of_lone_trip(scene, episode))
+        return tuple(_of_lone_trip(bay, episode))
     particular = _of_overtrip if outcome == "unnecessary_trip" else _of_delay
-    causes = [*particular(scene, episode), *_of_misreading(scene, episode)]
+    causes = [*particular(bay, episode), *_of_misreading(bay, episode)]
     return tuple(causes or _of_relay(episode))
 
 
-def right_elements(scene: Scene, episode: Episode, outcome: Outcome) -> tuple[str, ...]:
+def right_elements(bay: Bay, episode: Episode, outcome: Outcome) -> tuple[str, ...]:
     """The direction and distance elements that agree with the conclusion, and would not have tripped wrongly."""
     if not episode.stages or outcome == "breaker_failure":
         return ()
@@ -51,18 +46,18 @@ def right_elements(scene: Scene, episode: Episode, outcome: Outcome) -> tuple[st
         for name, result in fault.elements.items()
         if fault.agreements.get(name)
         and (result.element.job != "phase selection" or _wrong_poles(episode))
-        and not (outcome == "unnecessary_trip" and _would_trip(scene, episode, result))
+        and not (outcome == "unnecessary_trip" and _would_trip(bay, episode, result))
     )
 
 
-def _would_trip(scene: Scene, episode: Episode, result: ElementResult) -> bool:
+def _would_trip(bay: Bay, episode: Episode, result: ElementResult) -> bool:
     """For a fault off the line. Direction alone holds a relay back only when the fault is behind it."""
     fault = episode.fault
     if result.element.job == "distance":
         return result.verdict == "zone1" or result.zone1_pickup_s is not None
     if fault.direction != "reverse":
         return True
-    return at.turned_s(fault, result) is not None and at.reversal_before_trip_s(scene, episode) is not None
+    return at.turned_s(fault, result) is not None and at.reversal_before_trip_s(bay, episode) is not None
 
 
 def _wrong_poles(episode: Episode) -> bool:
@@ -73,16 +68,14 @@ def _wrong_poles(episode: Episode) -> bool:
     return covered_s is None or covered_s > trip.time_s + 1 / episode.fault.trajectory.waveforms.nominal_hz
 
 
-def _of_breaker_failure(scene: Scene, episode: Episode) -> Iterator[Cause]:
+def _of_breaker_failure(bay: Bay, episode: Episode) -> Iterator[Cause]:
     if not episode.trip:
         return
-    during = episode.trip.time_s, episode.trip.time_s + scene.scheme.breaker_failure_s
+    during = episode.trip.time_s, episode.trip.time_s + bay.scheme.breaker_failure_s
     dropped = [
-        s
-        for s in scene.relay.signals
-        if s.role == "breaker_closed" and any(during[0] < t < during[1] for t in s.falls_s)
+        s for s in bay.relay.signals if s.role == "breaker_closed" and any(during[0] < t < during[1] for t in s.falls_s)
     ]
-    if moved := scene.relay.rose(*during, "breaker_open") + dropped:
+    if moved := bay.relay.rose(*during, "breaker_open") + dropped:
         explanation = (
             f"The breaker moved ({named(moved)}): either it failed to interrupt, a second breaker feeds "
             "these CTs, or the fault lay between the breaker and its CTs."
@@ -92,15 +85,15 @@ def _of_breaker_failure(scene: Scene, episode: Episode) -> Iterator[Cause]:
         yield Cause(
             "stuck_pole", "Other poles interrupted in time: suspect this pole's coil, mechanism or interrupter."
         )
-    elif contacts := [s for s in scene.relay.signals if s.role in ("breaker_open", "breaker_closed")]:
+    elif contacts := [s for s in bay.relay.signals if s.role in ("breaker_open", "breaker_closed")]:
         explanation = (
             f"The breaker did not move ({named(contacts)}): suspect the trip circuit, the coil or the mechanism."
         )
         yield Cause("stuck_breaker", explanation)
 
 
-def _of_lone_trip(scene: Scene, episode: Episode) -> Iterator[Cause]:
-    if episode.trip and (inrush := disturbance_before(scene, episode.trip, "inrush")):
+def _of_lone_trip(bay: Bay, episode: Episode) -> Iterator[Cause]:
+    if episode.trip and (inrush := disturbance_before(bay, episode.trip, "inrush")):
         explanation = (
             f"Current rich in second harmonic, as a transformer or reactor draws when energised, began "
             f"{ms(episode.trip.time_s - inrush.time_s)} before the trip while the voltage stayed up."
@@ -108,24 +101,24 @@ def _of_lone_trip(scene: Scene, episode: Episode) -> Iterator[Cause]:
         yield Cause("inrush", explanation)
 
 
-def _of_overtrip(scene: Scene, episode: Episode) -> Iterator[Cause]:
-    if (reversal_s := at.reversal_before_trip_s(scene, episode)) is not None:
+def _of_overtrip(bay: Bay, episode: Episode) -> Iterator[Cause]:
+    if (reversal_s := at.reversal_before_trip_s(bay, episode)) is not None:
         explanation = (
             f"The fault current had turned round by {ms(reversal_s - episode.start_s)}, as when a parallel path is "
             "cleared one end at a time."
         )
-        if received := scene.relay.rose(episode.start_s, reversal_s, "pilot_receive"):
+        if received := bay.relay.rose(episode.start_s, reversal_s, "pilot_receive"):
             explanation += f" The far end's signal ({named(received, 2)}) dated from before: check the reversal guard."
         yield Cause("current_reversal", explanation)
 
 
-def _of_delay(scene: Scene, episode: Episode) -> Iterator[Cause]:
-    fault, line = episode.fault, scene.end.settings.line
+def _of_delay(bay: Bay, episode: Episode) -> Iterator[Cause]:
+    fault, line = episode.fault, bay.end.settings.line
     if _wrong_poles(episode):
         yield Cause("phase_selection", f"The first trip left out a faulted pole of this {fault.type} fault.")
-    during = episode.start_s, fault.inception_s + scene.scheme.prompt_trip_s
-    listens = any(signal.role == "pilot_receive" for signal in scene.relay.signals)
-    if listens and (sent := scene.relay.rose(*during, "pilot_send")) and not scene.relay.rose(*during, "pilot_receive"):
+    during = episode.start_s, fault.inception_s + bay.scheme.prompt_trip_s
+    listens = any(signal.role == "pilot_receive" for signal in bay.relay.signals)
+    if listens and (sent := bay.relay.rose(*during, "pilot_send")) and not bay.relay.rose(*during, "pilot_receive"):
         explanation = (
             f"The relay sent a pilot signal ({named(sent, 2)}) but got none in time, which a permissive scheme needs."
         )
@@ -140,10 +133,10 @@ def _of_delay(scene: Scene, episode: Episode) -> Iterator[Cause]:
         yield Cause("fault_resistance", explanation)
 
 
-def _of_misreading(scene: Scene, episode: Episode) -> Iterator[Cause]:
+def _of_misreading(bay: Bay, episode: Episode) -> Iterator[Cause]:
     fault = episode.fault
     # A relay that picked up promptly in a forward zone was not held back by its directional elements.
-    picked_up = scene.relay.rose(episode.start_s, fault.inception_s + scene.scheme.prompt_trip_s, "zone1", "zone2")
+    picked_up = bay.relay.rose(episode.start_s, fault.inception_s + bay.scheme.prompt_trip_s, "zone1", "zone2")
     jobs = ("distance",) if fault.on_line and picked_up else ("distance", "direction")
     misled = [
         name
@@ -159,7 +152,7 @@ def _of_misreading(scene: Scene, episode: Episode) -> Iterator[Cause]:
     forward, waited_s = fault.direction == "forward", episode.trip.time_s - episode.start_s if episode.trip else inf
     fits = {
         # It dies within cycles, so it explains an overreach but no long wait.
-        "cvt_transient": forward and fault.on_line is False and waited_s < TRANSIENT_CYCLES * scene.cycle_s,
+        "cvt_transient": forward and fault.on_line is False and waited_s < TRANSIENT_CYCLES * bay.cycle_s,
         # These move a fault along the line, and do not turn it round.
         **dict.fromkeys(("tap", "parallel_line", "line_data"), forward),
     }

@@ -1,34 +1,30 @@
 """Cut a record into episodes: each a fault with the response to it, or a trip with no fault."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from math import inf, nextafter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from faultrec.operation.breaker import Breaker
-from faultrec.operation.channels import TRIP_ROLES, Signal, read_signals
+from faultrec.conclusion.fault import Fault
+from faultrec.end import End
+from faultrec.operation.breaker_timing import Breaker
+from faultrec.operation.digital_channels import TRIP_ROLES, Signal, read_signals
 from faultrec.operation.relay import OUTPUT_LAG_S, Relay, Trip
 from faultrec.settings.stated import DEFAULT
-
-if TYPE_CHECKING:
-    from faultrec.end import End
-    from faultrec.result import Fault
 
 EARLY_CYCLES = 0.5  # a fast relay may trip before the inception that the waveforms give
 LINGER_S = 0.1  # pickups and pilot signals outlast a fault, so a trip this long after it still answers it
 ONE_TRIP_S = 0.5  # with no fault, trips this close together are one operation
 
 
-class Scene:
+class Bay:
     """One end's record, ready to be questioned."""
 
     def __init__(self, end: End, far_saw_fault: bool | None) -> None:
         self.end, self.far_saw_fault = end, far_saw_fault
         self.scheme, self.zones = end.settings.scheme, end.settings.zones
-        self.breaker = Breaker(end.survey)
-        self.cycle_s = 1 / end.survey.waveforms.nominal_hz
-        self.last_s = float(end.survey.waveforms.time_s[-1])
+        self.breaker = Breaker(end.detection)
+        self.cycle_s = 1 / end.detection.waveforms.nominal_hz
+        self.last_s = float(end.detection.waveforms.time_s[-1])
         signals = read_signals(end.record, end.circuit, self.scheme.digital)
         self.unwired = Relay(signals).outputs if self._looks_unwired(signals) else []
         self.relay = Relay([] if self.unwired else signals)
@@ -95,26 +91,26 @@ class Episode(NamedTuple):
         return max(self.stopped_s[pole] for pole in poles) if poles and set(poles) <= set(self.stopped_s) else None
 
 
-def find_episodes(scene: Scene, faults: Sequence[Fault]) -> list[Episode]:
+def find_episodes(bay: Bay, faults: Sequence[Fault]) -> list[Episode]:
     chains = list(_chains(faults))
-    starts_s = [chain[0].inception_s - EARLY_CYCLES * scene.cycle_s for chain in chains] + [inf]
-    episodes = list(_lone_trips(scene, -inf, starts_s[0]))
+    starts_s = [chain[0].inception_s - EARLY_CYCLES * bay.cycle_s for chain in chains] + [inf]
+    episodes = list(_lone_trips(bay, -inf, starts_s[0]))
     for chain, start_s, stop_s in zip(chains, starts_s, starts_s[1:], strict=False):
         cleared_s = chain[-1].trajectory.span.end_s
         over_s = stop_s if cleared_s is None else min(cleared_s + LINGER_S, stop_s)
-        episode = _episode(scene, chain, start_s, over_s, stop_s)
-        if episodes and _recloses(scene, episodes[-1], episode):
+        episode = _episode(bay, chain, start_s, over_s, stop_s)
+        if episodes and _recloses(bay, episodes[-1], episode):
             episode = episode._replace(follows_line_fault=True)
-        later = _lone_trips(scene, over_s + (ONE_TRIP_S if episode.trip else 0), stop_s)
+        later = _lone_trips(bay, over_s + (ONE_TRIP_S if episode.trip else 0), stop_s)
         episodes += [episode, *(e._replace(follows_line_fault=episode.fault.on_line is not False) for e in later)]
     return episodes
 
 
-def _recloses(scene: Scene, earlier: Episode, later: Episode) -> bool:
+def _recloses(bay: Bay, earlier: Episode, later: Episode) -> bool:
     """Whether the later fault came as the poles that cleared one on the line closed again."""
     if not (earlier.stages and earlier.stopped_s and (earlier.fault.on_line or earlier.follows_line_fault)):
         return False
-    return not set(earlier.stopped_s) & set(scene.breaker.conducting(later.start_s - LINGER_S))
+    return not set(earlier.stopped_s) & set(bay.breaker.conducting(later.start_s - LINGER_S))
 
 
 def _chains(faults: Sequence[Fault]) -> Iterator[tuple[Fault, ...]]:
@@ -126,18 +122,18 @@ def _chains(faults: Sequence[Fault]) -> Iterator[tuple[Fault, ...]]:
             chain = []
 
 
-def _lone_trips(scene: Scene, start_s: float, stop_s: float) -> Iterator[Episode]:
-    while first := scene.relay.first_trip(start_s, stop_s):
+def _lone_trips(bay: Bay, start_s: float, stop_s: float) -> Iterator[Episode]:
+    while first := bay.relay.first_trip(start_s, stop_s):
         start_s = first.time_s + ONE_TRIP_S
-        episode = _episode(scene, (), first.time_s, min(start_s, stop_s), stop_s)
+        episode = _episode(bay, (), first.time_s, min(start_s, stop_s), stop_s)
         if episode.trip:
             yield episode
 
 
-def _episode(scene: Scene, stages: tuple[Fault, ...], from_s: float, over_s: float, stop_s: float) -> Episode:
-    relay, breaker_s = scene.relay, scene.scheme.breaker_failure_s
+def _episode(bay: Bay, stages: tuple[Fault, ...], from_s: float, over_s: float, stop_s: float) -> Episode:
+    relay, breaker_s = bay.relay, bay.scheme.breaker_failure_s
     start_s = stages[0].inception_s if stages else from_s
-    stopped_s = scene.breaker.interruptions(start_s, start_s + scene.cycle_s / 2, min(over_s + breaker_s, stop_s))
+    stopped_s = bay.breaker.interruptions(start_s, start_s + bay.cycle_s / 2, min(over_s + breaker_s, stop_s))
     trip, unheeded = relay.first_trip(from_s, over_s), None
     while trip and trip.signal not in relay.outputs:
         # An element may operate with its trip not in use, so it needs the currents' word.

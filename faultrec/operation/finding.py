@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from faultrec.operation.channels import Signal
+from faultrec.operation.digital_channels import Signal
 from faultrec.operation.model import Cause, Outcome
 from faultrec.phrases import listed
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from faultrec.operation.channels import TRIP_ROLES, Signal
+from faultrec.operation.digital_channels import TRIP_ROLES, Signal
 
 OUTPUT_LAG_S = 0.04  # from an element's operation to the trip output, through an auxiliary relay at worst
 LINE_PROTECTION = {"zone1", "zone2", "distance", "differential"}

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
 
-from faultrec.conclusion.absence import doubt_of_no_fault
-from faultrec.operation import places as at
-from faultrec.operation.channels import Signal
-from faultrec.operation.episodes import Episode, Scene
+from faultrec.conclusion.no_fault import doubt_of_no_fault
+from faultrec.operation import protection_zones as at
+from faultrec.operation.digital_channels import Signal
+from faultrec.operation.episodes import Bay, Episode
 from faultrec.operation.finding import named, poles
 from faultrec.operation.model import Moment
 
@@ -48,26 +48,26 @@ _DISTURBANCES = {
 }
 
 
-def build_timeline(scene: Scene, episodes: Sequence[Episode]) -> tuple[Moment, ...]:
-    moments = list(_disturbances(scene, episodes))
+def build_timeline(bay: Bay, episodes: Sequence[Episode]) -> tuple[Moment, ...]:
+    moments = list(_disturbances(bay, episodes))
     for episode in episodes:
-        moments += [*_faults(episode), *_elements(episode), *_expected(scene, episode), *_poles(scene, episode)]
-    moments += _channels(scene, episodes)
+        moments += [*_faults(episode), *_elements(episode), *_expected(bay, episode), *_poles(bay, episode)]
+    moments += _channels(bay, episodes)
     return tuple(sorted(dict.fromkeys(moments), key=lambda moment: moment.time_s))
 
 
-def telling_channels(scene: Scene) -> tuple[str, ...]:
+def telling_channels(bay: Bay) -> tuple[str, ...]:
     """The ids of the channels with a role: the trips, the breaker's contacts, then the rest as they first rose."""
-    order = sorted(scene.relay.signals, key=lambda s: (s.role != "trip", s.role not in _CONTACTS, s.rises_s[:1]))
+    order = sorted(bay.relay.signals, key=lambda s: (s.role != "trip", s.role not in _CONTACTS, s.rises_s[:1]))
     return tuple(signal.id for signal in order)
 
 
-def _disturbances(scene: Scene, episodes: Sequence[Episode]) -> Iterator[Moment]:
+def _disturbances(bay: Bay, episodes: Sequence[Episode]) -> Iterator[Moment]:
     stopped_s = [time_s for episode in episodes for time_s in episode.stopped_s.values()]
     for kind, what in _DISTURBANCES.items():
-        times_s = [item.time_s for item in scene.end.survey.disturbances if item.kind == kind]
+        times_s = [item.time_s for item in bay.end.detection.disturbances if item.kind == kind]
         if kind in ("breaker_opening", "open_pole"):  # the poles' own entries say it better
-            times_s = [t for t in times_s if all(abs(t - stop_s) > 2 * scene.cycle_s for stop_s in stopped_s)]
+            times_s = [t for t in times_s if all(abs(t - stop_s) > 2 * bay.cycle_s for stop_s in stopped_s)]
         yield from (Moment(time_s, "system", what) for time_s in times_s[:MOST_REPEATS])
 
 
@@ -94,45 +94,45 @@ def _elements(episode: Episode) -> Iterator[Moment]:
                 yield Moment(fault.inception_s + turn_s, "element", f"{name}: turns forward")
 
 
-def _expected(scene: Scene, episode: Episode) -> Iterator[Moment]:
+def _expected(bay: Bay, episode: Episode) -> Iterator[Moment]:
     if episode.trip and episode.opened_s is None:
-        due_s = episode.trip.time_s + scene.scheme.breaker_failure_s
-        if scene.breaker.conducting(due_s):
+        due_s = episode.trip.time_s + bay.scheme.breaker_failure_s
+        if bay.breaker.conducting(due_s):
             yield Moment(due_s, "expected", "The current should have stopped by now")
     if not episode.stages:
-        if not doubt_of_no_fault(scene.end):
+        if not doubt_of_no_fault(bay.end):
             yield Moment(episode.start_s, "expected", "No fault calls for a trip")
         return
     if episode.fault.trajectory.span.onset == "unseen":
         return
-    places, by_limit = at.open_places(scene, episode), defaultdict(list)
+    places, by_limit = at.open_places(bay, episode), defaultdict(list)
     for place in places:
         on_line = place in at.ON_LINE
-        by_limit[on_line, at.allowed_s(scene, place) if on_line else at.earliest_backup_s(scene)].append(place)
+        by_limit[on_line, at.allowed_s(bay, place) if on_line else at.earliest_backup_s(bay)].append(place)
     for (on_line, limit_s), some in by_limit.items():
         what = "Latest trip" if on_line else "Earliest backup trip"
         condition = "for a fault" if len(by_limit) == 1 else "if the fault is"
         yield Moment(episode.fault.inception_s + limit_s, "expected", f"{what} {condition} {at.where(some)}")
 
 
-def _poles(scene: Scene, episode: Episode) -> Iterator[Moment]:
+def _poles(bay: Bay, episode: Episode) -> Iterator[Moment]:
     by_time = defaultdict(list)
     for pole, time_s in episode.stopped_s.items():
         by_time[time_s].append(pole)
     yield from (Moment(time_s, "breaker", f"Current stops in {poles(some)}") for time_s, some in by_time.items())
 
 
-def _channels(scene: Scene, episodes: Sequence[Episode]) -> Iterator[Moment]:
+def _channels(bay: Bay, episodes: Sequence[Episode]) -> Iterator[Moment]:
     changes: dict[str, list[tuple[float, Signal]]] = defaultdict(list)
-    for signal in scene.relay.signals:
+    for signal in bay.relay.signals:
         if signal.role in _CONTACTS:
             for what, times_s in zip(_CONTACTS[signal.role], (signal.rises_s, signal.falls_s), strict=True):
                 changes[what] += [(time_s, signal) for time_s in times_s]
-        elif signal not in scene.relay.stuck:
+        elif signal not in bay.relay.stuck:
             changes[_RELAY[signal.role]] += [(time_s, signal) for time_s in signal.rises_s]
-    stops_s = [episode.start_s - scene.cycle_s for episode in episodes[1:]]
+    stops_s = [episode.start_s - bay.cycle_s for episode in episodes[1:]]
     for what, rises in changes.items():
-        by_episode = groupby(_grouped(rises, TOGETHER_CYCLES * scene.cycle_s), lambda group: bisect(stops_s, group[0]))
+        by_episode = groupby(_grouped(rises, TOGETHER_CYCLES * bay.cycle_s), lambda group: bisect(stops_s, group[0]))
         for time_s, signals in (group for _, groups in by_episode for group in islice(groups, MOST_REPEATS)):
             tripped = {signal.pole for signal in signals if signal.pole and signal.role == "trip"}
             of = f" of {poles(tripped)}" if tripped else ""

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from faultrec.records.summary import summarise
+from faultrec.units import KM_PER_MILE
 
 if TYPE_CHECKING:
     from faultrec.circuits.model import Circuit, CircuitSummary
-    from faultrec.conclusion.model import BothEnds, ImpliedImpedance, Location, Terminal
+    from faultrec.conclusion.model import BothEnds, Terminal
+    from faultrec.location.model import ImpliedImpedance, Location
     from faultrec.operation.model import Operation
     from faultrec.records.model import Record
     from faultrec.result import Analysis, Fault
@@ -144,8 +146,6 @@ def _fault(fault: Fault, settings: Settings) -> Json:
 
 
 def _location(location: Location, settings: Settings) -> Json:
-    from faultrec.settings.stated import KM_PER_MILE  # here, so that `info --json` need not load the settings
-
     in_miles = settings.line is not None and settings.line.shown_in == "mi"
     return {
         "pu": location.pu,

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from faultrec.conclusion.model import BothEnds, Location
+from faultrec.conclusion.model import BothEnds
+from faultrec.location.model import Location
 from faultrec.operation.model import MISOPERATIONS, Operation
 from faultrec.report import words
 from faultrec.result import Analysis, Fault

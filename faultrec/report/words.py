@@ -8,16 +8,19 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from faultrec.phrases import listed as listed  # the templates reach it through this module
+from faultrec.phrases import number as number
+from faultrec.phrases import three_figures
+from faultrec.units import KM_PER_MILE
 
 if TYPE_CHECKING:
-    from faultrec.conclusion.model import Location
     from faultrec.elements.model import ElementResult
+    from faultrec.location.model import Location
     from faultrec.records.model import Record
     from faultrec.result import Analysis, Fault
     from faultrec.settings.model import Settings
-    from faultrec.signals.survey import Disturbance
+    from faultrec.signals.fault_detection import Disturbance
 
-_LOOKS = {
+_DISTURBANCES = {
     "inrush": "transformer inrush",
     "breaker_opening": "a breaker opening",
     "open_pole": "an open pole",
@@ -128,8 +131,6 @@ def time_zero(fault: Fault) -> str:
 
 def distance_words(location: Location, settings: Settings) -> str:
     """`50.2 km (48.8 to 51.7)`: the place and its 95% interval, in the unit that the line was given in."""
-    from faultrec.settings.stated import KM_PER_MILE  # here, so that a warning need not load the settings
-
     length, unit, decimals = 1.0, "pu", 3
     if location.length_km:
         unit = settings.line.shown_in if settings.line else "km"
@@ -158,7 +159,7 @@ def disturbance_words(disturbances: tuple[Disturbance, ...]) -> str:
         times = list(dict.fromkeys(time_words(each.time_s) for each in disturbances if each.kind == kind))
         if len(times) > _TIMES_LISTED + 1:
             times[_TIMES_LISTED:] = [f"{len(times) - _TIMES_LISTED} more times"]
-        look = _LOOKS.get(kind, kind.replace("_", " "))
+        look = _DISTURBANCES.get(kind, kind.replace("_", " "))
         phrases.append(look if kind == "start_up" else f"{look} at {listed(times)}")
     return "; ".join(phrases)
 
@@ -182,9 +183,7 @@ def quantity_phrases(result: ElementResult) -> list[str]:
 
 def value_words(value: float, unit: str = "") -> str:
     """About three figures, and the unit."""
-    size = float(f"{abs(value):.3g}")  # as it will be shown: 9.996 is 10.0
-    decimals = min(_DECIMALS.get(unit, 2), 3 if size < 1 else 2 if size < 10 else 1 if size < 100 else 0)
-    text = number(value, decimals) if size < 1e6 else f"{value:.1e}".replace("-", "−")
+    text = three_figures(value, _DECIMALS.get(unit, 2)) if abs(value) < 1e6 else f"{value:.1e}".replace("-", "−")
     return text + unit if unit in ("", "°") else f"{text} {unit}"
 
 
@@ -195,7 +194,3 @@ def impedance_words(z_ohm: complex) -> str:
 
 def time_words(time_s: float) -> str:
     return f"{number(time_s * 1000, 0)} ms" if abs(time_s) < 0.9995 else f"{number(time_s, 3)} s"
-
-
-def number(value: float, decimals: int) -> str:
-    return f"{value:z.{decimals}f}".replace("-", "−")

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from faultrec.settings.stated import KM_PER_MILE, Unit
+from faultrec.settings.stated import Unit
+from faultrec.units import KM_PER_MILE
 
 
 class Number(NamedTuple):

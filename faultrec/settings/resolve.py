@@ -6,7 +6,8 @@ from typing import Any
 
 from faultrec.settings.model import Line, Origin, Scheme, Settings, Source, Thresholds, Wiring, Zones
 from faultrec.settings.ratios import Ratios
-from faultrec.settings.stated import DEFAULT, KM_PER_MILE, Layer, Stated, is_line_impedance
+from faultrec.settings.stated import DEFAULT, Layer, Stated, is_line_impedance
+from faultrec.units import KM_PER_MILE
 
 _SECTION_ORDER = ("line", "far_source", "zones", "elements", "scheme", "channels", "digital")
 

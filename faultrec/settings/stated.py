@@ -4,7 +4,6 @@ import cmath
 import math
 from typing import Any, Literal, NamedTuple
 
-KM_PER_MILE = 1.609344
 DEFAULT = "default"
 
 Unit = Literal[

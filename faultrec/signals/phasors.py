@@ -11,8 +11,8 @@ from math import ceil
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Indices, Phasors, chunks
-from faultrec.signals.sequence import sequences
 from faultrec.signals.waveforms import Waveforms
+from faultrec.symmetrical import sequences
 
 WINDOW_CYCLES = 1.125  # only the part beyond one cycle tells a decaying offset from the harmonics
 OFFSET_DECAY_CYCLES = 1.5  # X/R near 10; with a constant beside it, this covers slower decays too

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Indices, Phasors
+from faultrec.signals.fault_detection import FaultSpan
 from faultrec.signals.phasors import State, Track, track_phasors, window_length
-from faultrec.signals.sequence import sequences
-from faultrec.signals.survey import FaultSpan
 from faultrec.signals.waveforms import Waveforms
+from faultrec.symmetrical import sequences
 
 PROCESSING_STEP_S = 0.001  # how often a relay runs its elements
 LONGEST_REPLAY_S = 1.5  # past the usual zone-3 delay

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from faultrec.audit.candidates import MOST_TRIED
-from faultrec.audit.clues import Clue
+from faultrec.audit.end_identity import EndIdentity
 from faultrec.audit.pairing import pair_ends
 
 HOUR = 3600
@@ -14,7 +14,7 @@ HOUR = 3600
 
 def clue(path, moment_s, line="L1", z1=50.0, fault_a=1000.0, recorder=None):
     """The first letter of `path` is the station."""
-    return Clue(path, path[0], recorder or "relay", line, z1, moment_s, fault_a)
+    return EndIdentity(path, path[0], recorder or "relay", line, z1, moment_s, fault_a)
 
 
 def opposite(pairs):

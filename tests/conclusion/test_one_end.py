@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from faultrec.phrases import three_figures
 from tests.network import TYPES, Z0, Z1, Network, Recorder
 
 EXACT = "z1_error_pct = 0\nz0_error_pct = 0\n"
@@ -174,13 +173,6 @@ def test_each_element_that_disagrees_is_given_a_reason(analysed):
     assert set(fault.disagreements) == {name for name, agrees in fault.agreements.items() if agrees is False}
     assert "converter passed almost no I2" in fault.disagreements["current_angles"]
     assert (fault.agreements["voltage_angles"], fault.agreements["zero_sequence"]) == (True, None)
-
-
-@pytest.mark.parametrize(
-    ("value", "text"), [(4, "4.00"), (9.996, "10.0"), (1234, "1230"), (-0.05, "-0.0500"), (0, "0.00")]
-)
-def test_ohms_are_given_to_three_figures(value, text):
-    assert three_figures(value) == text
 
 
 def test_with_no_voltages_a_converters_currents_give_no_type_however_large(analysed):

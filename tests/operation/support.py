@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from faultrec.conclusion.model import Location, Terminal
+from faultrec.conclusion.model import Terminal
 from faultrec.elements import ELEMENTS, replay_elements
 from faultrec.end import open_end
+from faultrec.location.model import Location
 from faultrec.operation import judge_operation
 from faultrec.records import read_record
 from faultrec.result import Fault

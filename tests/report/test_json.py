@@ -10,10 +10,11 @@ import pytest
 
 import faultrec
 from faultrec.circuits import CircuitSummary
-from faultrec.conclusion.model import BothEnds, Caution, ImpliedImpedance, Terminal
+from faultrec.conclusion.model import BothEnds, Caution, Terminal
+from faultrec.location.model import ImpliedImpedance
 from faultrec.operation.model import Cause, Moment
 from faultrec.report.data import analysis_json, detected_json, dumps, error_json, record_json
-from faultrec.signals.survey import Disturbance
+from faultrec.signals.fault_detection import Disturbance
 from tests.cli.support import DURATION_S, INCEPTION_S, trip_after, write_fault
 
 

@@ -9,7 +9,7 @@ from matplotlib.path import Path as Outline
 from matplotlib.text import Text
 
 import faultrec
-from faultrec.conclusion.model import Location, Profiles
+from faultrec.location.model import Location, Profiles
 from faultrec.report.plots.catalogue import plots_of
 from faultrec.report.plots.style import plot_style
 from tests.cli.support import LINE, trip_after, write_fault

@@ -7,14 +7,15 @@ import pytest
 from rich.cells import cell_len
 
 import faultrec
-from faultrec.conclusion.model import BothEnds, Caution, ImpliedImpedance, Location
+from faultrec.conclusion.model import BothEnds, Caution
+from faultrec.location.model import ImpliedImpedance, Location
 from faultrec.operation.model import Cause, Moment, Operation
 from faultrec.report import words
 from faultrec.report.postmortem import draw_postmortem
 from faultrec.report.screen import Screen
 from faultrec.report.spelling import spelled
 from faultrec.report.verdicts import draw_verdicts
-from faultrec.signals.survey import Disturbance
+from faultrec.signals.fault_detection import Disturbance
 from tests.cli.support import write_fault
 
 PLACE = Location(0.502, 0.488, 0.517, "one_ended", length_km=100.0)

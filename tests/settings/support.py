@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from faultrec.circuits.binding import load_settings
 from faultrec.circuits.model import Circuit, Phases
 from faultrec.records.model import AnalogChannel, DigitalChannel, Record
-from faultrec.settings import Overrides, load_settings
+from faultrec.settings import Overrides
 
 TIME_S = np.arange(4) / 1000
 LINE = "[line]\nr1_ohm = 4\nx1_ohm = 40\n"

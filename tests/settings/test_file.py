@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from faultrec.circuits.binding import load_settings
 from faultrec.errors import InputError
-from faultrec.settings import check_settings_file, find_settings_file, load_settings
+from faultrec.settings import check_settings_file, find_settings_file
 from faultrec.settings.keys import KEYS, PLAIN
 from faultrec.settings.model import Line, Scheme, Settings, Source, Thresholds, Wiring, Zones
 from tests.settings.support import LINE, channels, make_circuit, make_record, settings_of, source_of, warned

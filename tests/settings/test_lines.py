@@ -1,7 +1,7 @@
 import pytest
 
+from faultrec.circuits.binding import load_settings
 from faultrec.errors import InputError
-from faultrec.settings import load_settings
 from faultrec.settings.model import ChannelGroup, Wiring
 from tests.settings.support import make_circuit, make_record, settings_of, source_of, warned
 

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from faultrec.settings import load_settings
+from faultrec.circuits.binding import load_settings
 from faultrec.settings.model import ChannelGroup, Wiring
 from tests.settings.side_texts import DMF, FAULT_REPORT, RIO_BORDERED, RIO_OUTLINED, SEL_ASSIGNED, SEL_LISTED
 from tests.settings.support import LINE, channels, make_record, settings_of, source_of, warned

@@ -10,18 +10,36 @@ from faultrec.elements.impedance import FORWARD, six_loops
 from faultrec.elements.model import ElementResult
 from faultrec.report.plots import traces
 from faultrec.report.plots.sheet import Sheet, entry
-from faultrec.report.plots.style import BLUE, GREEN, INK, ORANGE, PASSING, RULE, SECOND, SOFT, STEADY, TINT, Look
+from faultrec.report.plots.style import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    PASSING,
+    RULE,
+    SECOND,
+    SOFT,
+    STEADY,
+    TINT,
+    Look,
+)
 from faultrec.report.words import impedance_words, time_zero
 from faultrec.result import Analysis, Fault
 from faultrec.settings.model import Line, Settings
-from faultrec.signals.sequence import as_labelled
+from faultrec.symmetrical import as_labelled
 
 _LOOPS = ("AG", "BG", "CG", "BC", "CA", "AB")  # the rows of `six_loops`
 _FARTHEST = 4  # times the zones' own size: to follow a locus farther would shrink them to a dot
 _LINE: Look = {"color": INK, "linewidth": 2.0}
 _POLARISED: Look = SECOND | {"linewidth": 1.1}
 _START: Look = {"marker": "s", "color": "white", "markeredgecolor": BLUE, "linestyle": ""}
-_DECIDED: Look = {"marker": "D", "color": "white", "markeredgecolor": INK, "markersize": 5.5, "linestyle": ""}
+_DECIDED: Look = {
+    "marker": "D",
+    "color": "white",
+    "markeredgecolor": INK,
+    "markersize": 5.5,
+    "linestyle": "",
+}
 _SETTLED: Look = {"marker": "o", "color": ORANGE, "markeredgecolor": INK, "linestyle": ""}
 _PLACE: Look = {"marker": "X", "color": GREEN, "markeredgecolor": "white", "markersize": 12, "linestyle": ""}
 

@@ -5,14 +5,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from faultrec.conclusion.model import Location, Profiles
+from faultrec.location.model import Location, Profiles
 from faultrec.report.plots.sheet import NothingToDraw, Sheet, entry
 from faultrec.report.plots.style import BLUE, CONCLUSION, INK, SECOND, SOFT, STEADY, TINT, WASH, Look
 from faultrec.report.plots.waveforms import scaled_unit
 from faultrec.report.words import distance_words
 from faultrec.result import Analysis, Fault
 from faultrec.settings.model import Settings
-from faultrec.settings.stated import KM_PER_MILE
+from faultrec.units import KM_PER_MILE
 
 _SEQUENCES = ("zero", "positive", "negative")
 _WIDE_PU = 0.15  # a close-up of a wider interval would show no more than the whole line does

@@ -23,7 +23,13 @@ TRIP: Look = {"color": "#8e3b72", "linewidth": 1.3, "linestyle": (0, (5, 1, 1, 1
 STEADY: Look = {"color": BLUE, "linewidth": 2.2}
 PASSING: Look = {"color": BLUE, "linewidth": 0.7}
 SECOND: Look = {"color": ORANGE, "linestyle": (0, (3, 1.2))}
-PICKUP: Look = {"color": ORANGE, "marker": "v", "markeredgecolor": INK, "markeredgewidth": 0.6, "linestyle": ""}
+PICKUP: Look = {
+    "color": ORANGE,
+    "marker": "v",
+    "markeredgecolor": INK,
+    "markeredgewidth": 0.6,
+    "linestyle": "",
+}
 
 # DejaVu Sans comes with matplotlib and has Greek and Cyrillic. These add Chinese, Japanese and Korean.
 _FALLBACK_FONTS = (

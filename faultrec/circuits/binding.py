@@ -1,0 +1,146 @@
+"""Gather what every source says about a record, and choose what applies to one of its circuits."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from faultrec.circuits.model import Circuit
+from faultrec.circuits.ratios import find_ratios
+from faultrec.records.model import Record
+from faultrec.settings.file import End, SettingsFile, find_settings_file, fold, read_settings_file
+from faultrec.settings.model import ChannelGroup, Overrides, Settings
+from faultrec.settings.options import read_options
+from faultrec.settings.plausibility import implausible_settings
+from faultrec.settings.ratios import Ratios
+from faultrec.settings.resolve import Resolver, ohms_text, wiring_of
+from faultrec.settings.side import read_side_files
+from faultrec.settings.stated import Layer, Stated
+
+_NO_OVERRIDES = Overrides()
+_PINS = ("channels.voltages", "channels.currents", "channels.circuit")
+_Z1_DISAGREEMENT = 0.05  # beyond what rounding and a recalculation of the same line explain
+
+
+class Catalogue:
+    """`wiring` and `groups` serve to choose a circuit; `for_circuit` then gives all that applies to it."""
+
+    def __init__(self, record: Record, path: Path | None, options: Layer) -> None:
+        self._record, self._options = record, options
+        self._file = read_settings_file(path) if path else SettingsFile("", {}, ())
+        self._side = read_side_files(record)
+        self._ends = [end for end in self._file.ends if end.fits(record)]
+        self.files = (path,) if path else ()
+        self.groups = (*self._groups_of_ends(), *self._side.groups)
+        self.wiring = wiring_of(self._side.common | self._users_word(self._before_the_circuit_is_known()))
+
+    def for_circuit(self, circuit: Circuit) -> Settings:
+        """The result's `wiring` differs from the catalogue's if this circuit has a `[channels]` table of its own.
+
+        The circuit must then be built again with it.
+        """
+        end, warnings = self._end_of(circuit)
+        side, side_warnings = self._side.for_currents(circuit.currents.positions)
+        own = self._before_the_circuit_is_known() | (end.layer if end else {})
+        if end and end.circuit:
+            # Channels that the circuit has already need not make the caller build it again.
+            built = {"channels.currents": circuit.currents, "channels.voltages": circuit.voltages}
+            own = {k: v for k, v in own.items() if not ((phases := built.get(k)) and phases.ids == v.value)}
+        layer = side | self._users_word(own)
+        ratios = find_ratios(layer, self._record, circuit)
+        settings = Resolver(layer, ratios, circuit.nominal_hz).settings()
+        if settings.wiring != self.wiring and not (settings.wiring.circuit or settings.wiring.currents):
+            settings = replace(settings, wiring=replace(settings.wiring, circuit=circuit.name))
+        warnings += [*self._file.warnings, *side_warnings, *settings.warnings, *implausible_settings(settings)]
+        warnings += self._doubts(settings, circuit, self._file.common | own)
+        warnings += _disagreement(settings, layer, side, ratios, circuit)
+        return replace(settings, files=self.files, warnings=tuple(f"{w}." if w[-1] != "?" else w for w in warnings))
+
+    def _users_word(self, end: Layer) -> Layer:
+        layer = self._file.common | end
+        if "channels.circuit" in self._options:
+            layer = {key: value for key, value in layer.items() if key not in _PINS}
+        return layer | self._options
+
+    def _before_the_circuit_is_known(self) -> Layer:
+        """The `[channels]` of the record's only end. Of several ends, just their reversed channels: those have ids."""
+        if len(self._ends) == 1 and not self._ends[0].circuit:
+            return {key: value for key, value in self._ends[0].layer.items() if key.startswith("channels.")}
+        layers = [self._file.common, *(end.layer for end in self._ends if end.station or end.recorder)]
+        stated = [layer["channels.reversed"] for layer in layers if "channels.reversed" in layer]
+        ids = tuple(dict.fromkeys(name for each in stated for name in each.value))
+        return {"channels.reversed": Stated(ids, self._file.name)} if ids else {}
+
+    def _groups_of_ends(self) -> Iterator[ChannelGroup]:
+        """An end that names a circuit and lists its channels defines that circuit."""
+        for end in self._ends:
+            if end.circuit and "channels.currents" in end.layer:
+                currents, voltages = (self._positions(end.layer.get(f"channels.{k}")) for k in ("currents", "voltages"))
+                if currents and voltages is not None:
+                    yield ChannelGroup(end.circuit, currents, voltages)
+
+    def _positions(self, ids: Stated | None) -> tuple[int, ...] | None:
+        known = [fold(channel.id) for channel in self._record.analog]
+        wanted = [fold(name) for name in ids.value] if ids else []
+        return tuple(map(known.index, wanted)) if all(known.count(name) == 1 for name in wanted) else None
+
+    def _end_of(self, circuit: Circuit) -> tuple[End | None, list[str]]:
+        if not self._file.ends:
+            return None, []
+        channels = [self._record.analog[n] for n in circuit.currents.positions]
+        groups = [group.name for group in self.groups if group.currents == circuit.currents.positions]
+        names = {fold(n) for n in (circuit.name, *circuit.currents.ids, *(c.circuit for c in channels), *groups)}
+        ends = [end for end in self._ends if end.circuit is None or fold(end.circuit) in names]
+        this = f"station {self._record.station!r}, recorder {self._record.recorder!r}, circuit {circuit.name!r}"
+        if not ends:
+            return None, [f"{self._file.name}: none of its [[lines]] has an end that matches {this}"]
+        if len(ends) > 1:
+            labels = " and ".join(end.label for end in ends[:4])
+            return None, [f"{self._file.name}: {labels} all match {this}, so none is used; name a recorder or circuit"]
+        end = ends[0]
+        if circuit.others and not end.circuit and not end.layer.keys() & {"channels.currents", "channels.circuit"}:
+            return end, [
+                f"{self._file.name}: {end.label} names no circuit and the record has several; "
+                f"it was taken to be {circuit.name!r}"
+            ]
+        return end, []
+
+    def _doubts(self, settings: Settings, circuit: Circuit, from_file: Layer) -> Iterator[str]:
+        if settings.line and not settings.line.primary and circuit.primary:
+            yield (
+                "The line is given in secondary ohms and the record in primary values, with no ratios: "
+                "give ct_ratio and vt_ratio under [channels]"
+            )
+        pinned = from_file.keys() & {"channels.currents", "channels.circuit"}
+        if pinned and "channels.circuit" in self._options and "line.z1" in from_file:
+            meant = [from_file[key].value for key in pinned]
+            if not any(name in meant for name in (circuit.name, circuit.currents.ids, *circuit.currents.ids)):
+                yield f"{self._file.name} was written for other channels than {circuit.name!r}; check its line data"
+        if settings.scheme.digital:
+            known = {fold(channel.id) for channel in self._record.digital}
+            for role, ids in settings.scheme.digital.items():
+                if absent := [repr(name) for name in ids if fold(name) not in known]:
+                    yield f"{self._file.name}: [digital] {role} names {', '.join(absent)}, which the record lacks"
+
+
+def load_settings(record: Record, path: str | Path | None = None, overrides: Overrides = _NO_OVERRIDES) -> Catalogue:
+    """Read the options, the file at `path` or else the nearest `faultrec.toml`, and the record's side files."""
+    options = read_options(overrides)
+    file = Path(path) if path is not None else find_settings_file(record.path)
+    if file and path is None and not Path(record.path).is_absolute():
+        with contextlib.suppress(ValueError):
+            file = file.relative_to(Path.cwd())
+    return Catalogue(record, file, options)
+
+
+def _disagreement(settings: Settings, layer: Layer, side: Layer, ratios: Ratios, circuit: Circuit) -> Iterator[str]:
+    """Wrong line data in the relay is a common cause of misoperation, so a difference is worth a word."""
+    if not settings.line or "line.z1" not in side or side["line.z1"] is layer["line.z1"]:
+        return
+    other = Resolver(side, ratios, circuit.nominal_hz).settings().line
+    used = settings.line
+    if other and other.primary == used.primary and abs(other.z1_ohm / used.z1_ohm - 1) > _Z1_DISAGREEMENT:
+        yield (
+            f"Z1 is {ohms_text(used.z1_ohm)} in {layer['line.z1'].source}, which is used, "
+            f"but {ohms_text(other.z1_ohm)} in {side['line.z1'].source}"
+        )

@@ -1,0 +1,194 @@
+"""A coarse look at the waveforms: one phasor a cycle, enough to judge the wiring and no more."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from faultrec.arrays import Flags, Floats, Phasors, distinct
+from faultrec.circuits.frequency import nominal_frequency
+from faultrec.circuits.names import THREE_PHASES, ChannelSet, Terminals
+from faultrec.circuits.units import Unit, units_of
+from faultrec.circuits.vocabulary import QUANTITIES
+from faultrec.records.model import Record
+from faultrec.symmetrical import sequences
+
+_POINTS = 12  # a cycle; no harmonic below the 11th aliases onto the fundamental
+_MOST_CYCLES = 3000
+_MOST_PROBES = 8
+_FRACTIONS = np.arange(_POINTS) / _POINTS
+_FOURIER = np.stack([np.cos(2 * np.pi * _FRACTIONS), -np.sin(2 * np.pi * _FRACTIONS), np.full(_POINTS, 0.5**0.5)], 1)
+_FOURIER *= 2**0.5 / _POINTS  # columns: the RMS phasor's two parts, and the mean
+
+# Load on a feeder is seldom more uneven than this; any wiring error gives 1 or more.
+_BALANCED = 0.25
+
+
+def rotation_in(phasors: Phasors, tolerance: float = _BALANCED) -> Floats:
+    """For each cycle: 1 if balanced and ABC, -1 if balanced and ACB, else 0."""
+    zero, positive, negative = np.abs(sequences(phasors))
+    abc, acb = np.maximum(zero, negative) < tolerance * positive, np.maximum(zero, positive) < tolerance * negative
+    return np.asarray(abc, np.float64) - np.asarray(acb, np.float64)
+
+
+def to_phases(terminals: Terminals, rows: Floats) -> Floats:
+    """Phase quantities from what the channels measure, taking the zero sequence as nil where it is unseen."""
+    if terminals == THREE_PHASES:
+        return rows
+    seen = np.zeros((len(terminals) + 1, 3))
+    seen[-1] = 1
+    for row, phases in zip(seen, terminals, strict=False):
+        row[list(phases)] = (1, -1)[: len(phases)]
+    return np.linalg.pinv(seen)[:, :-1] @ rows
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """A set's three phases, cycle by cycle: arrays of (3, cycles). Zero where samples are missing."""
+
+    phasors: Phasors  # RMS
+    mean: Floats
+    power: Floats  # the variance within the cycle
+
+    @cached_property
+    def size(self) -> Floats:
+        return np.abs(self.phasors)
+
+    @cached_property
+    def clean(self) -> Flags:
+        """Where a phase is a sinusoid. White noise passes in under one cycle in a thousand."""
+        return self.size**2 > 0.8 * self.power
+
+    @cached_property
+    def all_clean(self) -> Flags:
+        return np.asarray(self.clean.all(axis=0))
+
+    @cached_property
+    def live(self) -> bool:
+        """Whether the power is at system frequency. Noise puts a fifth there, and inrush over a half."""
+        return bool((self.size**2).sum() > 0.4 * self.power.sum() and self.peak > 0.05 * np.abs(self.mean).max())
+
+    @cached_property
+    def peak(self) -> float:
+        return float(self.size.max(initial=0.0))
+
+    @cached_property
+    def rotation(self) -> Floats:
+        """As `rotation_in`, in the cycles where all three phases are sinusoids."""
+        return rotation_in(self.phasors) * self.all_clean
+
+    @cached_property
+    def balanced(self) -> bool:
+        return self.live and bool(self.rotation.any())
+
+    @cached_property
+    def level(self) -> float:
+        """The usual size of the middle phase while energised, which a fault or a dead time does not move."""
+        middle = np.sort(np.sort(self.size, axis=0)[1])
+        energised = middle[middle >= 0.5 * middle[-1]] if len(middle) else np.zeros(1)
+        return float(energised[len(energised) // 2])
+
+    @cached_property
+    def drift(self) -> complex:
+        """The turn from one cycle to the next that an off-nominal frequency gives."""
+        turns = np.sort(np.angle((self.phasors[:, 1:] * self.phasors[:, :-1].conj()).sum(axis=0)))
+        return complex(np.exp(1j * turns[len(turns) // 2])) if len(turns) else 1.0
+
+    def change(self, drift: complex) -> Phasors:
+        """Each cycle less the last but one, since the cycle between may hold the step itself."""
+        known = self.power.max(axis=0) > 0
+        now, before = self.phasors[:, 2:], self.phasors[:, :-2]
+        return np.asarray((now - before * drift**2) * (known[2:] & known[:-2]))
+
+    @cached_property
+    def steps(self) -> Phasors:
+        return self.change(self.drift)
+
+    @cached_property
+    def sags(self) -> Floats:
+        """The largest phase's step in each cycle, over the usual size."""
+        return np.asarray(np.abs(self.steps).max(axis=0) / (self.level or np.inf))
+
+
+class CyclePhasors:
+    """The record's channels, each decoded once and only when asked for."""
+
+    def __init__(self, record: Record, given_hz: float | None, flipped: frozenset[int]) -> None:
+        self.record = record
+        self.units: Sequence[Unit] = units_of(record)
+        self._flipped = flipped
+        self._probed: dict[int, Floats] = {}
+        self._cycles: dict[int, Floats] = {}
+        self._waves: dict[tuple[tuple[int, ...], Terminals], Waves] = {}
+        self.nominal_hz, self.warnings = nominal_frequency(record, given_hz, self._probes())
+        self._lay_out_cycles()
+
+    def values(self, position: int) -> Floats:
+        """A channel's samples in its own unit, with the sign that the user asked for."""
+        values = self._probed[position] if position in self._probed else self.record.analog[position].values()
+        return -values if position in self._flipped else values
+
+    def ids(self, channels: ChannelSet) -> tuple[str, ...]:
+        return tuple(self.record.analog[position].id for position in channels.positions)
+
+    def waves(self, channels: ChannelSet) -> Waves:
+        """In volts or amperes, on the side of the instrument transformer that the file holds."""
+        key = channels.positions, channels.terminals
+        if key not in self._waves:
+            real, imaginary, mean, power = np.stack([self._cycles_of(at) for at in channels.positions], axis=1)
+            if channels.terminals != THREE_PHASES:
+                rest = np.maximum(power - real**2 - imaginary**2, 0.0).mean(axis=0)
+                real, imaginary, mean = (to_phases(channels.terminals, part) for part in (real, imaginary, mean))
+                power = real**2 + imaginary**2 + rest / (3 if channels.line_to_line else 1)
+            self._waves[key] = Waves(real + 1j * imaginary, mean, power)
+        return self._waves[key]
+
+    def with_flipped(self, channels: ChannelSet, position: int) -> Phasors:
+        """The set's phasors as they would be with one channel reversed."""
+        rows = np.stack([self._cycles_of(at) * (-1 if at == position else 1) for at in channels.positions], axis=1)
+        return to_phases(channels.terminals, rows[0]) + 1j * to_phases(channels.terminals, rows[1])
+
+    def _probes(self) -> Iterator[Floats]:
+        for quantity in QUANTITIES:
+            positions = [at for at, unit in enumerate(self.units) if unit.quantity == quantity]
+            for position in positions[:: max(1, len(positions) // _MOST_PROBES)]:
+                self._probed[position] = self.record.analog[position].values()
+                yield self._probed[position]
+
+    def _lay_out_cycles(self) -> None:
+        """Choose the cycles to look at, and the two samples on either side of each of their points."""
+        time_s, period_s = self.record.time_s, 1 / self.nominal_hz
+        count = int((time_s[-1] - time_s[0]) / period_s + 1 / _POINTS)
+        cycles = np.arange(min(count, _MOST_CYCLES), dtype=np.float64)
+        if count > _MOST_CYCLES:  # keep every cycle near the trigger, and spread the rest
+            half = _MOST_CYCLES // 2
+            first = min(max(int((self.record.trigger_s or 0.0) / period_s) - half // 4, 0), count - half)
+            cycles = distinct(np.append(cycles[:half] + first, np.linspace(0, count - 1, half).round()))
+        grid = time_s[0] + (cycles[:, None] + _FRACTIONS) * period_s
+        after = np.searchsorted(time_s, grid, side="right").clip(1, len(time_s) - 1)
+        step_s = time_s[after] - time_s[after - 1]
+        fast = (step_s < period_s / 2.9).all(axis=1)  # three samples a cycle still show a sinusoid
+        self.too_slow = bool(count) and not fast.any()
+        self._after = after[fast]
+        self._before = self._after - 1
+        self._share = (grid[fast] - time_s[self._before]) / step_s[fast]
+
+    def _cycles_of(self, position: int) -> Floats:
+        """Rows: the phasor's real and imaginary parts, the mean and the variance."""
+        if position not in self._cycles:
+            values = self.values(position)
+            before = values[self._before]
+            with np.errstate(invalid="ignore", over="ignore"):
+                points = (before + (values[self._after] - before) * self._share) * self.units[position].size
+                level = points[:, :1].copy()
+                points -= level  # so that a constant gives exactly nothing
+                real, imaginary, mean = (points @ _FOURIER).T
+                power = np.einsum("ij,ij->i", points, points) / _POINTS - mean**2
+                rows = np.array([real, imaginary, mean + level[:, 0], power])
+            rows[:, ~(power < 1e60)] = 0.0  # missing, or no measurement at all
+            if skew_s := self.record.analog[position].skew_s:
+                turned = (rows[0] + 1j * rows[1]) * np.exp(-2j * np.pi * self.nominal_hz * skew_s)
+                rows[:2] = turned.real, turned.imag
+            self._cycles[position] = rows
+        return self._cycles[position]

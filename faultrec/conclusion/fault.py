@@ -1,0 +1,35 @@
+"""One fault: the conclusion, beside what each element made of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from faultrec.arrays import Floats
+from faultrec.conclusion.model import Conclusion
+from faultrec.elements.model import ElementResult
+from faultrec.signals.trajectory import Trajectory
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fault(Conclusion):
+    """The conclusion on one fault, and what each element made of it."""
+
+    elements: Mapping[str, ElementResult] = field(repr=False)
+    disagreements: Mapping[str, str]  # by element: why its verdict differs from the conclusion
+    agreements: Mapping[str, bool | None]  # by element; None where either has nothing to compare
+    trajectory: Trajectory = field(repr=False)
+
+    @property
+    def inception_s(self) -> float:
+        """From the record's first sample."""
+        return self.trajectory.span.inception_s
+
+    @property
+    def duration_s(self) -> float | None:
+        """None when the fault outlasts the record."""
+        end_s = self.trajectory.span.end_s
+        return None if end_s is None else end_s - self.inception_s
+
+    @property
+    def time_s(self) -> Floats:
+        """From inception: the time axis of every element's trace."""
+        return self.trajectory.time_s

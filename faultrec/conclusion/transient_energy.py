@@ -1,0 +1,29 @@
+"""Direction from the fault's first moments, before a converter's control or a series capacitor has answered."""
+
+import numpy as np
+
+from faultrec.signals.measurement import Measurement
+from faultrec.signals.trajectory import Trajectory
+
+FIRST_WAVE_CYCLES = 0.15
+
+
+def transient_energy(fault: Trajectory, m: Measurement) -> float | None:
+    """ΣΔv·Δi, scaled from −1 to 1: negative for a fault ahead, 0 if the phasors say it all, None if it cannot be told.
+
+    The fault is the only source of the change, and what lies on the relay's other side can only take energy from it.
+    """
+    waveforms, span = fault.waveforms, fault.span
+    if span.onset != "sudden" or fault.prefault is None or not waveforms.has_voltages:
+        return None
+    samples = np.arange(span.first, span.first + max(3, waveforms.cycles(FIRST_WAVE_CYCLES)))
+    standing = fault.changes(samples - waveforms.cycles(1))  # harmonics and offsets repeat each cycle
+    dv, di = (change - earlier for change, earlier in zip(fault.changes(samples), standing, strict=True))
+    if any(np.linalg.norm(new) <= 2 * np.linalg.norm(old) for new, old in zip((dv, di), standing, strict=True)):
+        return None
+    # A current that is already the later phasor, give or take an offset, has nothing more to tell. That also leaves
+    # out a test set's records, which jump from phasor to phasor as no inductive circuit can.
+    transient = di - fault.waves(m.i - m.before.i, samples)
+    if transient.std(axis=1).max() < 0.4 * di.std(axis=1).max():
+        return 0.0
+    return float(np.sum(dv * di) / (np.linalg.norm(dv) * np.linalg.norm(di)))

@@ -1,0 +1,1 @@
+"""Location from one end. `posterior.locate` is the way in."""

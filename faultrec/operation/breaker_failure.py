@@ -1,0 +1,62 @@
+"""Whether the breaker obeyed a trip."""
+
+from math import isnan
+
+from faultrec.operation.episodes import ONE_TRIP_S, Bay, Episode
+from faultrec.operation.finding import TRIP_CHANNEL, Finding, ms, named, poles, undetermined
+from faultrec.operation.relay import Trip
+
+STILL_FAULTED = 0.25  # of the current at the trip; a converter may cut its current by half or more
+STILL_LOADED = 0.5  # a healthy pole's; an opened line's reactors ring with less
+
+
+def judge_interruption(bay: Bay, episode: Episode, trip: Trip) -> Finding | None:
+    """None when the current stopped in time, or the record does not show otherwise."""
+    due_s = trip.time_s + bay.scheme.breaker_failure_s
+    late_a = bay.breaker.current_a(due_s)
+    if due_s + bay.cycle_s > episode.stop_s or isnan(late_a["A"]):
+        return None
+    early_a = bay.breaker.current_a(trip.time_s)
+    ordered = [pole for pole, time_s in trip.poles_s.items() if time_s < trip.time_s + bay.cycle_s] or list("ABC")
+    opened = [pole for pole, time_s in episode.stopped_s.items() if time_s <= due_s]
+    closed = [pole for pole in ordered if pole not in opened and pole in bay.breaker.conducting(due_s)]
+    command = named([trip.signal])
+
+    if episode.stages and episode.seen_until_s > due_s:
+        faulted = episode.phases or [pole for pole in "ABC" if early_a[pole] > 0.5 * max(early_a.values())]
+        stuck = [pole for pole in closed if pole in faulted and late_a[pole] > STILL_FAULTED * early_a[pole]]
+        if not stuck:
+            return None
+        if not opened and bay.end.circuit.others and not (trip.signal.named_for_circuit or episode.fault.on_line):
+            return undetermined(f"The current went on after {command}, which may be another circuit's.", TRIP_CHANNEL)
+        return _failure(bay, trip, stuck, "Fault current", bool(opened))
+
+    stuck = [pole for pole in closed if late_a[pole] > STILL_LOADED * early_a[pole]]
+    if opened and stuck and trip.poles_s:
+        return _failure(bay, trip, stuck, "Current", True)
+    if not episode.stopped_s and bay.breaker.conducting(due_s) == "ABC" and not _is_ringing(bay, episode, due_s):
+        return undetermined(
+            f"{command} rose, yet the line went on carrying load: a test, another breaker's trip, or a failed breaker.",
+            TRIP_CHANNEL,
+            "Whether the relay's trip was connected to the breaker at the time.",
+        )
+    return None
+
+
+def _is_ringing(bay: Bay, episode: Episode, due_s: float) -> bool:
+    """Whether the current is well under the load that flowed before."""
+    before_a = bay.breaker.current_a(max(episode.start_s - 1.5 * bay.cycle_s, 0))
+    return max(bay.breaker.current_a(due_s).values()) < STILL_LOADED * min(before_a.values())
+
+
+def _failure(bay: Bay, trip: Trip, stuck: list[str], current: str, others_opened: bool) -> Finding:
+    limit_s = bay.scheme.breaker_failure_s
+    summary = f"{current} still flowed in {poles(stuck)} {ms(limit_s)} after the trip."
+    evidence = []
+    backup = bay.relay.rose(trip.time_s + bay.cycle_s, trip.time_s + ONE_TRIP_S, "breaker_failure")
+    if backup := [signal for signal in backup if signal.role == "other_trip"]:
+        evidence.append(f"Breaker-failure protection operated too ({named(backup)}).")
+    if not others_opened:
+        command = named([trip.signal])
+        evidence.append(f"This takes {command} to have been connected to the breaker, which in a test it may not be.")
+    return Finding("breaker_failure", summary, evidence=tuple(evidence))

@@ -1,0 +1,98 @@
+"""The breaker's poles, as the currents show them. Times count from the record's first sample."""
+
+import math
+
+import numpy as np
+
+from faultrec.arrays import Floats, chunks
+from faultrec.signals.fault_detection import Detection
+from faultrec.signals.waveforms import runs
+
+INTERRUPTED = 0.1  # of the pole's largest current: what is left is a CT's tail or a reactor ringing
+UNDER_LOAD = 0.3  # of the load before: a pole that keeps more has gone back to its load
+RESOLVED = 0.005  # of the largest current of any pole: crosstalk, or a step or two of the converter
+DEAD_CYCLES = 8  # no breaker recloses sooner, so a shorter pause is a restrike or a change in the network
+ALTERNATING = 0.4  # of the whole RMS; a fully offset fault current has 0.58
+_MOST_PAUSES = 50  # bounds the work on a current that hovers at the noise
+
+
+class Breaker:
+    def __init__(self, detection: Detection) -> None:
+        waveforms = self._waveforms = detection.waveforms
+        self._poles = waveforms.rotation
+        self._noise_a = detection.levels.least_a
+        self._cycle, self._lag = waveforms.cycles(1), waveforms.cycles(0.125)
+        # RMS over the cycle that starts at each sample.
+        self._ahead_a = np.empty((3, max(len(waveforms.time_s) - self._lag - self._cycle, 0)))
+        for chunk in chunks(self._ahead_a.shape[1]):
+            wave = self._wave(chunk.start, chunk.stop + self._cycle)
+            self._ahead_a[:, chunk] = np.sqrt(self._cycle_means(wave**2))
+            usable = waveforms.usable[chunk.start : chunk.stop + self._cycle + self._lag]
+            if not usable.all():
+                holes = ~(usable[self._lag :] & usable[: -self._lag])
+                self._ahead_a[:, chunk][:, self._cycle_means(holes.astype(float)) > 0] = np.nan
+
+    def current_a(self, time_s: float) -> dict[str, float]:
+        """RMS by pole over the cycle that starts then; NaN where the record does not cover it."""
+        sample = self._sample(time_s)
+        known = sample < self._ahead_a.shape[1] and self._waveforms.time_s[sample] - time_s < self._cycle_s
+        return dict(zip(self._poles, self._ahead_a[:, sample].tolist() if known else [np.nan] * 3, strict=True))
+
+    def conducting(self, time_s: float) -> str:
+        """The poles that carry an alternating current above the noise in the cycle that starts then."""
+        sample = self._sample(time_s)
+        wholes_a = np.sqrt((self._waveforms.currents[:, sample : sample + self._cycle] ** 2).sum(axis=1) / self._cycle)
+        pairs = zip(self.current_a(time_s).items(), wholes_a.tolist(), strict=True)
+        return "".join(
+            sorted(pole for (pole, a), whole_a in pairs if a > max(2 * self._noise_a, ALTERNATING * whole_a))
+        )
+
+    def interruptions(self, start_s: float, from_s: float, stop_s: float) -> dict[str, float]:
+        """When each pole's current stopped, after `from_s`. `start_s` is when the load ended and the event began."""
+        start, first, stop = self._sample(start_s), self._sample(from_s), self._sample(stop_s)
+        lasting = DEAD_CYCLES * self._cycle
+        sizes_a = self._ahead_a[:, first : stop + lasting]
+        if not sizes_a.size:
+            return {}
+        before = start - self._cycle - self._cycle // 4
+        loads_a = np.nan_to_num(self._ahead_a[:, before]) if before >= 0 else np.full(3, np.inf)
+        peaks_a = np.nan_to_num(self._ahead_a[:, max(start - self._cycle, 0) : first + self._cycle]).max(axis=1)
+        floor_a = max(self._noise_a, RESOLVED * float(peaks_a.max()))
+        stopped = {}
+        for row, pole in enumerate(self._poles):
+            level_a = max(INTERRUPTED * float(peaks_a[row]), floor_a)
+            dead_a = max(min(level_a, UNDER_LOAD * float(loads_a[row])), floor_a)
+            deaths = [
+                first + int(begin)
+                for begin, _ in runs(sizes_a[row] < dead_a)[:_MOST_PAUSES]
+                if first + begin < stop and not (sizes_a[row, begin : begin + lasting] > 2 * dead_a).any()
+            ]
+            if peaks_a[row] > 2 * floor_a and deaths:
+                # What the pole broke: the fault, or a load that had come back. Less than that is only a tail.
+                broken_a = float(self._ahead_a[row, max(deaths[0] - self._cycle, 0)])
+                if broken_a > 2 * UNDER_LOAD * loads_a[row]:
+                    level_a = max(INTERRUPTED * broken_a, floor_a)
+                stopped[pole] = self._last_flow_s(row, deaths[0], level_a)
+        return dict(sorted(stopped.items()))
+
+    @property
+    def _cycle_s(self) -> float:
+        return 1 / self._waveforms.nominal_hz
+
+    def _wave(self, start: int, stop: int) -> Floats:
+        """A difference drops the slow tail that a CT gives after an interruption. It is scaled to keep a sinusoid."""
+        lag = self._lag
+        currents = self._waveforms.currents[:, start : stop + lag]
+        return (currents[:, lag:] - currents[:, :-lag]) / (2 * math.sin(math.pi * lag / self._waveforms.per_cycle))
+
+    def _last_flow_s(self, row: int, dead: int, level_a: float) -> float:
+        since = max(dead - 6 * self._cycle, 0)
+        flowing = np.flatnonzero(np.abs(self._wave(since, dead + self._cycle // 4)[row]) > 3 * level_a)
+        return float(self._waveforms.time_s[since + flowing[-1] + 1 if flowing.size else dead])
+
+    def _sample(self, time_s: float) -> int:
+        return int(self._waveforms.time_s.searchsorted(time_s))
+
+    def _cycle_means(self, values: Floats) -> Floats:
+        sums = np.cumsum(values, axis=-1)
+        return np.asarray(np.maximum(sums[..., self._cycle :] - sums[..., : -self._cycle], 0) / self._cycle)

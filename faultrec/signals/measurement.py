@@ -1,0 +1,146 @@
+"""One set of fault phasors, with its uncertainty, from the windows that fit a sinusoid best."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.signals.fault_criteria import Levels
+from faultrec.signals.instrument_errors import current_gains, voltage_gains
+from faultrec.signals.phasors import State, fit, window_length
+from faultrec.signals.trajectory import Trajectory
+from faultrec.symmetrical import sequences
+
+WINDOWS_PER_CYCLE = 8  # closer ones repeat each other
+# Most of a misfit is noise and harmonics, which the fit rejects; this much of it reaches the phasor.
+MISFIT_LEAK = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Phase phasors, (3, windows), through one steady stage of a fault."""
+
+    time_s: Floats  # from inception
+    v: Phasors
+    i: Phasors
+    # (di/dt)/jω less i: zero for a steady sinusoid. With it, a line's drop is right for a changing current too.
+    drift: Phasors
+    v_misfit: Floats
+    i_misfit: Floats
+    i_second: Floats
+
+    def turned(self, turn: Phasors) -> "Windows":
+        return replace(self, v=self.v * turn, i=self.i * turn, drift=self.drift * turn)
+
+    def at(self, time_s: Floats) -> "Windows":
+        """The windows nearest to these times."""
+        nearest = np.abs(self.time_s[:, None] - time_s).argmin(axis=0)
+        return Windows(*(array[..., nearest] for array in vars(self).values()))
+
+    @property
+    def roughness(self) -> Floats:
+        """The squared misfit over the signal. A collapsed channel is judged against a tenth of the largest."""
+        total = np.full(len(self.time_s), 0.002**2)  # smoother than this is as good as perfect
+        for phasors, misfit in ((self.v, self.v_misfit), (self.i, self.i_misfit)):
+            size = np.abs(phasors).mean(axis=1, keepdims=True)
+            total += ((misfit / (size + 0.1 * size.max() + 1e-12)) ** 2).mean(axis=0)
+        return total
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """Phase phasors during the fault. Errors are one standard deviation of the real or the imaginary part."""
+
+    v: Phasors
+    i: Phasors
+    drift: Phasors
+    v_error: Floats
+    i_error: Floats
+    vt_errors: Phasors  # see Gains.errors
+    ct_errors: Phasors
+    prefault: State | None
+    recorded_prefault: State | None  # before the instruments' gains were corrected
+    levels: Levels
+    elapsed_s: float  # since inception
+
+    @cached_property
+    def before(self) -> State:
+        """The pre-fault state or, failing that, a healthy voltage with no load."""
+        if self.prefault:
+            return self.prefault
+        v1 = sequences(self.v)[1]
+        return State(
+            self.levels.healthy_v * np.exp(1j * (np.angle(v1) - 2 * np.pi / 3 * np.arange(3))), np.zeros(3, complex)
+        )
+
+    @cached_property
+    def dv(self) -> Phasors:
+        """ΔV0, ΔV1 and ΔV2. Taking the change also drops a standing unbalance."""
+        return sequences(self.v - self.before.v)
+
+    @cached_property
+    def di(self) -> Phasors:
+        return sequences(self.i - self.before.i)
+
+    @property
+    def load_a(self) -> float:
+        return float(np.abs(self.before.i).max())
+
+
+def windows_of(fault: Trajectory, chosen: Flags) -> Windows:
+    waveforms, steady = fault.waveforms, np.flatnonzero(chosen)
+    # A fault may fade with no sharp step, as when series capacitors ring on after it.
+    size_a = np.abs(fault.track.i[:, steady]).max(axis=0)
+    steady = steady[: np.count_nonzero(np.logical_and.accumulate(size_a >= 0.5 * np.maximum.accumulate(size_a)))]
+    every = max(1, round(len(steady) / (1 + WINDOWS_PER_CYCLE * np.ptp(fault.time_s[steady]) * waveforms.nominal_hz)))
+    track = fault.track.part(steady[::-every][::-1])
+    # The currents' slope, from central differences scaled to be exact at the fundamental.
+    first, stop = track.ends[0] - window_length(waveforms) + 1, track.ends[-1] + 1
+    slope = np.gradient(waveforms.currents[:, first:stop], axis=1, edge_order=2)
+    slope /= np.sin(2 * np.pi * fault.span.frequency_hz * waveforms.step_s)
+    excerpt = replace(waveforms, time_s=waveforms.time_s[first:stop])
+    drift = fit(excerpt, slope, track.ends - first, fault.span.frequency_hz)[0] / 1j - track.i
+    return Windows(
+        track.time_s - fault.span.inception_s, track.v, track.i, drift, track.v_misfit, track.i_misfit, track.i_second
+    )
+
+
+def measure(windows: Windows, prefault: State | None, levels: Levels, roughness: Floats | None = None) -> Measurement:
+    """A weighted mean. The network is linear, so what holds in each window holds in the mean."""
+    weights = (windows.roughness if roughness is None else roughness) ** -2.0
+    weights /= weights.sum()
+    i_misfit = windows.i_misfit @ weights
+    # Saturation takes about as much from the fundamental as it adds in harmonics.
+    i_leak = np.where(saturated(windows, prefault, levels) @ weights > 0.3, 1.0, MISFIT_LEAK)
+    vts, cts = voltage_gains(prefault if levels.healthy_v else None), current_gains(prefault, levels)
+    return Measurement(
+        v=windows.v @ weights * vts.correction,
+        i=windows.i @ weights * cts.correction,
+        drift=windows.drift @ weights,
+        v_error=MISFIT_LEAK * (windows.v_misfit @ weights),
+        i_error=i_leak * i_misfit,
+        vt_errors=vts.errors,
+        ct_errors=cts.errors,
+        prefault=prefault and State(prefault.v * vts.correction, prefault.i * cts.correction),
+        recorded_prefault=prefault,
+        levels=levels,
+        elapsed_s=float(windows.time_s @ weights),
+    )
+
+
+def saturated(windows: Windows, prefault: State | None, levels: Levels) -> Flags:
+    """Where a CT saturates, (3, windows).
+
+    Through an inductive network, a heavy current is smoother than the change of voltage that drives it. One that
+    is far rougher, with the even harmonics of a one-sided clip, is the CT's doing.
+    """
+    size_a = np.abs(windows.i)
+    heavy = (size_a > 0.5 * size_a.max(axis=0)) & (
+        size_a > max(levels.ct_rating_a, 3 * np.abs(prefault.i).max() if prefault else 0)
+    )
+    driving_v = np.abs(windows.v - prefault.v[:, None]).max() if prefault else np.ptp(np.abs(windows.v))
+    rough = windows.i_misfit > np.maximum(0.04, 5 * windows.v_misfit.max(axis=0) / (driving_v + 1e-12)) * size_a
+    # A recorder's filter smears the inception over the first windows.
+    settled = windows.time_s >= min(windows.time_s[0] * 1.2, windows.time_s[-1])
+    return np.asarray(heavy & rough & settled & (windows.i_second > 0.04 * size_a))

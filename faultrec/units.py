@@ -1,0 +1,3 @@
+"""Conversions between units."""
+
+KM_PER_MILE = 1.609344

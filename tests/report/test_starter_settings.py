@@ -1,0 +1,64 @@
+import re
+from dataclasses import asdict, replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from faultrec.report.starter_settings import starter_text
+from faultrec.settings import Settings
+from tests.settings import side_texts
+from tests.settings.support import LINE, analog, make_circuit, make_record, settings_of
+from tests.settings.test_file import EVERYTHING
+
+
+def assert_same(one, other):
+    assert (one.line is None) == (other.line is None)
+    for part in ("far_source", "thresholds", *(["line"] if one.line else [])):
+        assert asdict(getattr(one, part)) == approx(asdict(getattr(other, part)))
+    for name, value in asdict(one.zones).items():
+        assert getattr(other.zones, name) == approx(value)
+    assert (one.line_name, one.scheme) == (other.line_name, other.scheme)
+
+
+@pytest.mark.parametrize(
+    "text", ["", EVERYTHING, "[line]\nz1_ohm_secondary = 5\nz1_deg = 80\n[zones]\nresistive_reach_ohm_secondary = 3"]
+)
+def test_a_starter_loads_back_the_same(tmp_path, text):
+    record = make_record(tmp_path)
+    first = settings_of(tmp_path, text)
+    again = settings_of(tmp_path, starter_text(record, make_circuit(record), first))
+    assert_same(first, again)
+    assert first.wiring == again.wiring
+
+
+@pytest.mark.parametrize(("suffix", "text"), side_texts.ALL, ids=range(len(side_texts.ALL)))
+def test_a_starter_holds_all_that_the_side_files_gave(tmp_path, suffix, text):
+    record = make_record(tmp_path)
+    first = settings_of(tmp_path, side_files={suffix: text})
+    assert_same(first, settings_of(tmp_path, starter_text(record, make_circuit(record), first)))
+
+
+def test_every_commented_key_can_be_switched_on(tmp_path):
+    text = starter_text(make_record(tmp_path), None, Settings())
+    found = settings_of(tmp_path, re.sub(r"(?m)^# (?=\w+ = )", "", text))
+    assert found.line.z1_ohm == 8.95 + 50.8j and not found.warnings
+    assert replace(found.thresholds, reverse_i2_a=None, prefault_flow=None) == Settings().thresholds
+
+
+def test_line_data_is_tied_to_its_circuit_among_several(tmp_path):
+    record = make_record(tmp_path)
+    text = starter_text(record, make_circuit(record, others=("X",)), settings_of(tmp_path, LINE))
+    assert settings_of(tmp_path, text).wiring.circuit == "Harbour"
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(name=st.text(st.characters(codec="utf-8") | st.sampled_from("\"\\\n\r\0\x7f\x1a\u2028#'")))
+def test_any_names_load_back(tmp_path_factory, name):
+    folder = tmp_path_factory.mktemp("names")
+    record = make_record(folder, digital=[name], station=name, analog=analog([name + n for n in "123456"], "A"))
+    first = settings_of(folder, LINE + 'name = "x"\n[channels]\nreversed = ["x"]')
+    first = replace(first, line_name=name, wiring=replace(first.wiring, reversed=(name,)))
+    again = settings_of(folder, starter_text(record, make_circuit(record, name=name, others=(name,)), first))
+    assert (again.line_name, again.wiring.circuit, again.wiring.reversed) == (name, name, (name,))
