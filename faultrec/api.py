@@ -1,5 +1,6 @@
 """The two functions of the Python API."""
 
+from collections.abc import Iterable
 from os import PathLike
 
 from faultrec.analysis import analyse
@@ -21,7 +22,7 @@ def analyze(
     record: Record | Path,
     *,
     settings: Path | None = None,
-    remote: Record | Path | None = None,
+    remote: Record | Path | Iterable[Record | Path] | None = None,
     z1: complex | str | None = None,
     z0: complex | str | None = None,
     length: float | str | None = None,
@@ -31,7 +32,8 @@ def analyze(
     """Replay the elements on a record and say what happened. Raises `InputError` for anything that cannot be used.
 
     `settings` is a `faultrec.toml`; by default, the nearest one at or above the record's folder. `remote` is the
-    same event from the line's other end. `z1` and `z0` are the whole line's primary ohms, as a number or as text
+    same event from the line's other end, or from several.
+    `z1` and `z0` are the whole line's primary ohms, as a number or as text
     such as "51.6@80", and `length` is in km, or text such as "62mi". `circuit` chooses among a record's circuits.
     """
     z1, z0, length = (None if value is None else str(value).strip("()") for value in (z1, z0, length))
@@ -41,5 +43,6 @@ def analyze(
         return source if isinstance(source, Record) else read_record(source, encoding)
 
     end = open_end(opened(record), settings_path, Overrides(z1, z0, length, circuit))
-    far = None if remote is None else open_end(opened(remote), settings_path, Overrides(z1, z0, length))
-    return analyse(end, terminal_data(far) if far else None)
+    others = [remote] if isinstance(remote, Record | str | PathLike) else remote or ()
+    far_ends = [open_end(opened(other), settings_path, Overrides(z1, z0, length)) for other in others]
+    return analyse(end, [terminal_data(far) for far in far_ends])

@@ -23,3 +23,4 @@ class Analysis:
     warnings: tuple[str, ...]
     remote_files: tuple[Path, ...] = field(repr=False, default=())
     no_fault_doubt: str | None = None  # with no faults: why one is not ruled out
+    remotes: tuple[str, ...] = ()  # every other end's record

@@ -84,10 +84,10 @@ class _Opened:
         warning = job.warning
         if remote:
             try:
-                return analyse(self.end, remote, self.terminal)
+                return analyse(self.end, [remote], self.terminal)
             except InputError as error:  # a duplicate's own settings may rule out its original's partner
                 warning = f"Analysed alone: {str(error).rstrip('.')}."
-        analysis = analyse(self.end, None, self.terminal)
+        analysis = analyse(self.end, (), self.terminal)
         return replace(analysis, warnings=(*analysis.warnings, warning)) if warning else analysis
 
     def result(self, job: Job, remote: TerminalData | None) -> Result:

@@ -38,6 +38,7 @@ class Circuit:
     others: tuple[str, ...] = ()  # the record's other circuits, by name
     doubts: tuple[Doubt, ...] = ()
     warnings: tuple[str, ...] = ()  # what was assumed; the doubts' messages are not repeated here
+    parallel_residual: Floats | None = field(repr=False, default=None)  # a parallel circuit's 3I0, as `currents`
 
     @property
     def miswired(self) -> bool:

@@ -28,7 +28,12 @@ encoding = click.option(
     "--encoding", metavar="NAME", help="The record's text encoding, such as gbk. Default: detected."
 )
 report = click.option("--report", type=PATH, metavar="FILE.html", help="Also write a one-file HTML report.")
-_remote = click.option("--remote", metavar="RECORD", help="The far end's record of the same fault.")
+_remote = click.option(
+    "--remote",
+    metavar="RECORD",
+    multiple=True,
+    help="Another end's record of the same fault. Give it once for each end.",
+)
 _z1 = click.option("--z1", metavar="OHMS", help="The whole line's Z1, primary: 8.95+j50.8 or 51.6@80.")
 _z0 = click.option("--z0", metavar="OHMS", help="The whole line's Z0, likewise.")
 _length = click.option("--length", metavar="LENGTH", help="The line's length: 100km or 62mi.")

@@ -6,7 +6,9 @@ import numpy as np
 
 from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.model import Caution
-from faultrec.conclusion.terminal_data import TerminalFault
+from faultrec.conclusion.same_event import Pair
+from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
+from faultrec.end import End
 from faultrec.phrases import listed
 from faultrec.signals.trajectory import Trajectory
 
@@ -80,3 +82,43 @@ def _cvt_transient(seen: TerminalFault, fault: Trajectory) -> bool:
     phase = np.abs(m.v - m.before.v).argmax()
     unexplained_v = min(abs(offset_v[phase] - explained[phase]) for explained in (by_source, by_loop, 0 * by_loop))
     return bool(unexplained_v > CVT_OFFSET * drop_v)
+
+
+def line_cautions(
+    end: End, seen: TerminalFault, remote: TerminalData | None, pair: Pair | None, reversal_s: float | None
+) -> list[Caution]:
+    lines = [line for line in (end.settings.line, remote and remote.line) if line]
+    cautions = [Caution("wiring", doubt.message) for doubt in end.circuit.doubts]
+    if any(line.series_capacitor for line in lines):
+        cautions.append(
+            Caution(
+                "series_capacitor",
+                "The line has a series capacitor, whose reactance changes as its protection conducts.",
+            )
+        )
+    elif any(shows_series_capacitor(view) for view in (seen, pair and pair.remote_fault) if view):
+        cautions.append(
+            Caution(
+                "series_capacitor",
+                "A source that is not inductive points to a series capacitor, "
+                "whose reactance changes as its protection conducts.",
+            )
+        )
+    if any(line.tapped for line in lines):
+        cautions.append(Caution("tap", "The line has a tap, whose current nobody measured."))
+    elif pair and pair.loses_load:
+        cautions.append(
+            Caution("tap", "Not all the load that entered at one end left at the other, which points to a tap.")
+        )
+    sign = (
+        "The settings give a parallel line"
+        if any(line.parallel_line for line in lines)
+        else "The fault current turned round, as it does beside a parallel line"
+        if reversal_s is not None
+        else None
+    )
+    if sign:
+        cautions.append(
+            Caution("parallel_line", f"{sign}: its coupling is unknown, so a ground fault's interval is wider.")
+        )
+    return cautions

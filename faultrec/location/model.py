@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from faultrec.arrays import Floats
+from faultrec.settings.layout import SectionKind
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +19,7 @@ class Profiles:
 
 @dataclass(frozen=True, eq=False)
 class Location:
-    """Per unit of the line from this end. `low_pu` to `high_pu` is a 95% interval; above 1 is past the far bus."""
+    """Along the route from this end, in per unit of the line's length. `low_pu` to `high_pu` is a 95% interval."""
 
     pu: float
     low_pu: float
@@ -29,6 +30,20 @@ class Location:
     place_pu: Floats | None = field(repr=False, default=None)
     density: Floats | None = field(repr=False, default=None)  # probability per pu at `place_pu`
     profiles: Profiles | None = field(repr=False, default=None)
+    # Each of these two is None unless the whole interval agrees.
+    section_kind: SectionKind | None = None
+    branch: str | None = None  # "main", or the name of the tap on whose spur it lies
+    towers: tuple[str, str] | None = None  # the structures between which to patrol
+    reach_pu: tuple[float, float] | None = None  # the interval in per unit of the line's impedance, as zones are set
+    assumed: str | None = None  # the kind of line that was assumed, such as "a plain line with no tap"
+
+    @property
+    def low_km(self) -> float | None:
+        return None if self.length_km is None else self.low_pu * self.length_km
+
+    @property
+    def high_km(self) -> float | None:
+        return None if self.length_km is None else self.high_pu * self.length_km
 
     @property
     def km(self) -> float | None:

@@ -5,10 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from faultrec.settings.layout import Layout, LineEnd
+
 
 @dataclass(frozen=True)
 class Line:
-    """The protected line."""
+    """The protected line. Its sums are a relay's: the main line's or, from a tap, to the nearer of its two ends.
+
+    A flag is set for a part that is described, and for one of which nothing more is known.
+    """
 
     z1_ohm: complex
     z0_ohm: complex | None = None
@@ -22,6 +27,10 @@ class Line:
     series_capacitor: bool = False
     parallel_line: bool = False
     tapped: bool = False
+    transposed: bool | None = None
+    z0m_ohm: complex | None = None  # the zero-sequence mutual impedance to a parallel circuit, whole line
+    layout: Layout | None = None  # None when only the sums are known
+    end: LineEnd = field(default_factory=LineEnd)
 
 
 @dataclass(frozen=True)
@@ -85,6 +94,7 @@ class Wiring:
     reversed: tuple[str, ...] = ()  # ids of channels whose sign is to be flipped
     side_ct_ratio: float | None = None  # from side files: only for secondary values whose record states no ratio
     side_vt_ratio: float | None = None
+    parallel_residual: str | None = None  # the id of the parallel circuit's 3I0, positive from the bus into it
 
 
 class ChannelGroup(NamedTuple):
@@ -102,6 +112,7 @@ class Overrides(NamedTuple):
     z0: str | None = None
     length: str | None = None  # "100", "100km" or "62mi"
     circuit: str | None = None
+    assignments: tuple[str, ...] = ()  # from --set, such as "zones.reach1_pu=0.7"
 
 
 class Origin(NamedTuple):

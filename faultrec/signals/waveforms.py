@@ -38,6 +38,7 @@ class Waveforms:
     primary: bool = True
     rotation: str = "ABC"
     warnings: tuple[str, ...] = ()
+    parallel_residual: Floats | None = field(repr=False, default=None)  # a parallel circuit's 3I0, (samples,)
 
     @cached_property
     def per_cycle(self) -> float:

@@ -1,0 +1,79 @@
+"""The line as it is built. Places are in km from its first end, and impedances in primary ohms."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+MAIN = "main"  # the branch that is no tap's spur
+
+SectionKind = Literal["overhead", "cable"]
+TapKind = Literal["converter", "synchronous", "load"]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A stretch that is the same all along. The values are for the whole of it."""
+
+    length_km: float
+    z1_ohm: complex
+    z0_ohm: complex | None = None
+    b1_s: float | None = None
+    b0_s: float | None = None
+    kind: SectionKind = "overhead"
+
+
+@dataclass(frozen=True)
+class Tap:
+    name: str
+    at_km: float
+    kind: TapKind | None = None
+    spur: tuple[Section, ...] = ()  # outward from the junction; none for a plant right at it
+    rating_mva: float | None = None
+    source_z0_ohm: complex | None = None  # its transformer, as a source of zero sequence
+
+
+@dataclass(frozen=True)
+class Capacitor:
+    """In series. At either end, it lies between that end's VT and the line."""
+
+    at_km: float
+    x_ohm: float
+    protective_level_v: float | None = None  # the varistor's, peak
+
+
+@dataclass(frozen=True)
+class Reactor:
+    """A shunt reactor inside the CTs."""
+
+    at_km: float
+    x1_ohm: float
+    x0_ohm: float  # larger than X1 with a neutral reactor
+
+
+@dataclass(frozen=True)
+class Tower:
+    name: str
+    at_km: float  # on a spur, from its junction
+    branch: str = MAIN
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The same from every end. Each kind of part is in order of place."""
+
+    sections: tuple[Section, ...]  # the main line: at least one
+    taps: tuple[Tap, ...] = ()
+    capacitors: tuple[Capacitor, ...] = ()
+    reactors: tuple[Reactor, ...] = ()
+    towers: tuple[Tower, ...] = ()
+
+    @property
+    def length_km(self) -> float:
+        return sum(section.length_km for section in self.sections)
+
+
+@dataclass(frozen=True)
+class LineEnd:
+    """Which of the line's terminals a record comes from."""
+
+    side: Literal["first", "second", "tap"] = "first"
+    tap: str | None = None  # its name, at the end of a spur
