@@ -1,6 +1,7 @@
 """The fault's type, from every angle whose assumptions hold at this terminal."""
 
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,30 @@ BALANCED = 0.15  # negative over positive sequence change: unequal arcs on three
 CLEAR_MARGIN = 1.5  # in log-likelihood, between the best type and the next
 WORST_PENALTY = 4.5  # any one angle may be wrong for a reason of its own
 SOFTNESS_DEG = 15.0  # how far past its range an angle strays through load and unequal impedance angles
+LEAST_VOLTAGE_CHANGE = 0.005  # of the healthy voltage: less is lost among the VTs' errors and the frequency's drift
+STIFF_BUS = 0.03  # of the healthy voltage: a change of a few times the VTs' errors
+UNSEEN_DIP = 0.05  # of the healthy voltage: a bus strays this far in service
+EQUAL_SEQUENCES = 0.1  # machines give equal ΔI1 and I2, to within their CTs and the load's own change
+MACHINE_MISMATCH = 0.35  # between Z1 and Z2, as a generator leaves its subtransient state
+BEYOND_CONVERTER = 5.0  # times the load, which a converter reaches only when it runs under a quarter of its rating
+DISPLACED_OVER_V2, DISPLACED_V0 = 5.0, 0.1  # effective earthing keeps Z0 under 3·Z1; and of the healthy voltage
+ZERO_SEQUENCE_LEAK = 0.015  # of the other sequences: what unequal instruments and an untransposed line give
+VT_UNBALANCE = 0.0005  # of the healthy voltage: what is left of the VTs' errors in a change
+LOUD, ALONE = 3.0, 1.5  # times the leak: against the other quantity's silence, and with no other quantity
+I0_OVER_I2 = (0.3, 3.0)  # an earth fault's two currents divide between the ends about alike
+LEAST_I0 = 0.03  # of I1: what unequal CTs make of a load
+SAME_PHASE_DEG = 45.0  # the next phase lies 120° off
+
+TypeReason = Literal[
+    "no_zero_sequence",
+    "balanced",
+    "balanced_currents",
+    "converter_currents",
+    "tie",
+    "angles",
+    "heaviest_phase",
+    "like_load",
+]
 
 
 @dataclass(frozen=True)
@@ -20,6 +45,14 @@ class Finding:
 
     answer: str | None
     reason: str
+
+
+class PhaseSelection(NamedTuple):
+    answer: str | None  # with the phases in order of rotation
+    reason: TypeReason
+    by_voltage: bool = False
+    by_current: bool = False
+    rivals: tuple[str, ...] = ()  # the types that fit about equally
 
 
 @dataclass(frozen=True)
@@ -37,91 +70,78 @@ class _Angle:
         return np.minimum((np.maximum(off_centre - (high - low) / 2, 0) / SOFTNESS_DEG) ** 2 / 2, WORST_PENALTY)
 
 
-def find_type(m: Measurement, has_v0: bool, has_i0: bool) -> Finding:
-    """The type, with the phases in order of rotation."""
+def select_phases(m: Measurement, has_v0: bool, has_i0: bool) -> PhaseSelection:
     dv, di = np.abs(m.dv), np.abs(m.di)
-    # Under half a per cent, a change of voltage is lost among the VTs' own errors and the frequency's drift.
-    by_voltage = dv.max() > 0.005 * m.levels.healthy_v > 0
+    by_voltage = dv.max() > LEAST_VOLTAGE_CHANGE * m.levels.healthy_v > 0
     # Only machines feed more than the load into a fault that hardly moves the voltage, and then currents tell more.
-    stiff = m.prefault is not None and dv.max() < 0.03 * m.levels.healthy_v and di[1] > m.load_a
+    stiff = m.prefault is not None and dv.max() < STIFF_BUS * m.levels.healthy_v and di[1] > m.load_a
     by_voltage = by_voltage and not (stiff and has_i0)
-    machines = stiff or _beyond_any_converter(m)
+    machines = stiff or di[1] > BEYOND_CONVERTER * m.load_a
     if not (has_i0 or (has_v0 and by_voltage)):
-        return Finding(None, "The type needs the zero sequence, which neither the voltages nor the currents carry.")
-    ground = _grounded(m, by_voltage and has_v0, has_i0)
-    if m.prefault is None and dv.max() < 0.05 * m.levels.healthy_v:
-        return _slight_and_unseen(m)
+        return PhaseSelection(None, "no_zero_sequence")
+    ground = _involves_ground(m, by_voltage and has_v0, has_i0)
+    if m.prefault is None and dv.max() < UNSEEN_DIP * m.levels.healthy_v:
+        return _without_prefault(m)
     if (dv[2] < BALANCED * dv[1] and dv[0] < BALANCED * dv[1]) if by_voltage else (di[[0, 2]].max() < BALANCED * di[1]):
         if not (by_voltage or machines):
-            return Finding(
-                None, "The currents are balanced, but a converter's are in any fault; voltages would settle the type."
-            )
-        return Finding("ABC", f"The {'voltages' if by_voltage else 'currents'} changed alike on all three phases.")
+            return PhaseSelection(None, "balanced_currents")
+        return PhaseSelection("ABC", "balanced", by_voltage, not by_voltage)
 
     # Machines pass I2 in every unbalanced fault, and as much as ΔI1 unless two phases are grounded.
-    passes_i2 = (machines and di[2] > BALANCED * di[1]) or abs(di[2] - di[1]) < 0.1 * di[1]
+    passes_i2 = (machines and di[2] > BALANCED * di[1]) or abs(di[2] - di[1]) < EQUAL_SEQUENCES * di[1]
     by_current = machine_like(m) if by_voltage else passes_i2
     angles = (_voltage_angles(m, ground and has_v0) if by_voltage else []) + (
         _current_angles(m, ground and has_i0) if by_current else []
     )
     if not angles:
-        return Finding(
-            None, "The currents may be a converter's, which hide the faulted phases; voltages would settle the type."
-        )
+        return PhaseSelection(None, "converter_currents")
     families = ("AG", "BCG") if ground else ("BC",)
     names = [name for family in families for name in FAMILIES[family]]
     penalties = np.concatenate([sum(angle.penalty(family) for angle in angles) for family in families])
     best, second = np.argsort(penalties)[:2]
     if penalties[second] - penalties[best] < CLEAR_MARGIN:
-        return Finding(
-            None,
-            f"The sequence angles fit {names[best]} and {names[second]} about equally; "
-            "the far end's record may settle it.",
-        )
-    source = " and ".join(word for word, used in (("voltages", by_voltage), ("currents", by_current)) if used)
-    grounds = (
-        f"The angles between the sequence {source} give the type, {'with' if ground else 'with no'} zero sequence."
-    )
-    if not m.levels.healthy_v:
-        grounds += " With no voltages, that assumes that machines fed the fault: a converter's currents can mislead."
-    return Finding(names[best], grounds)
+        return PhaseSelection(None, "tie", rivals=(names[best], names[second]))
+    return PhaseSelection(names[best], "angles", by_voltage, by_current)
 
 
-def _slight_and_unseen(m: Measurement) -> Finding:
+def _without_prefault(m: Measurement) -> PhaseSelection:
     """With no dip and no known load, only an earth fault on one phase shows: I2 and I0 agree on the heaviest phase."""
     phase = int(np.abs(m.i).argmax())
-    alike = 0.3 * abs(m.di[2]) < abs(m.di[0]) < 3 * abs(m.di[2]) and abs(m.di[0]) > 0.03 * abs(m.di[1])
-    if alike and abs(_referred_deg(m.di, 2, m.di[0], 0)[phase]) < 45:
-        return Finding(FAMILIES["AG"][phase], "I2 and I0 agree on the phase that carries the most current.")
-    return Finding(None, "With no pre-fault data and no dip in the voltage, the fault cannot be told from the load.")
+    alike = I0_OVER_I2[0] * abs(m.di[2]) < abs(m.di[0]) < I0_OVER_I2[1] * abs(m.di[2]) and abs(
+        m.di[0]
+    ) > LEAST_I0 * abs(m.di[1])
+    if alike and abs(_referred_deg(m.di, 2, m.di[0], 0)[phase]) < SAME_PHASE_DEG:
+        return PhaseSelection(FAMILIES["AG"][phase], "heaviest_phase")
+    return PhaseSelection(None, "like_load")
 
 
 def machine_like(m: Measurement) -> bool:
     """Whether the current comes from machines, which show one impedance to the positive and negative sequences."""
     one, two = m.dv[1] * m.di[2], m.dv[2] * m.di[1]
-    return m.prefault is not None and bool(abs(one - two) < 0.35 * max(abs(one), abs(two)))
+    return m.prefault is not None and bool(abs(one - two) < MACHINE_MISMATCH * max(abs(one), abs(two)))
 
 
 def neutral_displaced(m: Measurement) -> bool:
     """An earth fault on a system that is not solidly earthed moves the neutral, and little else."""
-    return bool(abs(m.dv[0]) > max(5 * abs(m.dv[2]), 0.1 * m.levels.healthy_v))
+    return bool(abs(m.dv[0]) > max(DISPLACED_OVER_V2 * abs(m.dv[2]), DISPLACED_V0 * m.levels.healthy_v))
 
 
-def _beyond_any_converter(m: Measurement) -> bool:
-    """Five times the load, which a converter reaches only when it runs under a quarter of its rating."""
-    return bool(abs(m.di[1]) > 5 * m.load_a)
-
-
-def _grounded(m: Measurement, by_voltage: bool, by_current: bool) -> bool:
+def _involves_ground(m: Measurement, by_voltage: bool, by_current: bool) -> bool:
     """Above what unequal instruments and an untransposed line turn into zero sequence: 1 or 2%."""
     dv, di = np.abs(m.dv), np.abs(m.di)
-    v_share = dv[0] / (0.015 * max(dv[2], 1e-9) + 0.0005 * m.levels.healthy_v + m.v_error.max()) if by_voltage else 0
-    i_share = di[0] / (0.015 * di[1:].max() + 2 * m.i_error.max() + 0.1 * m.levels.least_a) if by_current else 0
+    v_share = (
+        dv[0] / (ZERO_SEQUENCE_LEAK * max(dv[2], 1e-9) + VT_UNBALANCE * m.levels.healthy_v + m.v_error.max())
+        if by_voltage
+        else 0
+    )
+    i_share = (
+        di[0] / (ZERO_SEQUENCE_LEAK * di[1:].max() + 2 * m.i_error.max() + 0.1 * m.levels.least_a) if by_current else 0
+    )
     # A source with no earth passes no I0 and a solid one holds V0 down, so either can speak alone if it is loud.
     return bool(
-        max(v_share, i_share) > 3
+        max(v_share, i_share) > LOUD
         or min(v_share, i_share) > 1
-        or (not (by_voltage and by_current) and v_share + i_share > 1.5)
+        or (not (by_voltage and by_current) and v_share + i_share > ALONE)
     )
 
 

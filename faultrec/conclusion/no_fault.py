@@ -10,6 +10,7 @@ IN_ZONE_2 = "from the start, the impedance is as low as for a fault in zone 2, a
 NOT_RULED_OUT = "No fault was found, but none is ruled out: {}."
 FIRST_WINDOWS_CYCLES = (1.5, 2.0, 2.5, 3.0)  # a fault that began too early to be seen as a step is whole in one
 STANDING_UNBALANCE = 0.04  # twice what grid codes allow
+CIRCLE_MARGIN = 1.1  # a fault on the bus lies on the edge of both circles
 
 
 def doubt_of_no_fault(end: End) -> str | None:
@@ -18,7 +19,7 @@ def doubt_of_no_fault(end: End) -> str | None:
     if detection.faults:
         return None
     disturbed = any(each.kind not in ("inrush", "start_up") for each in detection.disturbances)
-    idle = np.abs(waveforms.currents).max() < 5 * detection.levels.least_a
+    idle = np.abs(waveforms.currents).max() < detection.levels.loaded_a
     doubts = {
         "the wiring is in doubt": end.circuit.miswired,
         IN_ZONE_2: starts_in_zone2(end),
@@ -37,8 +38,8 @@ def starts_in_zone2(end: End) -> bool:
         return False
     track = _first_windows(end)
     v1, radius_v = sequences(track.v)[1], sequences(track.i)[1] * line.z1_ohm * end.settings.zones.reach_pu[1] / 2
-    # The circle ahead and its like behind, a little larger since a fault on the bus lies on both.
-    return bool((np.minimum(np.abs(v1 - radius_v), np.abs(v1 + radius_v)) < 1.1 * np.abs(radius_v)).any())
+    # The circle ahead and its like behind.
+    return bool((np.minimum(np.abs(v1 - radius_v), np.abs(v1 + radius_v)) < CIRCLE_MARGIN * np.abs(radius_v)).any())
 
 
 def _starts_unbalanced(end: End) -> bool:
@@ -52,4 +53,4 @@ def _first_windows(end: End) -> Track:
     waveforms = end.detection.waveforms
     ends = np.array([waveforms.cycles(count) for count in FIRST_WINDOWS_CYCLES])
     track = track_phasors(waveforms, ends, waveforms.nominal_hz)
-    return track.part(np.abs(track.i).min(axis=0) > 5 * end.detection.levels.least_a)
+    return track.part(np.abs(track.i).min(axis=0) > end.detection.levels.loaded_a)

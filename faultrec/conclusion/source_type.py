@@ -15,6 +15,14 @@ MACHINE_OVER_RATING = 2.5
 MACHINES_UNLIKE = 0.4  # within a few cycles, a generator's Z1 outgrows its Z2 by up to this
 LARGEST_PLANT_A = 2000.0  # a converter plant on one line is seldom rated for more
 BEYOND_A_CONVERTER = 12.0  # times the load: a converter would have had to be idling
+TESTING_DIP, TESTING_CURRENT = 0.02, 0.5  # of the healthy voltage and of the load: less is within a control's dead band
+SUPPRESSED_I2 = 0.15  # of I1: a converter that holds I2 at zero leaks less through its filter
+TRANSFORMER_ONLY = 0.3  # ΔI1 over I0: an earthed transformer passes I0 with no source behind it
+LOAD_RISE = 1.2  # a load of constant power draws this much more in a dip
+MACHINE_Z1_DEG = (60, 100)  # machines behind lines and transformers, with room for the load's own change
+PASSIVE_Z2_DEG = (15, 100)  # loads in parallel make Z2 more resistive
+LOW_LOSS_DEG = (70, 95)  # a machine and its transformer alone
+MIXED_Z1_DEG = (70, 105)  # a converter beside machines turns Z1 a little further
 
 
 def describe_terminal(seen: TerminalFault, direction: str | None, series_capacitor: bool) -> Terminal:
@@ -30,13 +38,13 @@ def describe_terminal(seen: TerminalFault, direction: str | None, series_capacit
         )
     if direction is None:
         return Terminal(None, "The source cannot be judged until the fault's direction is known.")
-    if abs(m.dv[1]) < 0.02 * m.levels.healthy_v and abs(m.di[1]) < 0.5 * m.load_a:
+    if abs(m.dv[1]) < TESTING_DIP * m.levels.healthy_v and abs(m.di[1]) < TESTING_CURRENT * m.load_a:
         return Terminal(None, "The fault was too slight to test the source.")
 
     _, i1, i2 = np.abs(sequences(m.i))
-    over_load = float((i1 + i2) / m.load_a) if m.load_a > 2 * m.levels.least_a else None
+    over_load = float((i1 + i2) / m.load_a) if m.load_a > m.levels.clear_a else None
     unbalanced = abs(m.dv[2]) > BALANCED * abs(m.dv[1])
-    passes_i2 = abs(m.di[2]) > 0.15 * i1
+    passes_i2 = abs(m.di[2]) > SUPPRESSED_I2 * i1
     z1_ohm, z2_ohm = (complex(-m.dv[k] / (m.di[k] or 1e-9)) for k in (1, 2))
     frequency_hz = _current_frequency(seen)
     slipped = frequency_hz is not None and abs(frequency_hz - seen.frequency_hz) > OFF_FREQUENCY_HZ
@@ -53,7 +61,7 @@ def describe_terminal(seen: TerminalFault, direction: str | None, series_capacit
     if frequency_hz:
         facts.append(f"current at {frequency_hz:.1f} Hz")
 
-    kind, words = _judged(m, z1_ohm, z2_ohm if unbalanced else None, slipped)
+    kind, words = _classify_source(m, z1_ohm, z2_ohm if unbalanced else None, slipped)
     if series_capacitor and kind == "converter":
         kind, words = None, "A series capacitor hides the nature of this terminal's source"
     return Terminal(
@@ -61,25 +69,28 @@ def describe_terminal(seen: TerminalFault, direction: str | None, series_capacit
     )
 
 
-def _judged(m: Measurement, z1_ohm: complex, z2_ohm: complex | None, slipped: bool) -> tuple[SourceKind | None, str]:
+def _classify_source(
+    m: Measurement, z1_ohm: complex, z2_ohm: complex | None, slipped: bool
+) -> tuple[SourceKind | None, str]:
     i0, i1, _ = np.abs(sequences(m.i))
     exporting = (m.before.v * m.before.i.conj()).real.sum() > 6 * m.levels.healthy_v * m.levels.least_a
     strength = m.levels.healthy_v / abs(z1_ohm) / (m.load_a + m.levels.least_a)  # short-circuit current over load
     if not exporting and (
-        abs(m.di[1]) < 0.3 * i0 or (strength < MACHINE_OVER_RATING and i1 < 1.2 * m.load_a + 3 * m.levels.least_a)
+        abs(m.di[1]) < TRANSFORMER_ONLY * i0
+        or (strength < MACHINE_OVER_RATING and i1 < LOAD_RISE * m.load_a + 3 * m.levels.least_a)
     ):
         return "weak_infeed", "This terminal is a weak infeed"
-    if z2_ohm is not None and abs(m.di[2]) < 0.15 * min(abs(m.di[1]), i1):
+    if z2_ohm is not None and abs(m.di[2]) < SUPPRESSED_I2 * min(abs(m.di[1]), i1):
         return "converter", "This terminal behaves like a converter"
     if z2_ohm is None:
-        unlike, inductive = 0.0, 60 < np.angle(z1_ohm, deg=True) < 100
+        unlike, inductive = 0.0, _within(z1_ohm, MACHINE_Z1_DEG)
     else:
-        unlike, inductive = abs(z1_ohm - z2_ohm) / abs(z2_ohm), 15 < np.angle(z2_ohm, deg=True) < 100
+        unlike, inductive = abs(z1_ohm - z2_ohm) / abs(z2_ohm), _within(z2_ohm, PASSIVE_Z2_DEG)
     if inductive and unlike < MACHINES_UNLIKE and strength > MACHINE_OVER_RATING and not slipped:
         if strength > BEYOND_A_CONVERTER or m.levels.healthy_v / abs(z1_ohm) > LARGEST_PLANT_A or not m.levels.primary:
             return "synchronous", "This terminal behaves like a synchronous source"
         # Machines and their transformers have little resistance; a grid-forming control adds some on purpose.
-        if np.angle(z2_ohm or z1_ohm, deg=True) < 70 or np.angle(z1_ohm, deg=True) > 95:
+        if np.angle(z2_ohm or z1_ohm, deg=True) < LOW_LOSS_DEG[0] or np.angle(z1_ohm, deg=True) > LOW_LOSS_DEG[1]:
             return None, "This terminal behaves like a grid-forming converter, or a weak and resistive network"
         return (
             "synchronous",
@@ -89,7 +100,7 @@ def _judged(m: Measurement, z1_ohm: complex, z2_ohm: complex | None, slipped: bo
         return None, "This terminal is too strong for a converter alone, yet not like machines alone"
     if (
         inductive
-        and 70 < np.angle(z1_ohm, deg=True) < 105
+        and _within(z1_ohm, MIXED_Z1_DEG)
         and unlike < 2.5 * MACHINES_UNLIKE
         and strength > MACHINE_OVER_RATING
     ):
@@ -97,11 +108,15 @@ def _judged(m: Measurement, z1_ohm: complex, z2_ohm: complex | None, slipped: bo
     return "converter", "This terminal behaves like a converter"
 
 
+def _within(z_ohm: complex, angles_deg: tuple[float, float]) -> bool:
+    return bool(angles_deg[0] < np.angle(z_ohm, deg=True) < angles_deg[1])
+
+
 def _current_frequency(seen: TerminalFault) -> float | None:
     """From how I1 turns over the later half of the windows, once a converter's own transient has passed."""
     time_s, i1 = seen.windows.time_s, sequences(seen.windows.i)[1]
     late = time_s >= time_s.mean()
-    if np.ptp(time_s[late]) < 0.5 / seen.frequency_hz or np.abs(i1).min() < 5 * seen.measurement.levels.least_a:
+    if np.ptp(time_s[late]) < 0.5 / seen.frequency_hz or np.abs(i1).min() < seen.measurement.levels.loaded_a:
         return None
     centred_s = time_s[late] - time_s[late].mean()
     return seen.frequency_hz + float(np.unwrap(np.angle(i1[late])) @ centred_s / (centred_s @ centred_s)) / (2 * np.pi)

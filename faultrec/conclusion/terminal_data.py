@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from faultrec.conclusion.direction import find_direction
-from faultrec.conclusion.fault_type import Finding, find_type
+from faultrec.conclusion.fault_type import Finding, select_phases
+from faultrec.conclusion.grounds import MISWIRED, TOO_BRIEF, direction_finding, type_finding
 from faultrec.conclusion.transient_energy import transient_energy
 from faultrec.end import End
 from faultrec.network.line import LineModel, model_line
@@ -15,8 +16,6 @@ from faultrec.signals.fault_detection import FaultSpan
 from faultrec.signals.measurement import Measurement, Windows, measure, windows_of
 from faultrec.signals.phasors import WINDOW_CYCLES
 from faultrec.signals.trajectory import Trajectory
-
-_TOO_BRIEF = Finding(None, "The fault lasted less than a phasor window, too briefly to show its type or its place.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +79,12 @@ def _terminal_fault(fault: Trajectory, end: End, line: LineModel | None, miswire
     windows, saturation = allow_for_saturation(fault, windows, end.detection.levels)
     m = measure(windows, fault.prefault, end.detection.levels)
     if miswired:
-        kind = direction = Finding(
-            None, "Nothing is concluded while the wiring is in doubt: the warning says what to correct."
-        )
+        kind = direction = MISWIRED
     else:
-        kind = _TOO_BRIEF if _is_brief(fault.span) else find_type(m, waveforms.has_v0, waveforms.has_i0)
-        direction = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, transient_energy(fault, m))
+        phases = select_phases(m, waveforms.has_v0, waveforms.has_i0)
+        kind = TOO_BRIEF if _is_brief(fault.span) else type_finding(phases, waveforms.has_voltages)
+        vote = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, transient_energy(fault, m))
+        direction = direction_finding(vote)
     return TerminalFault(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction, saturation)
 
 

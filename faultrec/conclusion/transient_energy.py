@@ -5,7 +5,9 @@ import numpy as np
 from faultrec.signals.measurement import Measurement
 from faultrec.signals.trajectory import Trajectory
 
-FIRST_WAVE_CYCLES = 0.15
+FIRST_WAVE_CYCLES = 0.15  # 2.5 to 3 ms: before a converter's outer loops, or a varistor, act
+OVER_STANDING = 2.0  # times the noise and harmonics of the cycle before
+LEAST_TRANSIENT = 0.4  # of the change: a current that differs from its later phasor by less is that phasor
 
 
 def transient_energy(fault: Trajectory, m: Measurement) -> float | None:
@@ -19,11 +21,13 @@ def transient_energy(fault: Trajectory, m: Measurement) -> float | None:
     samples = np.arange(span.first, span.first + max(3, waveforms.cycles(FIRST_WAVE_CYCLES)))
     standing = fault.changes(samples - waveforms.cycles(1))  # harmonics and offsets repeat each cycle
     dv, di = (change - earlier for change, earlier in zip(fault.changes(samples), standing, strict=True))
-    if any(np.linalg.norm(new) <= 2 * np.linalg.norm(old) for new, old in zip((dv, di), standing, strict=True)):
+    if any(
+        np.linalg.norm(new) <= OVER_STANDING * np.linalg.norm(old) for new, old in zip((dv, di), standing, strict=True)
+    ):
         return None
     # A current that is already the later phasor, give or take an offset, has nothing more to tell. That also leaves
     # out a test set's records, which jump from phasor to phasor as no inductive circuit can.
     transient = di - fault.waves(m.i - m.before.i, samples)
-    if transient.std(axis=1).max() < 0.4 * di.std(axis=1).max():
+    if transient.std(axis=1).max() < LEAST_TRANSIENT * di.std(axis=1).max():
         return 0.0
     return float(np.sum(dv * di) / (np.linalg.norm(dv) * np.linalg.norm(di)))

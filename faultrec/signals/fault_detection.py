@@ -9,9 +9,11 @@ import numpy as np
 from faultrec.arrays import percentile
 from faultrec.errors import InputError
 from faultrec.settings.model import Thresholds
-from faultrec.signals import fault_criteria as criteria
-from faultrec.signals.fault_criteria import DisturbanceKind, Levels
+from faultrec.signals.fault_criteria import DEAD, DisturbanceKind, Levels, classify_step
+from faultrec.signals.fault_stages import circuit_changed, evolves, severity
 from faultrec.signals.phasors import WINDOW_CYCLES, State, Track, measure_frequency, track_phasors, window_length
+from faultrec.signals.power_swing import could_be_swing, is_swinging
+from faultrec.signals.standing_fault import dip_ends, faulted_windows, short_circuited, subcycle_dip
 from faultrec.signals.steps import Steps
 from faultrec.signals.waveforms import Waveforms, runs
 from faultrec.symmetrical import sequences
@@ -21,6 +23,17 @@ Onset = Literal["sudden", "evolved", "switched_on", "gradual", "unseen"]
 HOPS_PER_CYCLE = 4
 CLEAR_OF_STEP_CYCLES = WINDOW_CYCLES + 0.5  # a breaker's poles part up to half a cycle apart
 CLEARED = 0.25  # of its first severity: what is left is the network settling, not the fault
+SETTLING_CYCLES = 1.5  # after a fault's end, steps are its other poles opening
+SHORTEST_STAGE_CYCLES = 1.4  # one phasor window, clear of the steps on either side
+FIRST_POLE_CYCLES = 0.4  # the first pole clears up to half a cycle before the last
+STANDING_CYCLES = 2  # an unbalance that lasts less is a step passing through the window
+SWING_MEMORY_CYCLES, SWINGING_CYCLES = 20, 6  # a swing stands still at its turning points, so part of the time will do
+HALF_SWING_CYCLES, SWING_RATIO = 10, 1.5  # a rise or fall of a swing under 3 Hz, by more than a load hunts
+CLEAN_MISFIT = 0.2  # of V1: a window with more is noise, or holds a step
+HELD_V = 0.003  # of the voltage, from one window to the next: steadier than any ramp
+NEAR_TOP_V = 0.8  # of the highest voltage held, which a lost load raises by less than a quarter
+RAMP_FROM, RAMP_TO = 0.1, 0.95  # of the healthy voltage: clear of the noise, and of the overshoot
+RESOLUTION = 0.001  # of the largest current: what a converter of twelve bits or so cannot resolve beside it
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +99,7 @@ class _FaultDetector:
         self.waveforms, self.track, self.levels = waveforms, track, levels
         self.thresholds, self.frequency_hz = thresholds, frequency_hz
         self.steps = Steps(waveforms, frequency_hz, levels.healthy_v, levels.least_a)
-        self.swinging = criteria.is_swinging(track, levels)
+        self.swinging = is_swinging(track, levels)
         self.cycles, self.window = waveforms.cycles, window_length(waveforms)
         self._estimated: dict[tuple[int, ...], Track] = {}  # a step is judged, then searched for a missed fault
 
@@ -94,9 +107,11 @@ class _FaultDetector:
         done = self._ramp_end()
         if done > 0:
             yield Disturbance("start_up", 0.0)
-        plain = runs(criteria.plainly_faulted(self.track, self.levels, self.waveforms.has_v0))
+        plain = runs(faulted_windows(self.track, self.levels, self.waveforms.has_v0))
         stepless = {
-            int(self.track.ends[start]) - self.window + 1 for start, stop in plain if stop - start >= 2 * HOPS_PER_CYCLE
+            int(self.track.ends[start]) - self.window + 1
+            for start, stop in plain
+            if stop - start >= STANDING_CYCLES * HOPS_PER_CYCLE
         }
         steps = set(self.steps.samples.tolist())
         for sample in sorted(stepless | steps):
@@ -107,7 +122,7 @@ class _FaultDetector:
                 done = sample + self.cycles(WINDOW_CYCLES)
                 yield found
             elif found:
-                done = found[-1].last + self.cycles(1.5)
+                done = found[-1].last + self.cycles(SETTLING_CYCLES)
                 yield from found
 
     def unexplained(self) -> str | None:
@@ -116,10 +131,10 @@ class _FaultDetector:
             before, after, at = self._before(step), self._after(step), f"at {self.waveforms.time_s[step]:.3f} s"
             if before is None or after is None:
                 return f"the waveforms change {at}, too near the edge of the data to be judged"
-            if criteria.passes(before, self._windows(step + self.cycles(1)), after.at(0), self.levels):
+            if subcycle_dip(before, self._windows(step + self.cycles(1)), after.at(0), self.levels):
                 return f"a dip or a surge of current {at} is over within a cycle, too soon for phasors"
             first = step < steps[0] + self.cycles(3) and not self._in_swing(step)
-            if first and criteria.recovers(before, after.at(-1), self.levels):
+            if first and dip_ends(before, after.at(-1), self.levels):
                 return f"a dip or an unbalance that was there from the start ends {at}"
         return None
 
@@ -128,20 +143,20 @@ class _FaultDetector:
         before, after = self._before(first), self._after(first)
         if before is None or after is None:
             return []
-        look = criteria.classify_step(before, after, self.levels, self.thresholds)
-        if look == "fault" and self._in_swing(first) and criteria.could_be_swing(before, after.at(0), self.levels):
-            look = "switching"
-        if look != "fault":
-            return Disturbance(look, float(self.waveforms.time_s[first])) if look else []
-        dead = np.abs(before.v).min() < criteria.DEAD * self.levels.healthy_v
+        kind = classify_step(before, after, self.levels, self.thresholds)
+        if kind == "fault" and self._in_swing(first) and could_be_swing(before, after.at(0), self.levels):
+            kind = "switching"
+        if kind != "fault":
+            return Disturbance(kind, float(self.waveforms.time_s[first])) if kind else []
+        dead = np.abs(before.v).min() < DEAD * self.levels.healthy_v
         return self._spans(first, before, "switched_on" if dead else "sudden")
 
     def _in_swing(self, sample: int) -> bool:
         """Judged on the cycles before, as a machine's fault current fades too; just after a closing, on those after."""
         ago = (sample - self.track.ends) / self.waveforms.per_cycle
-        just_closed = (np.abs(self.track.i[:, (ago > 0) & (ago < 5)]).max(axis=0) < 5 * self.levels.least_a).any()
+        just_closed = (np.abs(self.track.i[:, (ago > 0) & (ago < 5)]).max(axis=0) < self.levels.loaded_a).any()
         away = -ago if just_closed else ago
-        return bool(self.swinging[(away > 0) & (away < 20)].sum() > 6 * HOPS_PER_CYCLE)
+        return bool(self.swinging[(away > 0) & (away < SWING_MEMORY_CYCLES)].sum() > SWINGING_CYCLES * HOPS_PER_CYCLE)
 
     def _without_step(self, first: int) -> list[FaultSpan] | Disturbance:
         """A fault that was there when the data began, or that crept up. One that then flashed over dates from that."""
@@ -166,9 +181,9 @@ class _FaultDetector:
         spans, last_steady = [], None
         for step in self.steps.samples[(self.steps.samples > first) & (self.steps.samples <= last)].tolist():
             earlier, after = self._before(step), self._after(step)
-            if step < first + self.cycles(1.4) or earlier is None or after is None:
+            if step < first + self.cycles(SHORTEST_STAGE_CYCLES) or earlier is None or after is None:
                 continue
-            if step + self.cycles(CLEAR_OF_STEP_CYCLES) < last and criteria.spread(earlier, after.at(0), self.levels):
+            if step + self.cycles(CLEAR_OF_STEP_CYCLES) < last and evolves(earlier, after.at(0), self.levels):
                 step = self.steps.onset(step)
                 steady = min(last_steady or step, step - 1)
                 spans.append(
@@ -185,10 +200,9 @@ class _FaultDetector:
                     )
                 )
                 first, onset, last_steady = step, "evolved", None
-            elif last_steady is None and _differ(earlier, after.at(0)):
+            elif last_steady is None and circuit_changed(earlier, after.at(0)):
                 last_steady = step - self.cycles(0.1)
-        # The first pole clears up to half a cycle before the last.
-        steady = last_steady or (last - self.cycles(0.4) if ended else last)
+        steady = last_steady or (last - self.cycles(FIRST_POLE_CYCLES) if ended else last)
         steady = min(max(steady, first + self.window), self._stretch_end(first))
         end_s = float(time_s[last]) if ended else None
         return [
@@ -203,7 +217,7 @@ class _FaultDetector:
         if start >= stop:
             return limit, False
         track = self.track.part(slice(start, stop))
-        left = criteria.severity(track, before, self.levels)
+        left = severity(track, before, self.levels)
         gone = [begin for begin, end in runs(left < CLEARED) if end - begin >= HOPS_PER_CYCLE or end == len(left)]
         if not gone:
             return limit, False
@@ -246,17 +260,10 @@ class _FaultDetector:
     def _ramp_end(self) -> int:
         """Simulators raise their sources smoothly from nothing; a breaker would take one window."""
         v1 = np.abs(sequences(self.track.v)[1]) / (self.levels.healthy_v or 1)
-        risen = int(np.argmax(v1 > 0.95))
-        climbing = v1[:risen][v1[:risen] > 0.1]
-        gradual = len(climbing) >= 1.25 * HOPS_PER_CYCLE and np.diff(climbing).min() > 0 and v1[0] < criteria.DEAD
+        risen = int(np.argmax(v1 > RAMP_TO))
+        climbing = v1[:risen][v1[:risen] > RAMP_FROM]
+        gradual = len(climbing) >= 1.25 * HOPS_PER_CYCLE and np.diff(climbing).min() > 0 and v1[0] < DEAD
         return int(self.track.ends[risen]) + self.cycles(1) if gradual else 0
-
-
-def _differ(earlier: State, later: State) -> bool:
-    """By more than a converter drifts in two cycles. A saturating CT changes the currents alone."""
-    moved_v, moved_i = np.abs(later.v - earlier.v).max(), np.abs(later.i - earlier.i).max()
-    size_v, size_i = np.abs(earlier.v).max(), np.abs(earlier.i).max()
-    return bool(moved_v > 0.1 * size_v or (moved_v >= 0.02 * size_v and moved_i > 0.1 * size_i))
 
 
 def _opening_frequency(waveforms: Waveforms) -> float:
@@ -269,29 +276,30 @@ def _opening_frequency(waveforms: Waveforms) -> float:
 
 def _levels(track: Track, primary: bool) -> Levels:
     v1 = np.abs(sequences(track.v)[1])
-    clean = v1[track.v_misfit.max(axis=0) < 0.2 * v1]
-    held = clean[:-1][np.abs(np.diff(clean)) < 0.003 * clean[1:]]
+    clean = v1[track.v_misfit.max(axis=0) < CLEAN_MISFIT * v1]
+    held = clean[:-1][np.abs(np.diff(clean)) < HELD_V * clean[1:]]
     # The first level held near the top: later ones may be a shallow fault, or an overvoltage after a trip.
     candidates = held if held.size else clean
-    healthy_v = float(candidates[candidates > 0.8 * percentile(candidates, 95)][0]) if clean.size else 0.0
+    healthy_v = float(candidates[candidates > NEAR_TOP_V * percentile(candidates, 95)][0]) if clean.size else 0.0
     size_a = np.abs(track.i).max(axis=0)
     if (
         primary
         and healthy_v
-        and criteria.short_circuited(track)[(v1 > 0.8 * healthy_v) & (track.v_misfit.max(axis=0) < 0.2 * v1)].all()
+        and short_circuited(track)[
+            (v1 > NEAR_TOP_V * healthy_v) & (track.v_misfit.max(axis=0) < CLEAN_MISFIT * v1)
+        ].all()
     ):
         healthy_v *= 1.5  # a line closed onto a three-phase fault was never seen healthy: all we know is "more"
-    # Noise, or what a converter of twelve bits or so cannot resolve beside the largest current.
-    least_a = max(2 * percentile(track.i_misfit.max(axis=0), 5), 0.001 * float(size_a.max()), 1e-9)
+    least_a = max(2 * percentile(track.i_misfit.max(axis=0), 5), RESOLUTION * float(size_a.max()), 1e-9)
     return Levels(healthy_v, least_a, primary)
 
 
 def _swings(track: Track, levels: Levels, faults: tuple[FaultSpan, ...]) -> list[Disturbance]:
-    swinging = criteria.is_swinging(track, levels)
+    swinging = is_swinging(track, levels)
     for fault in faults:
         swinging &= (track.ends < fault.first) | (track.ends > fault.last)
     i1 = np.abs(sequences(track.i)[1])
-    long = [(start, stop) for start, stop in runs(swinging) if stop - start >= 10 * HOPS_PER_CYCLE]
-    wide = [start for start, stop in long if i1[start:stop].max() > 1.5 * i1[start:stop].min()]
+    long = [(start, stop) for start, stop in runs(swinging) if stop - start >= HALF_SWING_CYCLES * HOPS_PER_CYCLE]
+    wide = [start for start, stop in long if i1[start:stop].max() > SWING_RATIO * i1[start:stop].min()]
     # One rise is a load ramp; a swing comes back.
     return [Disturbance("power_swing", float(track.time_s[wide[0]]))] if len(wide) >= 2 else []

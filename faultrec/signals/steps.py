@@ -8,6 +8,10 @@ from faultrec.signals.waveforms import Waveforms, runs
 SMALLEST_VOLTAGE_STEP = 0.01  # of the healthy voltage: under a tap change
 SMALLEST_CURRENT_STEP = 0.05  # of the current that was flowing
 OVER_BACKGROUND = 4.0  # noise on three phases all but never reaches four times its RMS
+APART_CYCLES = 0.3  # a change passes through zero twice a cycle, and is still one step
+MAIN_CHANGE = 0.15  # of the largest change nearby: less is a forerunner, or a filter's tail
+LEFT_THE_NOISE = 1.5  # times the largest change in the half cycle before
+FIRST_TRACE = 0.02  # of the change's first peak: a sinusoid reaches this within about a degree
 
 
 class Steps:
@@ -21,7 +25,7 @@ class Steps:
             self._changes.append(self._change(waveforms.voltages, period))
         abrupt = np.concatenate([self._abrupt(chunk, healthy_v, least_a) for chunk in chunks(len(waveforms.time_s))])
         starts = runs(abrupt)[:, 0]
-        self.samples: Indices = starts[np.diff(starts, prepend=-len(abrupt)) > waveforms.cycles(0.3)]
+        self.samples: Indices = starts[np.diff(starts, prepend=-len(abrupt)) > waveforms.cycles(APART_CYCLES)]
 
     def onset(self, step: int) -> int:
         """The first sample of the main change within a cycle or so of this step, which may be a mere forerunner."""
@@ -37,11 +41,13 @@ class Steps:
         clearest, main = max(self._changes, key=clarity), step
         for _ in range(3):  # forerunners may have forerunners
             ahead = clearest[main : main + cycles(1.75)]
-            main += int(np.argmax(ahead >= 0.15 * ahead.max()))
+            main += int(np.argmax(ahead >= MAIN_CHANGE * ahead.max()))
         # A change that starts at a zero crossing takes a while to grow, so go back to where it left the noise.
         start, onset = max(main - cycles(0.3), 0), main
         for change in self._changes:
-            least = max(1.5 * background(change, start), 0.02 * change[main : main + cycles(0.25)].max())
+            least = max(
+                LEFT_THE_NOISE * background(change, start), FIRST_TRACE * change[main : main + cycles(0.25)].max()
+            )
             quiet = np.flatnonzero(change[start:main] <= least)
             onset = min(onset, start + int(quiet[-1]) + 1) if quiet.size else onset
         return onset
@@ -51,7 +57,11 @@ class Steps:
         cycles = self._waveforms.cycles
         change = self._changes[0][about - cycles(0.5) : about + cycles(1.5)]
         # A sample differs from the one a cycle before until the old shape is a cycle old.
-        return about - cycles(1.5) + int(np.flatnonzero(change >= 0.15 * change.max())[-1]) if change.size else about
+        return (
+            about - cycles(1.5) + int(np.flatnonzero(change >= MAIN_CHANGE * change.max())[-1])
+            if change.size
+            else about
+        )
 
     def _change(self, samples: Floats, period: float) -> Floats:
         """The size, over the three phases, of what differs from a cycle before, with a slow offset taken out."""

@@ -1,0 +1,53 @@
+"""The grounds for a fault's type and direction, in sentences."""
+
+from faultrec.conclusion.direction import DirectionReason, DirectionVote, Polarisation
+from faultrec.conclusion.fault_type import Finding, PhaseSelection, TypeReason
+from faultrec.phrases import listed
+
+TOO_BRIEF = Finding(None, "The fault lasted less than a phasor window, too briefly to show its type or its place.")
+MISWIRED = Finding(None, "Nothing is concluded while the wiring is in doubt: the warning says what to correct.")
+
+_TYPE: dict[TypeReason, str] = {
+    "no_zero_sequence": "The type needs the zero sequence, which neither the voltages nor the currents carry.",
+    "balanced": "The {source} changed alike on all three phases.",
+    "balanced_currents": "The currents are balanced, but a converter's are in any fault; "
+    "voltages would settle the type.",
+    "converter_currents": "The currents may be a converter's, which hide the faulted phases; "
+    "voltages would settle the type.",
+    "tie": "The sequence angles fit {rivals} about equally; the far end's record may settle it.",
+    "angles": "The angles between the sequence {source} give the type, {ground} zero sequence.",
+    "heaviest_phase": "I2 and I0 agree on the phase that carries the most current.",
+    "like_load": "With no pre-fault data and no dip in the voltage, the fault cannot be told from the load.",
+}
+_ASSUMES_MACHINES = " With no voltages, that assumes that machines fed the fault: a converter's currents can mislead."
+
+_DIRECTION: dict[DirectionReason, str] = {
+    "no_voltages": "The direction needs voltages.",
+    "no_current": "No current flowed here to show a direction; the far end's record would.",
+    "not_solidly_earthed": "The system is not solidly earthed, "
+    "so the direction of an earth fault depends on how its neutral is treated.",
+    "votes": "The direction is {answer} by {agreeing}{despite}.",
+    "conflict": "The direction is unsettled, with {agreeing} against {against}; the far end's record would settle it.",
+    "too_slight": "The currents changed too little to show a direction; the far end's record would settle it.",
+}
+_POLARISATION: dict[Polarisation, str] = {
+    "zero_sequence": "the zero sequence",
+    "negative_sequence": "the negative sequence",
+    "incremental": "the change in positive sequence",
+    "power": "the flow of power",
+    "first_wave": "the first wave",
+}
+
+
+def type_finding(found: PhaseSelection, has_voltages: bool) -> Finding:
+    source = listed(word for word, used in (("voltages", found.by_voltage), ("currents", found.by_current)) if used)
+    ground = "with" if "G" in (found.answer or "") else "with no"
+    sentence = _TYPE[found.reason].format(source=source, ground=ground, rivals=listed(found.rivals))
+    return Finding(found.answer, sentence + _ASSUMES_MACHINES * (found.reason == "angles" and not has_voltages))
+
+
+def direction_finding(vote: DirectionVote) -> Finding:
+    agreeing, against = (listed(_POLARISATION[name] for name in names) for names in (vote.agreeing, vote.against))
+    despite = f", against {against}" if against else ""
+    sentence = _DIRECTION[vote.reason].format(answer=vote.answer, agreeing=agreeing, against=against, despite=despite)
+    return Finding(vote.answer, sentence)
