@@ -49,6 +49,7 @@ def write_record(
     trigger_s=0.0,
     stamps=None,
     multiplier=1.0,
+    time_code="0",
     encoding="utf-8",
     newline="\r\n",
     single_file=False,
@@ -82,7 +83,7 @@ def write_record(
         (start + timedelta(seconds=trigger_s)).strftime(date),
         kind,
         *([] if old else [f"{multiplier}"]),
-        *(["0,0", "0,0"] if revision == "2013" else []),
+        *([f"{time_code},{time_code}", "0,0"] if revision == "2013" else []),
     ]
     header = "".join(line + newline for line in lines)
     raw = [(np.asarray(c.values, float) - c.offset) / scale for c, scale in zip(analog, scales, strict=True)]

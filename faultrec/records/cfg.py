@@ -11,7 +11,7 @@ import comtrade
 
 from faultrec.errors import InputError
 from faultrec.records.cfg_lines import Line, analog_line, digital_line, restore_commas, to_number
-from faultrec.records.dates import Clock, read_clock
+from faultrec.records.dates import Clock, read_clock, read_time_code
 from faultrec.records.limits import MAX_CHANNELS, check_channel_count
 from faultrec.records.text import split_lines
 
@@ -25,6 +25,7 @@ class Header(NamedTuple):
     recorder: str
     revision: int
     clock: Clock
+    utc_offset_s: float | None
     cfg: comtrade.Cfg  # channels, frequency, rates, kind of data and time multiplier
 
 
@@ -41,13 +42,13 @@ def read_header(text: str, warnings: list[str]) -> Header:
     check_channel_count("the header", sum(counts))
     station, recorder, revision = _identity(first.fields)
     channels = _channel_lines(lines[1:], *counts, warnings)
-    sampling, dates, ending = _closing_lines(lines[1 + len(channels) :], warnings)
+    sampling, dates, ending, time_code = _closing_lines(lines[1 + len(channels) :], warnings)
 
     cfg = comtrade.Cfg(ignore_warnings=True)
     cfg.read("\n".join([",,1999", "{},{}A,{}D".format(sum(counts), *counts), *channels, *sampling, "", "", *ending]))
     for channel in (*cfg.analog_channels, *cfg.status_channels):
         channel.name, channel.ccbm = restore_commas(channel.name), restore_commas(channel.ccbm)
-    return Header(station, recorder, revision, read_clock(dates, revision, warnings), cfg)
+    return Header(station, recorder, revision, read_clock(dates, revision, warnings), read_time_code(time_code), cfg)
 
 
 def _identity(fields: list[str]) -> tuple[str, str, int]:
@@ -85,20 +86,23 @@ def _channel_lines(lines: list[Line], analog: int, digital: int, warnings: list[
     return rewritten
 
 
-def _closing_lines(lines: list[Line], warnings: list[str]) -> tuple[list[str], list[str], list[str]]:
-    """What follows the channels: frequency and rates, the two dates, and the kind of data with the multiplier."""
+def _closing_lines(lines: list[Line], warnings: list[str]) -> tuple[list[str], list[str], list[str], str]:
+    """What follows the channels: frequency and rates, the dates, the kind of data and multiplier, the time code."""
     kinds = [line.fields[0].replace(" ", "").strip().upper() for line in lines]
     end = next((index for index, kind in enumerate(kinds) if kind in _DATA_KINDS), None)
     if end is None:
         raise InputError(f"the header has no line that names the kind of data ({', '.join(_DATA_KINDS)})")
     sampling, rest = _sampling_lines(lines[:end], warnings)
     multiplier: float | None = 1.0
-    if lines[end + 1 :] and len((line := lines[end + 1]).fields) == 1:
+    after = lines[end + 1 :]
+    if after and len(after[0].fields) == 1:
+        line = after.pop(0)
         multiplier = to_number(line.fields[0])
         if multiplier is None or not 1e-12 <= multiplier <= 1e12:
             warnings.append(f"The time multiplier on {line} is not usable; 1 is assumed.")
             multiplier = 1.0
-    return sampling, [",".join(line.fields) for line in rest], [kinds[end], repr(multiplier)]
+    time_code = after[0].fields[0] if after else ""
+    return sampling, [",".join(line.fields) for line in rest], [kinds[end], repr(multiplier)], time_code
 
 
 def _sampling_lines(lines: list[Line], warnings: list[str]) -> tuple[list[str], list[Line]]:

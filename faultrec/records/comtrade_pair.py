@@ -50,6 +50,7 @@ def read_comtrade(text: Decoded, data: BufferedIOBase, size: int) -> Record:
         format=f"COMTRADE {header.revision} {samples.kind}",
         warnings=tuple(warnings),
         encoding=text.encoding,
+        utc_offset_s=header.utc_offset_s,
     )
 
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 _STAMP = re.compile(
     r"(\d{1,4})[/.-](\d{1,2})[/.-](\d{1,4})[,T ]+(\d{1,2}):(\d{1,2}):(\d{1,2})(?:[.,:](\d{0,12}))? ?([AP]M)?", re.ASCII
 )
+_TIME_CODE = re.compile(r"(?:UTC|GMT)?([-+]?)(\d{1,2})(?:[HT:]([0-5]\d)?|([0-5]\d))?", re.ASCII)
+_FARTHEST_ZONE_H = 14
 _FIRST_YEAR = 1970  # two-digit years run from here; no digital recorder is older
 _DAY_S = 86_400
 
@@ -39,6 +41,14 @@ def read_clock(lines: list[str], revision: int, warnings: list[str]) -> Clock:
         )
     trigger_s = (trigger - start).total_seconds() if start and trigger else None
     return Clock(start, trigger_s, any(stamp and len(stamp[7] or "") > 6 for stamp in stamps))
+
+
+def read_time_code(text: str) -> float | None:
+    """Seconds ahead of UTC, from the 2013 revision's "-5h30". Recorders that do not know write "x" or "NA"."""
+    code = _TIME_CODE.fullmatch("".join(text.upper().split()))
+    if code is None or int(code[2]) > _FARTHEST_ZONE_H:
+        return None
+    return float((-1 if code[1] == "-" else 1) * (3600 * int(code[2]) + 60 * int(code[3] or code[4] or 0)))
 
 
 def _plausibility(moments: list[datetime | None]) -> tuple[bool, bool]:

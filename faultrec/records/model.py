@@ -56,3 +56,4 @@ class Record:
     files: tuple[Path, ...] = ()  # every file on disk that was read
     warnings: tuple[str, ...] = ()
     encoding: str = ""  # of the header's text, as named, marked or guessed
+    utc_offset_s: float | None = None  # how far the recorder's clock is ahead of UTC, where the record states it

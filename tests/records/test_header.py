@@ -159,3 +159,14 @@ def test_an_impossible_date_is_left_unknown(write, text):
 
 def test_a_trigger_outside_the_record_is_unknown(write):
     assert dated(write, "1999", "22/02/2010,21:41:29", "01/01/1970,00:00:00").trigger_s is None
+
+
+@pytest.mark.parametrize(
+    ("code", "hours"),
+    [("0", 0), ("+5h45", 5.75), ("-3h30", -3.5), ("-4", -4), ("+0530", 5.5), ("NA", None), ("99", None)],
+)
+def test_the_time_code_gives_the_offset_from_utc_and_leaves_the_start(write, code, hours):
+    record = assert_same(write(revision="2013", time_code=code))
+    assert record.utc_offset_s == (hours and 3600 * hours)
+    assert record.start.hour == 10
+    assert read_record(write()).utc_offset_s is None
