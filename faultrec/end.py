@@ -30,8 +30,10 @@ class End:
 def circuit_and_settings(record: Record, catalogue: Catalogue) -> tuple[Circuit, Settings]:
     circuit = choose_circuit(record, catalogue.wiring, catalogue.groups)
     settings = catalogue.for_circuit(circuit)
-    if settings.wiring != catalogue.wiring:  # this circuit has channel settings of its own
-        circuit = choose_circuit(record, settings.wiring, catalogue.groups)
+    double_circuit = bool(settings.line and settings.line.parallel_line)
+    may_hold_parallel = double_circuit and len(record.analog) > 3 + 3 * bool(circuit.voltages)
+    if may_hold_parallel or settings.wiring != catalogue.wiring:  # the circuit has channel settings of its own
+        circuit = choose_circuit(record, settings.wiring, catalogue.groups, double_circuit=double_circuit)
     return circuit, settings
 
 

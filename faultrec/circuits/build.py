@@ -11,6 +11,7 @@ from faultrec.circuits.faulted_circuit import most_concerned
 from faultrec.circuits.model import Circuit, CircuitSummary, Doubt, Phases
 from faultrec.circuits.named_channels import flipped_positions, named_circuit, named_sets, with_groups
 from faultrec.circuits.names import THREE_PHASES, ChannelSet
+from faultrec.circuits.parallel import parallel_residual
 from faultrec.circuits.scaling import Scale, scales
 from faultrec.circuits.sets import find_sets
 from faultrec.circuits.sums import with_sums
@@ -36,8 +37,13 @@ def find_circuits(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup]
     )
 
 
-def choose_circuit(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup] = ()) -> Circuit:
-    """The circuit that `wiring` names, or else the one that the fault concerns, in primary units."""
+def choose_circuit(
+    record: Record, wiring: Wiring, groups: Sequence[ChannelGroup] = (), *, double_circuit: bool = False
+) -> Circuit:
+    """The circuit that `wiring` names, or else the one that the fault concerns, in primary units.
+
+    On a line known to be a `double_circuit`, the other circuit's residual current is looked for too.
+    """
     if not record.analog:
         raise InputError(f"{record.path}: the record has no analog channels, so there are no currents to analyse.")
     if len(record.time_s) < 2:
@@ -61,6 +67,9 @@ def choose_circuit(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup
     for scale in filter(None, (volts, amperes)):
         doubts += scale.doubts
         warnings += scale.warnings
+    parallel = None
+    if wiring.parallel_residual or double_circuit:
+        parallel = parallel_residual(overview, pair, pairs, amperes, wiring.parallel_residual, warnings)
     return Circuit(
         name=pair.name,
         time_s=record.time_s,
@@ -72,6 +81,7 @@ def choose_circuit(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup
         others=tuple(other.name for other in pairs if other is not pair),
         doubts=tuple(doubts),
         warnings=(*overview.warnings, *_assumptions(overview, pair), *warnings),
+        parallel_residual=parallel,
     )
 
 
@@ -137,17 +147,13 @@ def _phases(overview: CyclePhasors, channels: ChannelSet, scale: Scale) -> Phase
     """The set's samples. Clipping, which shows only in them, is added to the scale's doubts."""
     time_s, ids = overview.record.time_s, overview.ids(channels)
     rows = np.empty((len(ids), len(time_s)))
-    for row, position, factor in zip(rows, channels.positions, scale.factors, strict=True):
-        np.multiply(overview.values(position), factor, out=row)
+    whole = channels.terminals == THREE_PHASES
+    timed_like = channels.positions if whole else channels.positions[:1] * 3
+    for row, position, other, factor in zip(rows, channels.positions, timed_like, scale.factors, strict=False):
+        np.multiply(overview.values_like(position, other), factor, out=row)
     if overview.waves(channels).live:
         scale.doubts += clipping(ids, rows, time_s, overview.nominal_hz)
-    skews = [overview.record.analog[position].skew_s for position in channels.positions]
-    whole = channels.terminals == THREE_PHASES
-    if not whole:  # channels can be combined only at the same instants
-        for row, skew_s in zip(rows, skews, strict=True):
-            if skew_s != skews[0]:
-                row[:] = np.interp(time_s + skews[0], time_s + skew_s, row)
-        skews = [skews[0]] * 3
+    skews = [overview.record.analog[position].skew_s for position in timed_like]
     values = to_phases(channels.terminals, rows)
     return Phases(ids, values, (skews[0], skews[1], skews[2]), whole, channels.positions)
 

@@ -129,6 +129,12 @@ class CyclePhasors:
         values = self._probed[position] if position in self._probed else self.record.analog[position].values()
         return -values if position in self._flipped else values
 
+    def values_like(self, position: int, other: int) -> Floats:
+        """A channel's samples at the instants when another was sampled. Only so can the two be combined."""
+        time_s, analog, values = self.record.time_s, self.record.analog, self.values(position)
+        own_s, wanted_s = analog[position].skew_s, analog[other].skew_s
+        return values if own_s == wanted_s else np.interp(time_s + wanted_s, time_s + own_s, values)
+
     def ids(self, channels: ChannelSet) -> tuple[str, ...]:
         return tuple(self.record.analog[position].id for position in channels.positions)
 
@@ -143,6 +149,11 @@ class CyclePhasors:
                 power = real**2 + imaginary**2 + rest / (3 if channels.line_to_line else 1)
             self._waves[key] = Waves(real + 1j * imaginary, mean, power)
         return self._waves[key]
+
+    def single(self, position: int) -> Waves:
+        """One channel, as arrays of (1, cycles)."""
+        real, imaginary, mean, power = self._cycles_of(position)[:, None]
+        return Waves(real + 1j * imaginary, mean, power)
 
     def with_flipped(self, channels: ChannelSet, position: int) -> Phasors:
         """The set's phasors as they would be with one channel reversed."""

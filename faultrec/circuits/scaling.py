@@ -79,6 +79,18 @@ def scales(
     return amperes, volts
 
 
+def factor_beside(overview: CyclePhasors, position: int, currents: ChannelSet, amperes: Scale) -> float:
+    """What puts another current on the same side of the CTs as a scaled set. Only the record can give it a ratio."""
+    first = currents.positions[0]
+    channel, unit, known = overview.record.analog[position], overview.units[position], overview.record.analog[first]
+    if not (amperes.was_secondary if channel.is_secondary == known.is_secondary else channel.is_secondary):
+        return unit.size
+    own = stated_ratio(channel, unit)
+    if own and (own != stated_ratio(known, overview.units[first]) or not amperes.was_secondary):
+        return unit.size * own
+    return unit.size * amperes.factors[0] / overview.units[first].size
+
+
 def _voltages_secondary(overview: CyclePhasors, voltages: ChannelSet) -> bool | None:
     waves, first = overview.waves(voltages), voltages.positions[0]
     channel, unit = overview.record.analog[first], overview.units[first]

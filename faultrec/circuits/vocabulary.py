@@ -63,6 +63,9 @@ class Vocabulary(NamedTuple):
     per_unit: Words
     other_units: Words
     roles: Mapping[str, Words]
+    residual: Words
+    parallel: Words
+    circuit_marks: Words
     sides: Mapping[str, Words]
     beside_plain: frozenset[str]
     two_breakers: tuple[str, ...]
@@ -90,6 +93,9 @@ def vocabulary() -> Vocabulary:
         per_unit=Words(data["units"]["per_unit"]),
         other_units=Words(data["units"]["other"]),
         roles={role: Words(entries) for role, entries in data["roles"].items()},
+        residual=Words(data["residual"]["words"]),
+        parallel=Words(data["residual"]["parallel"]),
+        circuit_marks=Words(data["residual"]["circuit_marks"]),
         sides={side: Words(entries) for side, entries in data["sides"].items()},
         beside_plain=frozenset(data["inputs"]["beside_plain"]),
         two_breakers=tuple(data["inputs"]["two_breakers"]),

@@ -39,6 +39,7 @@ class Waveforms:
     rotation: str = "ABC"
     warnings: tuple[str, ...] = ()
     parallel_residual: Floats | None = field(repr=False, default=None)  # a parallel circuit's 3I0, (samples,)
+    filtered: bool = False  # by a relay's one-cycle filter: no transient or offset is left, and a step lasts a cycle
 
     @cached_property
     def per_cycle(self) -> float:
@@ -53,12 +54,16 @@ def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
     """Resample only for uneven times, skew or missing samples. Otherwise the arrays may be the circuit's own."""
     groups = [group for group in (circuit.currents, circuit.voltages) if group is not None]
     sets = [group.values for group in groups]
-    time_s, cycle_s, warnings = circuit.time_s, 1 / circuit.nominal_hz, []
+    time_s, cycle_s, warnings = circuit.time_s, 1 / circuit.nominal_hz, list[str]()
+    parallel = _parallel_residual(circuit, warnings)
 
     step_s = _usual_step(time_s, cycle_s, path)
     complete = np.all([np.isfinite(values).all(axis=0) for values in sets], axis=0)
     largest_skew_s = max(abs(skew_s) for group in groups for skew_s in group.skew_s)
     off_grid_s = np.abs(time_s - np.linspace(time_s[0], time_s[-1], len(time_s))).max() + largest_skew_s
+    if parallel is not None:
+        groups.append(Phases((), parallel[None], circuit.currents.skew_s))
+        sets.append(parallel[None])
     if complete.all() and off_grid_s < JITTER_CYCLES * cycle_s:
         step_s, usable = float(time_s[-1] - time_s[0]) / (len(time_s) - 1), complete
     else:
@@ -67,13 +72,15 @@ def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
         known = complete & (np.append(fast, False) | np.append(False, fast))
         grid_s, usable = _grid(time_s[known], step_s, cycle_s, path)
         sets = [_resampled(group, time_s, fast.all() | known, grid_s, usable) for group in groups]
-        warnings = _resampling_warnings(time_s, complete, grid_s, usable, step_s, cycle_s)
+        warnings += _resampling_warnings(time_s, complete, grid_s, usable, step_s, cycle_s)
         time_s = grid_s
 
     block = max(1, int(cycle_s / step_s / ENOUGH_PER_CYCLE))
     if block > 1:
         sets = [_blocks(values, block).mean(axis=-1) for values in sets]
         time_s, usable = _blocks(time_s, block).mean(axis=-1), _blocks(usable, block).all(axis=-1)
+    if parallel is not None:
+        parallel = sets.pop()[0]
     if circuit.rotation == "ACB":
         sets = [values[[0, 2, 1]] for values in sets]
     return Waveforms(
@@ -89,7 +96,19 @@ def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
         primary=circuit.primary,
         rotation=circuit.rotation,
         warnings=tuple(warnings),
+        parallel_residual=parallel,
     )
+
+
+def _parallel_residual(circuit: Circuit, warnings: list[str]) -> Floats | None:
+    """With its short holes filled. A long one must not cost the circuit's own samples, so it is then left out."""
+    if circuit.parallel_residual is None or (known := np.isfinite(circuit.parallel_residual)).all():
+        return circuit.parallel_residual
+    time_s = circuit.time_s
+    if np.diff([time_s[0], *time_s[known], time_s[-1]]).max() * circuit.nominal_hz > 1 / FEWEST_PER_CYCLE:
+        warnings.append("The parallel circuit's residual current has missing samples, and is left out.")
+        return None
+    return np.asarray(np.interp(time_s, time_s[known], circuit.parallel_residual[known]))
 
 
 def runs(flags: Flags) -> Indices:
@@ -133,8 +152,8 @@ def _grid(known_s: Floats, step_s: float, cycle_s: float, path: str) -> tuple[Fl
 def _resampled(phases: Phases, time_s: Floats, trusted: Flags, grid_s: Floats, usable: Flags) -> Floats:
     from scipy.interpolate import CubicSpline  # slow to import, and most records never come here
 
-    resampled = np.empty((3, len(grid_s)))
-    for row, values, skew_s in zip(resampled, phases.values, phases.skew_s, strict=True):
+    resampled = np.empty((len(phases.values), len(grid_s)))
+    for row, values, skew_s in zip(resampled, phases.values, phases.skew_s, strict=False):
         known = np.flatnonzero(trusted & np.isfinite(values))
         known_s = time_s[known] + skew_s
         for chunk in chunks(len(grid_s)):
