@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from faultrec.arrays import Flags, Indices
 from faultrec.circuits.model import Circuit
 from faultrec.circuits.vocabulary import fold, words_of
 from faultrec.operation.vocabulary import POLE_TAGS, Meaning, meaning_of
@@ -30,6 +31,25 @@ class Signal(NamedTuple):
 
     def rises_in(self, start_s: float, stop_s: float) -> list[float]:
         return [time_s for time_s in self.rises_s if start_s <= time_s < stop_s]
+
+
+class DigitalChange(NamedTuple):
+    time_s: float  # from the record's first sample
+    channel: int  # its position in `Record.digital`, since ids may repeat
+    role: str  # empty when it has none
+    high: bool
+
+
+def sequence_of_events(record: Record, roles: Mapping[str, str] | None, most_each: int) -> list[DigitalChange]:
+    """The first rises and dropouts of every channel, in order. With no `roles` by id, the names give them."""
+    events = []
+    for number, channel in enumerate(record.digital):
+        states = channel.values()
+        if (samples := _changes(states)[:most_each]).size:
+            role = meaning_of(channel.id).role if roles is None else roles.get(channel.id, "")
+            changes = zip(record.time_s[samples].tolist(), states[samples].tolist(), strict=True)
+            events += [DigitalChange(time_s, number, role, high) for time_s, high in changes]
+    return sorted(events)
 
 
 def read_signals(record: Record, circuit: Circuit, given: Mapping[str, tuple[str, ...]]) -> list[Signal]:
@@ -78,7 +98,7 @@ def _marks(name: str) -> set[str]:
 def _signal(record: Record, channel: DigitalChannel, meaning: Meaning, named_for_circuit: bool) -> Signal:
     states = channel.values()
     changes_s: list[float] = []
-    for time_s in record.time_s[np.flatnonzero(states[1:] != states[:-1]) + 1].tolist():
+    for time_s in record.time_s[_changes(states)].tolist():
         if changes_s and time_s - changes_s[-1] < SHORTEST_PULSE_S * 0.99:
             changes_s.pop()
         else:
@@ -88,3 +108,7 @@ def _signal(record: Record, channel: DigitalChannel, meaning: Meaning, named_for
     high = bool(states[0]) and not inverted
     rises_s, falls_s = tuple(changes_s[high::2]), tuple(changes_s[not high :: 2])
     return Signal(channel.id, meaning.role, meaning.tags, meaning.pole, named_for_circuit, high, rises_s, falls_s)
+
+
+def _changes(states: Flags) -> Indices:
+    return np.flatnonzero(states[1:] != states[:-1]) + 1

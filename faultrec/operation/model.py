@@ -1,6 +1,7 @@
 """What the relay did, and whether it should have."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 Outcome = Literal[
@@ -20,7 +21,7 @@ class Moment:
     """One entry of the timeline."""
 
     time_s: float  # from the record's first sample
-    actor: Literal["system", "relay", "breaker", "element", "expected"]
+    actor: Literal["system", "relay", "breaker", "element", "scheme", "expected"]
     what: str
 
 
@@ -28,6 +29,68 @@ class Moment:
 class Cause:
     kind: str
     explanation: str
+
+
+@dataclass(frozen=True)
+class Pole:
+    """One pole of the breaker, as its current shows it. Times count from the record's first sample."""
+
+    phase: str
+    stopped_s: float  # for good, or until the reclose
+    restrikes: tuple[tuple[float, float], ...] = ()  # before that: when the current paused, and when it came back
+    reclosed_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Opening:
+    """One opening of the breaker, with the reclose that followed it."""
+
+    poles: tuple[Pole, ...]
+    trip_s: float | None = None  # from the record's first sample, where a channel shows the trip
+    fault_index: int | None = None  # in `Analysis.faults`: the fault that it followed
+    reclose: Literal["held", "failed", "unproven"] | None = None  # unproven: the record ends too soon after it
+    explained: bool = True  # False with no fault, trip or command before it
+
+    @property
+    def stopped_s(self) -> float:
+        return max(pole.stopped_s for pole in self.poles)
+
+    @property
+    def dead_time_s(self) -> float | None:
+        """From the last pole's interruption until current flowed again."""
+        closings_s = [pole.reclosed_s for pole in self.poles if pole.reclosed_s is not None]
+        return min(closings_s) - self.stopped_s if closings_s else None
+
+
+@dataclass(frozen=True)
+class RelayAnswer:
+    """What the relay itself made of the event."""
+
+    tripped_by: tuple[str, ...] = ()  # ids of the elements that rose with the trip
+    targets: tuple[str, ...] = ()
+    type: str | None = None
+    location_km: float | None = None
+    source: str | None = None  # the file that gives its type and location
+    differences: tuple[str, ...] = ()  # from the conclusion, a sentence each
+
+
+@dataclass(frozen=True)
+class ReachAdvice:
+    """The values of one setting with which a replayed element would have been right about this one fault."""
+
+    element: str
+    error: Literal["overreach", "underreach"]
+    key: str  # of the settings, such as "zones.reach1_pu"
+    unit: Literal["pu", "Ω"]
+    present: float
+    low: float | None  # None: no bound on this side
+    high: float | None
+    trial: float  # a value within the range
+
+    @property
+    def assignment(self) -> str:
+        """For `--set`."""
+        return f"{self.key}={self.trial:g}"
 
 
 @dataclass(frozen=True)
@@ -46,3 +109,13 @@ class Operation:
     fault_index: int | None = None  # in `Analysis.faults`: the fault whose inception the times count from
     trip_s: float | None = None  # from the record's first sample, so known for a trip with no fault too
     breaker_s: float | None = None  # from the record's first sample: when the current stopped after a fault
+    witnesses: tuple[str, ...] = ()  # for a misoperation: the independent things that agree on it
+    prc004_note: str | None = None  # the standard's own condition for the suggested category
+    openings: tuple[Opening, ...] = ()
+    relay_answer: RelayAnswer | None = None
+    reach_advice: tuple[ReachAdvice, ...] = ()
+    roles: Mapping[str, str] = field(default_factory=dict, hash=False)  # of `channels`, by id
+
+    @property
+    def unexplained_openings(self) -> tuple[Opening, ...]:
+        return tuple(opening for opening in self.openings if not opening.explained)

@@ -23,6 +23,7 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
     bay = Bay(end, far_saw_fault)
     episodes = find_episodes(bay, faults)
     timeline, channels = build_timeline(bay, episodes), telling_channels(bay)
+    roles = {signal.id: signal.role for signal in bay.relay.signals}
     findings = [(episode, _judge(bay, episode)) for episode in _in_service(bay, episodes)]
     if not findings:
         quiet = judge_quiet_record(bay)
@@ -34,6 +35,7 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
             would_settle=quiet.would_settle,
             timeline=timeline,
             channels=channels,
+            roles=roles,
         )
 
     episode, finding = max(findings, key=lambda pair: _gravity(*pair))
@@ -51,6 +53,7 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
         causes=finding.suspects,
         timeline=timeline,
         channels=channels,
+        roles=roles,
         fault_index=faults.index(episode.stages[0]) if episode.stages else None,
         trip_s=trip.time_s if trip else None,
         breaker_s=breaker_s,

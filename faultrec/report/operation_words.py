@@ -1,0 +1,73 @@
+"""The breaker, the relay's own answer and the reach advice in words, for the terminal, the HTML report and the CSV."""
+
+from collections.abc import Iterator
+
+from faultrec.operation.finding import ms, poles
+from faultrec.operation.model import Opening, Operation, ReachAdvice, RelayAnswer
+from faultrec.phrases import listed
+from faultrec.report import words
+from faultrec.settings.model import Settings
+from faultrec.units import KM_PER_MILE
+
+WITNESSES_TITLE = "The finding rests on"
+ADVICE_TITLE = "Reach, for an engineer to study (one fault is no basis for a setting)"
+_RECLOSE = {"held": "held", "failed": "failed", "unproven": "held until the record ended, too soon to be sure"}
+
+
+def breaker_sentences(operation: Operation) -> list[str]:
+    """One entry for each opening."""
+    return [" ".join(_opening(opening, len(operation.openings) > 1)) for opening in operation.openings]
+
+
+def relay_sentences(answer: RelayAnswer | None, settings: Settings) -> list[str]:
+    if answer is None:
+        return []
+    place = None if answer.location_km is None else f"at {_distance(answer.location_km, settings)}"
+    found = " ".join(filter(None, [f"{answer.type} fault" if answer.type else place and "a fault", place]))
+    sentences = {
+        f"Tripped by {listed(answer.tripped_by)}.": answer.tripped_by,
+        f"Targets: {', '.join(answer.targets)}.": answer.targets,
+        f"Its own report ({answer.source}): {found}.": found,
+    }
+    return [*(sentence for sentence, known in sentences.items() if known), *answer.differences]
+
+
+def advice_sentence(advice: ReachAdvice) -> str:
+    setting = "resistive reach" if advice.unit == "Ω" else f"zone-{advice.key.removeprefix('zones.reach')[0]} reach"
+    if advice.low is None or advice.high is None:
+        span = (
+            f"{advice.high:g} {advice.unit} or less" if advice.low is None else f"{advice.low:g} {advice.unit} or more"
+        )
+    else:
+        span = f"{advice.low:g} to {advice.high:g} {advice.unit}"
+    return (
+        f"The replayed {advice.element} {advice.error}es with a {setting} of {advice.present:g} {advice.unit}, "
+        f"and is right with {span}. Try --set {advice.assignment}"
+    )
+
+
+def _opening(opening: Opening, several: bool) -> Iterator[str]:
+    phases = [pole.phase for pole in opening.poles]
+    if opening.trip_s is None:
+        yield f"The current stopped in {poles(phases)} at {words.time_words(opening.stopped_s)} in the record."
+    else:
+        times = listed(f"{pole.phase} {ms(pole.stopped_s - opening.trip_s)}" for pole in opening.poles)
+        when = f" at {words.time_words(opening.trip_s)}" * several
+        yield f"From the trip{when} to interruption: pole {times}."
+    if not opening.explained:
+        yield "No fault, trip or command in this record explains it."
+    for pole in opening.poles:
+        if pole.restrikes:
+            (paused_s, back_s), more = pole.restrikes[0], len(pole.restrikes) - 1
+            again = f" (and {more} more)" * bool(more)
+            yield (
+                f"Pole {pole.phase} restruck {ms(back_s - paused_s)} after it first interrupted{again}, "
+                f"which kept it conducting {ms(pole.stopped_s - paused_s)} longer."
+            )
+    if opening.reclose and opening.dead_time_s is not None:
+        yield f"The reclose, after a dead time of {words.time_words(opening.dead_time_s)}, {_RECLOSE[opening.reclose]}."
+
+
+def _distance(km: float, settings: Settings) -> str:
+    unit = settings.line.shown_in if settings.line else "km"
+    return f"{words.number(km / KM_PER_MILE if unit == 'mi' else km, 1)} {unit}"
