@@ -112,11 +112,11 @@ class Recorder:
         after = (healthy[0], 0 * healthy[1]) if 0 <= network.place <= 1 else healthy
         return self.stages((0, healthy), (self.inception_s, faulted), (self.inception_s + self.duration_s, after))
 
-    def write(self, folder, waves, name=None, settings="", line=(Z1, Z0), voltages=True, **header):
+    def write(self, folder, waves, name=None, settings="", line=(Z1, Z0), voltages=True, more_analog=(), **header):
         """`waves` is a Network or an array from `stages`. `settings` is added to the [line] table."""
         waves = self.waves(waves) if isinstance(waves, Network) else waves
         analog = [(f"V{p}", "V", waves[0, k]) for k, p in enumerate("ABC") if voltages]
-        analog += [(f"I{p}", "A", waves[1, k]) for k, p in enumerate("ABC")]
+        analog += [(f"I{p}", "A", waves[1, k]) for k, p in enumerate("ABC")] + list(more_analog)
         start = datetime(2024, 3, 4, 10, 11, 12) + timedelta(seconds=self.clock_error_s - self.inception_s)
         nominal_hz = 50 if self.frequency_hz < 55 else 60
         header = {"kind": "FLOAT32", "revision": "2013", "start": start, "station": "MN"[self.end]} | header

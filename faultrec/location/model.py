@@ -56,3 +56,4 @@ class ImpliedImpedance:
 
     z_ohm: complex
     error: float  # a 95% bound, as a fraction
+    systematic: float = 0.0  # the part of it that repeats in every event, as each end's VT and CT errors do

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.arrays import Flags, Floats, Indices, Phasors
 from faultrec.signals.fault_criteria import Levels
 from faultrec.signals.instrument_errors import current_gains, voltage_gains
 from faultrec.signals.phasors import State, fit, window_length
@@ -29,9 +29,12 @@ class Windows:
     v_misfit: Floats
     i_misfit: Floats
     i_second: Floats
+    parallel_di0: Phasors  # (1, windows): the change in the parallel circuit's I0; no rows if it was not recorded
 
     def turned(self, turn: Phasors) -> "Windows":
-        return replace(self, v=self.v * turn, i=self.i * turn, drift=self.drift * turn)
+        return replace(
+            self, v=self.v * turn, i=self.i * turn, drift=self.drift * turn, parallel_di0=self.parallel_di0 * turn
+        )
 
     def at(self, time_s: Floats) -> "Windows":
         """The windows nearest to these times."""
@@ -63,6 +66,7 @@ class Measurement:
     recorded_prefault: State | None  # before the instruments' gains were corrected
     levels: Levels
     elapsed_s: float  # since inception
+    parallel_di0: complex | None = None  # the change in the parallel circuit's I0, where that was recorded
 
     @cached_property
     def before(self) -> State:
@@ -101,9 +105,17 @@ def windows_of(fault: Trajectory, chosen: Flags) -> Windows:
     slope /= np.sin(2 * np.pi * fault.span.frequency_hz * waveforms.step_s)
     excerpt = replace(waveforms, time_s=waveforms.time_s[first:stop])
     drift = fit(excerpt, slope, track.ends - first, fault.span.frequency_hz)[0] / 1j - track.i
-    return Windows(
-        track.time_s - fault.span.inception_s, track.v, track.i, drift, track.v_misfit, track.i_misfit, track.i_second
-    )
+    time_s, parallel_di0 = track.time_s - fault.span.inception_s, _parallel_di0(fault, track.ends)
+    return Windows(time_s, track.v, track.i, drift, track.v_misfit, track.i_misfit, track.i_second, parallel_di0)
+
+
+def _parallel_di0(fault: Trajectory, ends: Indices) -> Phasors:
+    waveforms, span = fault.waveforms, fault.span
+    if waveforms.parallel_residual is None or fault.prefault is None:
+        return np.empty((0, len(ends)), complex)
+    ends = np.append(span.first - waveforms.cycles(0.1), ends)
+    i0 = fit(waveforms, waveforms.parallel_residual[None] / 3, ends, span.frequency_hz)[0]
+    return np.asarray(i0[:, 1:] - i0[:, :1])
 
 
 def measure(windows: Windows, prefault: State | None, levels: Levels, roughness: Floats | None = None) -> Measurement:
@@ -126,6 +138,7 @@ def measure(windows: Windows, prefault: State | None, levels: Levels, roughness:
         recorded_prefault=prefault,
         levels=levels,
         elapsed_s=float(windows.time_s @ weights),
+        parallel_di0=next(map(complex, windows.parallel_di0 @ weights), None),
     )
 
 
