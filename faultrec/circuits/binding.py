@@ -8,14 +8,16 @@ from pathlib import Path
 from faultrec.circuits.model import Circuit
 from faultrec.circuits.ratios import find_ratios
 from faultrec.records.model import Record
-from faultrec.settings.file import End, SettingsFile, find_settings_file, fold, read_settings_file
+from faultrec.settings.contradictions import STRETCH
+from faultrec.settings.document import End, fold
+from faultrec.settings.file import SettingsFile, find_settings_file, read_settings_file
 from faultrec.settings.model import ChannelGroup, Overrides, Settings
 from faultrec.settings.options import read_options
-from faultrec.settings.plausibility import implausible_settings
 from faultrec.settings.ratios import Ratios
-from faultrec.settings.resolve import Resolver, ohms_text, wiring_of
+from faultrec.settings.resolve import resolve, wiring_of
 from faultrec.settings.side import read_side_files
 from faultrec.settings.stated import Layer, Stated
+from faultrec.settings.values import ohms_text
 
 _NO_OVERRIDES = Overrides()
 _PINS = ("channels.voltages", "channels.currents", "channels.circuit")
@@ -46,14 +48,15 @@ class Catalogue:
             # Channels that the circuit has already need not make the caller build it again.
             built = {"channels.currents": circuit.currents, "channels.voltages": circuit.voltages}
             own = {k: v for k, v in own.items() if not ((phases := built.get(k)) and phases.ids == v.value)}
-        layer = side | self._users_word(own)
+        layer = self._users_word(own)
+        layer = _without_sums(side, layer) | layer
         ratios = find_ratios(layer, self._record, circuit)
-        settings = Resolver(layer, ratios, circuit.nominal_hz).settings()
+        settings = resolve(layer, ratios, circuit.nominal_hz)
         if settings.wiring != self.wiring and not (settings.wiring.circuit or settings.wiring.currents):
             settings = replace(settings, wiring=replace(settings.wiring, circuit=circuit.name))
-        warnings += [*self._file.warnings, *side_warnings, *settings.warnings, *implausible_settings(settings)]
+        warnings += [*self._file.warnings, *side_warnings, *settings.warnings]
         warnings += self._doubts(settings, circuit, self._file.common | own)
-        warnings += _disagreement(settings, layer, side, ratios, circuit)
+        warnings += _disagreement(settings, side, ratios, circuit)
         return replace(settings, files=self.files, warnings=tuple(f"{w}." if w[-1] != "?" else w for w in warnings))
 
     def _users_word(self, end: Layer) -> Layer:
@@ -133,14 +136,21 @@ def load_settings(record: Record, path: str | Path | None = None, overrides: Ove
     return Catalogue(record, file, options)
 
 
-def _disagreement(settings: Settings, layer: Layer, side: Layer, ratios: Ratios, circuit: Circuit) -> Iterator[str]:
+def _without_sums(side: Layer, user: Layer) -> Layer:
+    """A relay's sums give way to the user's sections."""
+    sums = {f"line.{name}" for name in STRETCH} if "line.sections" in user else ()
+    return {key: stated for key, stated in side.items() if key not in sums}
+
+
+def _disagreement(settings: Settings, side: Layer, ratios: Ratios, circuit: Circuit) -> Iterator[str]:
     """Wrong line data in the relay is a common cause of misoperation, so a difference is worth a word."""
-    if not settings.line or "line.z1" not in side or side["line.z1"] is layer["line.z1"]:
+    source = next((origin.source for origin in settings.origins if origin.key == "line.z1"), None)
+    if not settings.line or "line.z1" not in side or side["line.z1"].source == source:
         return
-    other = Resolver(side, ratios, circuit.nominal_hz).settings().line
+    other = resolve(side, ratios, circuit.nominal_hz).line
     used = settings.line
     if other and other.primary == used.primary and abs(other.z1_ohm / used.z1_ohm - 1) > _Z1_DISAGREEMENT:
         yield (
-            f"Z1 is {ohms_text(used.z1_ohm)} in {layer['line.z1'].source}, which is used, "
+            f"Z1 is {ohms_text(used.z1_ohm)} in {source}, which is used, "
             f"but {ohms_text(other.z1_ohm)} in {side['line.z1'].source}"
         )

@@ -2,39 +2,20 @@
 
 import os
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from faultrec.errors import InputError
-from faultrec.records.model import Record
 from faultrec.records.text import decode_text, split_lines
-from faultrec.settings.keys import KEYS
+from faultrec.settings.document import Document, End
 from faultrec.settings.stated import Layer
-from faultrec.settings.tables import Table, shown, unknown_key
+from faultrec.settings.tables import shown
 
 FILE_NAME = "faultrec.toml"
 FORMAT = 1
 MAX_BYTES = 16 * 2**20  # room for some 40,000 lines
-_SECTIONS = tuple(section for section in KEYS if section != "line")
-_MATCHED_BY = ("station", "recorder", "circuit")
 _PROBLEMS_SHOWN = 100
-
-
-class End(NamedTuple):
-    """One terminal of one of `[[lines]]`. The names are None where the file leaves them open."""
-
-    label: str
-    station: str | None
-    recorder: str | None
-    circuit: str | None
-    layer: Layer  # the line's values, with the end's own over them
-
-    def fits(self, record: Record) -> bool:
-        pairs = ((self.station, record.station), (self.recorder, record.recorder))
-        return all(wanted is None or fold(wanted) == fold(name) for wanted, name in pairs)
 
 
 class SettingsFile(NamedTuple):
@@ -79,10 +60,8 @@ def _parse(data: bytes, name: str) -> SettingsFile:
         return SettingsFile(name, {}, (), (f"{name} is empty, so it sets nothing",))
     document = _load_toml(decoded.text, name)
     _check_format(document.pop("format", FORMAT), name)
-    reader = _Reader(name)
-    common = reader.sections(document, "", KEYS, also=("lines", "format"))
-    ends = reader.lines(document)
-    problems = list(dict.fromkeys(reader.problems))
+    read = Document(document, name)
+    common, ends, problems = read.common, read.ends, list(dict.fromkeys(read.problems))
     if len(problems) == 1:
         raise InputError(f"{name}: {problems[0]}")
     if problems:
@@ -128,84 +107,3 @@ def _check_format(version: object, name: str) -> None:
         raise InputError(f"{name}: format must be {FORMAT}, not {shown(version)}")
     if version > FORMAT:
         raise InputError(f"{name}: format {shown(version)} needs a newer faultrec; this one reads format {FORMAT}")
-
-
-def fold(name: str) -> str:
-    """A name as it is matched: letter case, spacing and the width of characters do not count."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-class _Reader:
-    """Walks the document and gathers its problems."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.problems: list[str] = []
-
-    def sections(self, parent: Mapping[str, Any], where: str, sections: Iterable[str], also: Iterable[str]) -> Layer:
-        layer: Layer = {}
-        prefix = f"{where}: " if where else ""
-        for key, raw in parent.items():
-            if key in also:
-                continue
-            if key not in sections:
-                self.problems.append(prefix + unknown_key(key, [*sections, *also]))
-            elif isinstance(raw, dict):
-                layer |= self._table(key, raw, f"{prefix}[{key}]", where)
-            else:
-                many = "; many lines go under [[lines]]" if key == "line" else ""
-                self.problems.append(f"{prefix}{key} must be a table, headed [{key}]{many}")
-        return layer
-
-    def _table(self, section: str, raw: Mapping[str, Any], heading: str, where: str) -> Layer:
-        table = Table(section, raw, f"{self.name}, {where}" if where else self.name)
-        self.problems += (f"{heading} {problem}" for problem in table.problems)
-        return table.layer
-
-    def _tables(self, raw: object, heading: str) -> list[dict[str, Any]]:
-        if isinstance(raw, list) and raw and all(isinstance(item, dict) for item in raw):
-            return raw
-        self.problems.append(heading)
-        return []
-
-    def lines(self, document: Mapping[str, Any]) -> tuple[End, ...]:
-        if "lines" not in document:
-            return ()
-        single = document.get("line")
-        if isinstance(single, dict) and single.keys() - {"z1_error_pct", "z0_error_pct"}:
-            self.problems.append("beside [[lines]], [line] may hold only z1_error_pct and z0_error_pct")
-        lines = self._tables(document["lines"], "each of many lines is headed [[lines]], with double brackets")
-        ends = [end for number, line in enumerate(lines, 1) for end in self._line(line, number)]
-        first: dict[tuple[str | None, ...], End] = {}
-        for end in ends:
-            names = tuple(name and fold(name) for name in (end.station, end.recorder, end.circuit))
-            if any(names) and first.setdefault(names, end) is not end:
-                self.problems.append(f"{first[names].label} and {end.label} match the same records")
-        return tuple(ends)
-
-    def _line(self, raw: Mapping[str, Any], number: int) -> list[End]:
-        name = raw.get("name")
-        where = f"line {name[:80]!r}" if isinstance(name, str) else f"line number {number}"
-        nested = {key: value for key, value in raw.items() if key in _SECTIONS or isinstance(value, dict | list)}
-        nested = {key: value for key, value in nested.items() if key not in (*KEYS["line"], *_MATCHED_BY)}
-        own = {key: value for key, value in raw.items() if key not in (*nested, "ends", *_MATCHED_BY)}
-        layer = self._table("line", own, f"{where}:", where) | self.sections(nested, where, _SECTIONS, ("ends",))
-        for key in _MATCHED_BY:
-            if key in raw:
-                self.problems.append(f"{where}: {key} belongs under [[lines.ends]]")
-        ends = self._tables(raw.get("ends"), f"{where} needs a [[lines.ends]] with a station, recorder or circuit")
-        if len(ends) > 1 and any(stated.unit == "secondary" for stated in layer.values()):
-            self.problems.append(f"{where}: ends cannot share secondary ohms, as their ratios may differ; use primary")
-        return [self._end(end, f"{where}, end {n}", layer) for n, end in enumerate(ends, 1)]
-
-    def _end(self, raw: Mapping[str, Any], where: str, line: Layer) -> End:
-        names: dict[str, str | None] = dict.fromkeys(_MATCHED_BY)
-        for key in _MATCHED_BY:
-            if isinstance(raw.get(key), str) and fold(raw[key]):
-                names[key] = raw[key]
-            elif key in raw:
-                self.problems.append(f"{where}: {key} must be a name in quotes, not {shown(raw[key])}")
-        if not raw.keys() & names.keys():
-            self.problems.append(f"{where} needs a station, recorder or circuit")
-        own = self.sections(raw, where, _SECTIONS, _MATCHED_BY)
-        return End(where, names["station"], names["recorder"], names["circuit"], line | own)

@@ -24,6 +24,7 @@ class Ids(NamedTuple):
 
 Kind = Number | Choice | Ids | type[str] | type[bool]
 Forms = Mapping[str, tuple[Unit, float]]  # by a key's ending: the unit that it states, and the factor to that unit
+Pairs = Mapping[tuple[str, str], tuple[Unit, float]]  # the same, by the two keys that give one impedance
 
 OHMS: Forms = {"_ohm": ("", 1), "_ohm_secondary": ("secondary", 1)}
 LINE_OHMS: Forms = {**OHMS, "_ohm_per_km": ("per_km", 1), "_ohm_per_mi": ("per_km", 1 / KM_PER_MILE)}
@@ -32,6 +33,7 @@ SIEMENS: Forms = {"_us": ("", 1e-6), "_us_per_km": ("per_km", 1e-6), "_us_per_mi
 LENGTHS: Forms = {"_km": ("", 1), "_mi": ("mi", 1)}
 REACHES: Forms = {"_pu": ("pu", 1), **OHMS}
 DELAYS: Forms = {"_s": ("", 1), "_cycles": ("cycles", 1)}
+KILOVOLTS: Forms = {"_kv": ("", 1000)}
 PERCENT: Forms = {"_pct": ("", 0.01)}
 
 POSITIVE = Number(1e-6, 1e6)
@@ -44,15 +46,23 @@ ROLES = (
     *("breaker_open", "breaker_closed", "ignore"),
 )
 
+SECTIONS = ("line", "far_source", "zones", "elements", "scheme", "channels", "digital")  # the file's own tables
+PARTS = ("sections", "parallel", "taps", "capacitors", "reactors")  # the tables within a line
+
+_STRETCH = {
+    "length": (LENGTHS, Number(0.001, 5000)),
+    "b1": (SIEMENS, NOT_NEGATIVE),
+    "b0": (SIEMENS, NOT_NEGATIVE),
+}
+_PLACE = {"at": (LENGTHS, Number(0, 5000))}
+
 # Values that may be given in one of several units.
 IN_UNITS: dict[str, dict[str, tuple[Forms, Number]]] = {
-    "line": {
-        "length": (LENGTHS, Number(0.001, 5000)),
-        "b1": (SIEMENS, NOT_NEGATIVE),
-        "b0": (SIEMENS, NOT_NEGATIVE),
-        "z1_error": (PERCENT, Number(0, 100)),
-        "z0_error": (PERCENT, Number(0, 100)),
-    },
+    "line": {**_STRETCH, "z1_error": (PERCENT, Number(0, 100)), "z0_error": (PERCENT, Number(0, 100))},
+    "sections": _STRETCH,
+    "taps": _PLACE | _STRETCH,
+    "capacitors": {**_PLACE, "x": (OHMS, POSITIVE), "protective_level": (KILOVOLTS, Number(0.1, 3000))},
+    "reactors": {**_PLACE, "x1": (OHMS, POSITIVE), "x0": (OHMS, POSITIVE), "neutral_x": (OHMS, NOT_NEGATIVE)},
     "far_source": {"error": (PERCENT, Number(0, 100))},
     "zones": {
         **{f"reach{n}": (REACHES, POSITIVE) for n in "123"},
@@ -60,14 +70,37 @@ IN_UNITS: dict[str, dict[str, tuple[Forms, Number]]] = {
         "resistive_reach": (OHMS, POSITIVE),
     },
 }
-IMPEDANCES = {"line": LINE_OHMS, "far_source": SOURCE_OHMS}
-EARTH_FACTORS = {"k0": Number(0, 20), "k0_deg": Number(-180, 180), "re_rl": Number(-1, 50), "xe_xl": Number(-1, 50)}
+
+
+def _pairs(n: str, forms: Forms, before: str = "") -> dict[tuple[str, str], tuple[Unit, float]]:
+    """R with X, or the magnitude with the angle."""
+    rectangular = {(f"{before}r{n}{ending}", f"{before}x{n}{ending}"): form for ending, form in forms.items()}
+    return rectangular | {(f"{before}z{n}{ending}", f"{before}z{n}_deg"): form for ending, form in forms.items()}
+
+
+_SERIES: dict[str, Pairs] = {
+    "z1": _pairs("1", LINE_OHMS),
+    "z0": _pairs("0", LINE_OHMS) | {("k0", "k0_deg"): ("k0", 1), ("re_rl", "xe_xl"): ("re_xe", 1)},
+}
+IMPEDANCES: dict[str, dict[str, Pairs]] = {
+    "line": _SERIES,
+    "sections": _SERIES,
+    "parallel": {"z0m": _pairs("0m", LINE_OHMS) | {("k0m", "k0m_deg"): ("k0", 1), ("rm_rl", "xm_xl"): ("re_xe", 1)}},
+    "taps": _SERIES | {"source_z0": _pairs("0", OHMS, "source_")},
+    "far_source": {"z1": _pairs("1", SOURCE_OHMS), "z0": _pairs("0", SOURCE_OHMS)},
+}
+_FACTOR_RANGES = {"k0": (Number(0, 20), Number(-180, 180)), "re_xe": (Number(-1, 50), Number(-1, 50))}
 
 # Values that go into the field of the same name as they are.
 PLAIN: dict[str, dict[str, Kind]] = {
-    "line": {"name": str, "series_capacitor": bool, "parallel_line": bool, "tapped": bool},
+    "line": {"name": str, **dict.fromkeys(("series_capacitor", "parallel_line", "tapped", "transposed"), bool)},
+    "sections": {"kind": Choice(("overhead", "cable"))},
+    "parallel": {},
+    "taps": {"name": str, "kind": Choice(("converter", "synchronous", "load")), "rating_mva": Number(0.001, 1e5)},
+    "capacitors": {},
+    "reactors": {"rating_mvar": Number(0.01, 5000), "rated_kv": Number(1, 1500)},
     "far_source": {"kind": Choice(("synchronous", "converter", "none")), "current_limit_a": POSITIVE},
-    "zones": {},
+    "zones": {"characteristic": Choice(("mho", "quadrilateral"))},
     "elements": {
         "start_voltage_pu": Number(0.001, 1),
         "start_current_pu": Number(0.001, 100),
@@ -90,6 +123,7 @@ PLAIN: dict[str, dict[str, Kind]] = {
         "ct_ratio": POSITIVE,
         "vt_ratio": POSITIVE,
         "reversed": Ids(),
+        "parallel_residual": str,
     },
     "digital": dict.fromkeys(ROLES, Ids()),
 }
@@ -97,13 +131,13 @@ PLAIN: dict[str, dict[str, Kind]] = {
 
 def _keys_of(section: str) -> dict[str, Kind]:
     keys = dict(PLAIN[section])
-    for n in "10" if section in IMPEDANCES else "":
-        for ending in IMPEDANCES[section]:
-            keys |= {f"r{n}{ending}": NOT_NEGATIVE, f"x{n}{ending}": POSITIVE, f"z{n}{ending}": POSITIVE}
-        keys[f"z{n}_deg"] = Number(1, 90)
+    for pairs in IMPEDANCES.get(section, {}).values():
+        for pair, (unit, _) in pairs.items():
+            ohms = (POSITIVE, Number(1, 90)) if pair[1].endswith("_deg") else (NOT_NEGATIVE, POSITIVE)
+            keys.update(zip(pair, _FACTOR_RANGES.get(unit, ohms), strict=True))
     for name, (forms, kind) in IN_UNITS.get(section, {}).items():
         keys |= {name + ending: kind for ending in forms}
-    return {**keys, **EARTH_FACTORS} if section == "line" else keys
+    return keys
 
 
 KEYS = {section: _keys_of(section) for section in PLAIN}

@@ -77,3 +77,4 @@ class LineEnd:
 
     side: Literal["first", "second", "tap"] = "first"
     tap: str | None = None  # its name, at the end of a spur
+    listed: bool = False  # by [[lines.ends]]; if not, the record's own end is merely taken to be the first

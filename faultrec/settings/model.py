@@ -46,11 +46,14 @@ class Source:
 
 @dataclass(frozen=True)
 class Zones:
-    """Zones 1, 2 and 3."""
+    """Zones 1, 2 and 3. One that never trips has an infinite delay."""
 
     reach_pu: tuple[float, float, float] = (0.8, 1.2, 2.0)
     delay_s: tuple[float, float, float] = (0.0, 0.3, 1.0)
     resistive_reach_ohm: float = 60.0
+    characteristic: Literal["mho", "quadrilateral"] = "quadrilateral"  # of the conventional scheme's zone 1
+    assumed: frozenset[str] = frozenset()  # those that nobody stated, such as "reach1", "delay2" or "resistive_reach"
+    unread: frozenset[str] = frozenset()  # those of them that the relay is known to have, in a form that was not read
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ class Scheme:
     timer_margin_s: float = 0.1  # allowed either side of a zone's delay
     breaker_failure_s: float = 0.15  # current this long after a trip is a breaker failure
     digital: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # channel ids by role
+    trip_elements: tuple[str, ...] = ()  # the names that can assert the relay's trip equations, where those are known
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,21 @@ class Wiring:
     side_ct_ratio: float | None = None  # from side files: only for secondary values whose record states no ratio
     side_vt_ratio: float | None = None
     parallel_residual: str | None = None  # the id of the parallel circuit's 3I0, positive from the bus into it
+
+
+@dataclass(frozen=True)
+class RelayAnswer:
+    """What the relay itself reported of the event."""
+
+    source: str  # the file's name
+    event: str | None = None  # in its own words, such as "CAG T" or "TRIP"
+    fault_type: str | None = None  # as in `Conclusion.type`, where those words name one
+    location: float | None = None  # as reported, in `location_unit`; negative behind the relay
+    location_unit: Literal["km", "mi", "pu"] | None = None  # None where the file does not tell
+    location_km: float | None = None  # where the unit, or the line's length, allows it
+    location_pu: float | None = None  # of the line that the relay is set to
+    targets: tuple[str, ...] = ()
+    trip_elements: tuple[str, ...] = ()  # those that it says operated, the first one first
 
 
 class ChannelGroup(NamedTuple):
@@ -134,6 +153,7 @@ class Settings:
     thresholds: Thresholds = Thresholds()
     scheme: Scheme = field(default_factory=Scheme)
     wiring: Wiring = Wiring()
+    relay_answer: RelayAnswer | None = None
     origins: tuple[Origin, ...] = ()
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -4,6 +4,8 @@ import cmath
 import math
 from typing import Any, Literal, NamedTuple
 
+from faultrec.units import KM_PER_MILE
+
 DEFAULT = "default"
 
 Unit = Literal[
@@ -25,7 +27,17 @@ class Stated(NamedTuple):
 
 
 # One source's values by "section.name". An impedance is one value, so two sources never supply half each.
+# A line's parts are numbered from 1, as in "line.taps.2.at", and "line.taps" holds their count.
 Layer = dict[str, Stated]
+
+
+def paths_of(layer: Layer, parts: str) -> list[str]:
+    """Such as "line.taps.1" and "line.taps.2", for "line.taps"."""
+    return [f"{parts}.{n}" for n in range(1, layer[parts].value + 1)] if parts in layer else []
+
+
+def kilometres(stated: Stated) -> float:
+    return float(stated.value * (KM_PER_MILE if stated.unit == "mi" else 1))
 
 
 def polar(magnitude: float, angle_deg: float) -> complex:

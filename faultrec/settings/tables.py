@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
-from faultrec.settings.keys import IMPEDANCES, IN_UNITS, KEYS, PLAIN, Forms, checked, nearest
+from faultrec.settings.keys import IMPEDANCES, IN_UNITS, KEYS, PARTS, PLAIN, SECTIONS, Forms, Pairs, checked, nearest
 from faultrec.settings.stated import Layer, Stated, Unit, polar
 
 _OPPOSITE_ROLES = ({"forward", "reverse"}, {"breaker_open", "breaker_closed"})
@@ -23,8 +23,8 @@ def shown(value: object) -> str:
 def unknown_key(key: str, known: Iterable[str]) -> str:
     """Say that `key` is none of `known`, and what was probably meant."""
     known = list(known)
-    homes = [f"[{section}]" for section, keys in KEYS.items() if key in keys]
-    if homes:
+    homes = [f"[{section}]" for section in SECTIONS if key in KEYS[section]]
+    if homes := homes or [f"a line's {part}" for part in PARTS if key in KEYS[part]]:
         return f"{shown(key)} belongs under {' or '.join(homes)}"
     meant = nearest(key, known)
     hint = f"did you mean {meant}?" if meant else f"the keys here include {', '.join(known[:12])}"
@@ -32,31 +32,37 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
 
 
 class Table:
-    """Reads the keys of one section. `layer` holds what is sound and `problems` names the rest."""
+    """Reads the keys of one section or part. `layer` holds what is sound and `problems` names the rest.
 
-    def __init__(self, section: str, raw: Mapping[str, object], source: str) -> None:
+    `path` begins the layer's keys, where that is not the section's name: "line.taps.2". `parts` are the tables
+    that it may hold, which the caller reads.
+    """
+
+    def __init__(
+        self, section: str, raw: Mapping[str, object], source: str, path: str = "", parts: Iterable[str] = ()
+    ) -> None:
         self.layer: Layer = {}
         self.problems: list[str] = []
-        self._section, self._source = section, source
+        self._section, self._source, self._path = section, source, path or section
         self._given = set(raw)
         self._misspelt: set[str | None] = set()  # reported already, so not again as missing
         self._values: dict[str, Any] = {}
         for key, value in raw.items():
-            self._check(key, value)
+            self._check(key, value, parts)
         for key in PLAIN[section]:
             if key in self._values:
                 self._state(key, self._values[key])
         for name, (forms, _) in IN_UNITS.get(section, {}).items():
             self._read_in_units(name, forms)
-        for n in "10" if section in IMPEDANCES else "":
-            self._read_impedance(n, IMPEDANCES[section])
+        for name, pairs in IMPEDANCES.get(section, {}).items():
+            self._read_impedance(name, pairs)
         self._check_length()
         self._check_roles()
 
-    def _check(self, key: str, value: object) -> None:
+    def _check(self, key: str, value: object, parts: Iterable[str]) -> None:
         keys = KEYS[self._section]
         if key not in keys:
-            self.problems.append(unknown_key(key, keys))
+            self.problems.append(unknown_key(key, [*keys, *parts]))
             self._given.remove(key)
             self._misspelt.add(nearest(key, keys))
             return
@@ -66,7 +72,7 @@ class Table:
             self.problems.append(f"{key} must be {wanted}, not {shown(value)}")
 
     def _state(self, name: str, value: object, unit: Unit = "") -> None:
-        self.layer[f"{self._section}.{name}"] = Stated(value, self._source, unit)
+        self.layer[f"{self._path}.{name}"] = Stated(value, self._source, unit)
 
     def _read_in_units(self, name: str, forms: Forms) -> None:
         given = [name + ending for ending in forms if name + ending in self._given]
@@ -76,29 +82,33 @@ class Table:
             if name + ending in self._values:
                 self._state(name, self._values[name + ending] * factor, unit)
 
-    def _read_impedance(self, n: str, forms: Forms) -> None:
-        pairs = {(f"r{n}{ending}", f"x{n}{ending}"): form for ending, form in forms.items()}
-        pairs |= {(f"z{n}{ending}", f"z{n}_deg"): form for ending, form in forms.items()}
-        if (self._section, n) == ("line", "0"):
-            pairs |= {("k0", "k0_deg"): ("k0", 1), ("re_rl", "xe_xl"): ("re_xe", 1)}
+    def _read_impedance(self, name: str, pairs: Pairs) -> None:
         given = self._given & {key for pair in pairs for key in pair}
         if not given:
             return
         fitting = [pair for pair in pairs if given <= set(pair)]
         if not fitting:
-            self.problems.append(f"{', '.join(sorted(given))} mix ways to give Z{n}; keep one pair in one unit")
+            self.problems.append(
+                f"{', '.join(sorted(given))} mix ways to give {name.capitalize()}; keep one pair in one unit"
+            )
             return
         first, second = pair = fitting[0]
-        if len(given) == 1 and not any(self._misspelt & set(other) for other in fitting):
+        if given == {second} and first.startswith("source_r"):  # a transformer's resistance is too small to matter
+            self._values[first] = 0.0
+        elif len(given) == 1 and not any(self._misspelt & set(other) for other in fitting):
             self.problems.append(f"{given.pop()} needs {first if second in self._given else second} beside it")
         if first in self._values and second in self._values:
             unit, factor = pairs[pair]
             combine = polar if second.endswith("_deg") else complex
-            self._state(f"z{n}", combine(self._values[first], self._values[second]) * factor, unit)
+            self._state(name, combine(self._values[first], self._values[second]) * factor, unit)
 
     def _check_length(self) -> None:
         per_length = sorted(key for key in self._given if "_per_" in key)
-        if per_length and not (self._given | self._misspelt) & {"length_km", "length_mi"}:
+        if (
+            per_length
+            and self._section != "parallel"
+            and not (self._given | self._misspelt) & {"length_km", "length_mi"}
+        ):
             self.problems.append(f"{per_length[0]} needs length_km or length_mi beside it")
 
     def _check_roles(self) -> None:

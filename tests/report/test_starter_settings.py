@@ -13,12 +13,16 @@ from tests.settings.support import LINE, analog, make_circuit, make_record, sett
 from tests.settings.test_file import EVERYTHING
 
 
+def flat(value):
+    if isinstance(value, dict):
+        value = tuple(value.values())
+    return [leaf for item in value for leaf in flat(item)] if isinstance(value, tuple) else [value]
+
+
 def assert_same(one, other):
     assert (one.line is None) == (other.line is None)
-    for part in ("far_source", "thresholds", *(["line"] if one.line else [])):
-        assert asdict(getattr(one, part)) == approx(asdict(getattr(other, part)))
-    for name, value in asdict(one.zones).items():
-        assert getattr(other.zones, name) == approx(value)
+    for part in ("far_source", "thresholds", "zones", *(["line"] if one.line else [])):
+        assert flat(asdict(getattr(one, part))) == approx(flat(asdict(getattr(other, part))))
     assert (one.line_name, one.scheme) == (other.line_name, other.scheme)
 
 

@@ -8,7 +8,7 @@ from pytest import approx
 from faultrec.circuits.binding import load_settings
 from faultrec.errors import InputError
 from faultrec.settings import check_settings_file, find_settings_file
-from faultrec.settings.keys import KEYS, PLAIN
+from faultrec.settings.keys import IN_UNITS, KEYS, PLAIN
 from faultrec.settings.model import Line, Scheme, Settings, Source, Thresholds, Wiring, Zones
 from tests.settings.support import LINE, channels, make_circuit, make_record, settings_of, source_of, warned
 
@@ -118,7 +118,7 @@ def test_the_manuals_examples_load(tmp_path):
 
 def test_no_settings_give_the_defaults(tmp_path):
     found = settings_of(tmp_path)
-    assert found == Settings(origins=found.origins)
+    assert found == Settings(origins=found.origins, zones=Zones(assumed=frozenset(IN_UNITS["zones"])))
     assert source_of(found, "zones.reach1") == "default"
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from faultrec.circuits.binding import load_settings
@@ -44,7 +46,7 @@ channels = { currents = ["IAX", "IBX", "ICX"], voltages = ["VA", "VB", "VC"], ct
 def test_two_ends_share_a_line_and_keep_their_own_values(tmp_path):
     near = settings_of(tmp_path, NETWORK)
     far = settings_of(tmp_path, station="  HARBOUR ")
-    assert near.line == far.line and near.line.z1_error == 0.05
+    assert near.line == replace(far.line, end=near.line.end) and near.line.z1_error == 0.05
     assert near.line_name == far.line_name == "Harbour"
     assert (near.zones.reach_pu[0], far.zones.reach_pu[0], far.zones.delay_s[1]) == (0.85, 0.7, 0.4)
     assert (near.wiring.reversed, far.wiring.reversed) == (("IAW",), ())
