@@ -1,111 +1,171 @@
-"""Which record is each record's other end. Clocks propose, waveforms decide, and names of files say nothing."""
+"""Which records are each record's other ends. Clocks propose, waveforms decide, and names of files say nothing."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from faultrec.audit.candidates import AGREEING_S, Clocks, Search, among_few
-from faultrec.audit.end_identity import EndIdentity, gap_s, named_alike, named_apart, numbered_apart, same_recorder
+from faultrec.audit.candidates import Clocks, Search, among_few
+from faultrec.audit.end_identity import (
+    AGREEING_S,
+    FEW,
+    SAME_INSTANT_S,
+    EndIdentity,
+    gap_s,
+    may_face,
+    named_alike,
+    named_apart,
+    numbered_apart,
+    same_current,
+    same_recorder,
+    same_station,
+    stated_apart,
+)
+from faultrec.audit.shared_stamps import SharedStamps
 
-SAME_INSTANT_S = 0.05  # two recorders on one clock time an inception within a few cycles
-SAME_CURRENT = 0.1  # and two sets of CTs agree on its current within their accuracy class
 CLEARLY_NEARER = 3
+
+_SHARED_STAMP = "many records share its time stamp, so the clocks cannot show which belong together"
 
 
 class Job(NamedTuple):
-    """A record, the other end to analyse it with, and any warning about that choice."""
+    """A record, the other ends to analyse it with, and any warning about that choice."""
 
     path: str
-    remote: str | None = None
+    remotes: tuple[str, ...] = ()  # one for each terminal, those of the main line first
     warning: str | None = None
 
 
 Pair = tuple[str, str]
-Compare = Callable[[list[Pair]], Iterable[Pair]]  # gives those that are one event from opposite ends
-Matches = Mapping[EndIdentity, list[EndIdentity]]
+Compare = Callable[[list[Pair]], Iterable[Pair]]  # gives those that are one event from different ends
 
 
 def pair_ends(identities: Sequence[EndIdentity], compare: Compare) -> dict[str, Job]:
     """A job for each record that has a partner or deserves a warning. The order of `identities` does not matter."""
-    faultless = [identity for identity in identities if not identity.has_fault]
-    identities = [identity for identity in identities if identity.has_fault]
-    search = Search(identities)
-    matches: dict[EndIdentity, list[EndIdentity]] = defaultdict(list)
-    tried: set[Pair] = set()
-    by_path = {identity.path: identity for identity in identities}
-    by_chance: dict[EndIdentity, str] = {}
-    for candidates in (search.near, search.far):
-        alone = [identity for identity in identities if identity not in matches]
-        wanted = {_ordered(identity, other) for identity in alone for other in candidates(identity)} - tried
-        tried |= wanted
-        fitting = [(by_path[first], by_path[second]) for first, second in compare(sorted(wanted))]
+    pairing = _Pairing(identities, compare)
+    jobs = (pairing.choose(each) if each.shows == "fault" else pairing.witness(each) for each in identities)
+    return {job.path: job for job in jobs if job.remotes or job.warning}
+
+
+class _Pairing:
+    def __init__(self, identities: Sequence[EndIdentity], compare: Compare) -> None:
+        faulted = [identity for identity in identities if identity.shows == "fault"]
+        self._compare, self._by_path = compare, {identity.path: identity for identity in faulted}
+        self._stamps = SharedStamps(identities)
+        self._search = Search(faulted, self._stamps)
+        self._matches: dict[str, list[EndIdentity]] = defaultdict(list)
+        self._doubts: dict[str, str] = {}  # by path: why a record that fits was not taken
+        self._tried: set[Pair] = set()
+        self._try(self._stamps.pairs(), self._search.near)
+        self._try(((each, other) for each in faulted for other in self._search.near(each)), self._search.near)
+        alone = [identity for identity in faulted if identity.path not in self._matches]
+        self._try(((each, other) for each in alone for other in self._search.far(each)), self._search.far)
+
+    def _try(
+        self, pairs: Iterable[tuple[EndIdentity, EndIdentity]], candidates: Callable[[EndIdentity], list[EndIdentity]]
+    ) -> None:
+        wanted = {_ordered(*pair) for pair in pairs} - self._tried
+        self._tried |= wanted
+        fitting = [(self._by_path[first], self._by_path[second]) for first, second in self._compare(sorted(wanted))]
         clocks = Clocks(fitting)
         for one, other in fitting:
-            if clocks.vouch_for(one, other) or among_few(one, other, candidates):
-                matches[one].append(other)
-                matches[other].append(one)
-            else:
-                by_chance |= {one: other.path, other: one.path}
-    jobs = chain(
-        (_choose(identity, matches, by_chance.get(identity), identity in search.crowded) for identity in identities),
-        (_witness(identity, search.near(identity)) for identity in faultless),
-    )
-    return {job.path: job for job in jobs if job.remote or job.warning}
+            vouched, stamped = clocks.vouch_for(one, other), one in self._stamps or other in self._stamps
+            doubt = None
+            if same_recorder(one, other) and gap_s(one, other) > SAME_INSTANT_S:
+                doubt = "it has the same station and recorder names, and may be this relay's record of another fault"
+            elif same_station(one, other) and not vouched:
+                doubt = "it has the same station name, and the clocks are apart"
+            elif (stamped or not vouched) and not among_few(one, other, candidates):
+                doubt = "among so many and with the clocks in doubt that may be chance"
+            for a, b in ((one, other), (other, one)):
+                if doubt:
+                    self._doubts[a.path] = f"{b.path} fits as the other end, but {doubt}"
+                else:
+                    self._matches[a.path].append(b)
+
+    def choose(self, identity: EndIdentity) -> Job:
+        sound, doubtful, misnamed = [], [], []
+        for other in self._matches.get(identity.path, ()):
+            if numbered_apart(identity, other):
+                misnamed.append(other.path)
+                continue
+            own_gap_s = gap_s(identity, other)
+            rivals = [*self._rivals(identity, other), *self._rivals(other, identity)]
+            rival_gap_s, rival = min(rivals, default=(math.inf, None))
+            if rival is None or _clearly_nearer(own_gap_s, rival_gap_s):
+                sound.append(other)
+            elif not _clearly_nearer(rival_gap_s, own_gap_s):
+                doubtful.append((other.path, rival))
+        if sound:
+            return Job(identity.path, self._one_for_each_terminal(identity, sound))
+        if doubtful:
+            other_path, rival = min(doubtful)
+            return _alone(identity, f"{other_path} fits as the other end, but the clocks cannot rule out {rival}")
+        if misnamed:
+            why = f"{min(misnamed)} fits as the other end, but its line's name is that of a parallel line"
+            return _alone(identity, why)
+        if identity.path in self._stamps.doubted:
+            return _alone(identity, _SHARED_STAMP)
+        if identity.path in self._doubts:
+            return _alone(identity, self._doubts[identity.path])
+        if identity.path in self._search.crowded:
+            return _alone(identity, "too many records could be its other end for all to be tried")
+        return Job(identity.path)
+
+    def witness(self, identity: EndIdentity) -> Job:
+        """A weak end may trip, rightly, for a fault that only the far end can see. The far end is analysed without it.
+
+        No waveform can confirm this, so it takes clocks that can be believed.
+        """
+        if identity.shows != "opening":
+            return Job(identity.path)
+        near = self._search.within(identity, AGREEING_S)
+        seen = [other for other in near if named_alike(identity, other) and other.station != identity.station]
+        believed = [
+            other
+            for other in seen
+            if sum(same_recorder(other, each) for each in seen) <= FEW
+            and (not (sharing := self._stamps.sharing(identity, other)) or (sharing == 2 and may_face(identity, other)))
+        ]
+        if believed:
+            return Job(identity.path, (_best(identity, believed).path,))
+        if seen:
+            return _alone(identity, f"{_best(identity, seen).path} shows a fault then, but the clocks are in doubt")
+        return _alone(identity, _SHARED_STAMP) if identity in self._stamps else Job(identity.path)
+
+    def _rivals(self, identity: EndIdentity, partner: EndIdentity) -> Iterator[tuple[float, str]]:
+        """The gap and path of each other match that cannot be true together with `partner`."""
+        for other in self._matches[identity.path]:
+            misnamed = named_apart(identity, other) and named_alike(identity, partner)
+            if other is partner or misnamed or numbered_apart(identity, other) or self._two_terminals(partner, other):
+                continue
+            if named_apart(partner, other) and named_alike(identity, other):
+                yield -math.inf, other.path  # a parallel line's record fits too, and only the names tell them apart
+            elif named_apart(partner, other) or (same_recorder(partner, other) and not _saved_twice(partner, other)):
+                yield gap_s(identity, other), other.path
+
+    def _one_for_each_terminal(self, identity: EndIdentity, partners: list[EndIdentity]) -> tuple[str, ...]:
+        chosen = []
+        while partners:
+            chosen.append(best := _best(identity, partners))
+            partners = [other for other in partners if self._two_terminals(best, other)]
+        chosen.sort(key=lambda each: (each.terminal or "").startswith("tap"))
+        return tuple(each.path for each in chosen)
+
+    def _two_terminals(self, one: EndIdentity, other: EndIdentity) -> bool:
+        """Of one line, as the settings say or else the waveforms."""
+        if named_alike(one, other) and stated_apart(one, other):
+            return True
+        return other in self._matches[one.path] and one.station != other.station and not numbered_apart(one, other)
+
+
+def _alone(identity: EndIdentity, why: str) -> Job:
+    return Job(identity.path, (), f"Analysed alone, since {why}. Name the right one with analyze --remote.")
 
 
 def _ordered(one: EndIdentity, other: EndIdentity) -> Pair:
     first, second = sorted((one, other), key=lambda identity: (identity.fault_a, identity.path))
     return first.path, second.path
-
-
-def _choose(identity: EndIdentity, matches: Matches, by_chance: str | None, crowded: bool) -> Job:
-    sound, doubtful, misnamed = [], [], []
-    for other in matches.get(identity, ()):
-        if numbered_apart(identity, other):
-            misnamed.append(other.path)
-            continue
-        own_gap_s = gap_s(identity, other)
-        rivals = [*_rivals(identity, other, matches), *_rivals(other, identity, matches)]
-        rival_gap_s, rival = min(rivals, default=(math.inf, None))
-        if rival is None or _clearly_nearer(own_gap_s, rival_gap_s):
-            sound.append(other)
-        elif not _clearly_nearer(rival_gap_s, own_gap_s):
-            doubtful.append((other.path, rival))
-    if sound:
-        return Job(identity.path, _best(identity, sound).path)
-    if doubtful:
-        other_path, rival = min(doubtful)
-        why = f"{other_path} fits as the other end, but the clocks cannot rule out {rival}"
-    elif misnamed:
-        why = f"{min(misnamed)} fits as the other end, but its line's name is that of a parallel line"
-    elif by_chance:
-        why = f"{by_chance} fits as the other end, but among so many and with the clocks apart that may be chance"
-    elif crowded:
-        why = "too many records could be its other end for all to be tried"
-    else:
-        return Job(identity.path)
-    return Job(identity.path, None, f"Analysed alone, since {why}. Name the right one with analyze --remote.")
-
-
-def _witness(identity: EndIdentity, candidates: list[EndIdentity]) -> Job:
-    """A weak end may trip, rightly, for a fault that only the far end can see. The far end is analysed without it."""
-    elsewhere = (other for other in candidates if named_alike(identity, other) and other.station != identity.station)
-    seen = [other for other in elsewhere if gap_s(identity, other) <= AGREEING_S]
-    return Job(identity.path, _best(identity, seen).path if seen else None)
-
-
-def _rivals(identity: EndIdentity, partner: EndIdentity, matches: Matches) -> Iterator[tuple[float, str]]:
-    """The gap and path of each other match that cannot be true together with `partner`."""
-    for other in matches[identity]:
-        ruled_out = numbered_apart(identity, other) or (named_apart(identity, other) and named_alike(identity, partner))
-        if other is partner or ruled_out:
-            continue
-        if named_apart(partner, other) and named_alike(identity, other):
-            yield -math.inf, other.path  # a parallel line's record fits too, and only the names tell them apart
-        elif named_apart(partner, other) or (same_recorder(partner, other) and not _same_event(partner, other)):
-            yield gap_s(identity, other), other.path
 
 
 def _best(identity: EndIdentity, partners: list[EndIdentity]) -> EndIdentity:
@@ -121,6 +181,6 @@ def _clearly_nearer(own_gap_s: float, than_s: float) -> bool:
     return CLEARLY_NEARER * own_gap_s + SAME_INSTANT_S < than_s
 
 
-def _same_event(one: EndIdentity, other: EndIdentity) -> bool:
-    """Of two records from one end."""
-    return gap_s(one, other) <= SAME_INSTANT_S and math.isclose(one.fault_a, other.fault_a, rel_tol=SAME_CURRENT)
+def _saved_twice(one: EndIdentity, other: EndIdentity) -> bool:
+    """Of two records from one recorder."""
+    return gap_s(one, other) <= SAME_INSTANT_S and same_current(one, other)

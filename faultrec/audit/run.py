@@ -159,12 +159,14 @@ class Audit:
 
     def _settle(self, jobs: dict[str, Job]) -> None:
         for path, warning in self._uncompared.items():
-            jobs.setdefault(path, Job(path, None, warning))
+            jobs.setdefault(path, Job(path, (), warning))
         unsettled = self._state.unsettled(jobs)
         task = partial(tasks.settle, self._settings)
         groups = ([job] for job in unsettled)
-        for job, result in self._stage("Analysing with the other end", task, len(unsettled), groups, _BATCH):
+        for job, result in self._stage("Analysing with the other ends", task, len(unsettled), groups, _BATCH):
             self._state.note_result(_lost(job, result) if isinstance(result, Lost) else result)
+        self._state.note_warnings(jobs)
+        self._state.save()
 
     def _draw(self, folder: OutFolder) -> None:
         wanted = filter(_wants_report, self._state.entries())

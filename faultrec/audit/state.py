@@ -5,7 +5,6 @@ import sqlite3
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import astuple
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,8 +27,9 @@ _TABLES = (
         path BLOB PRIMARY KEY, stamp TEXT, content TEXT, start_s REAL, size INTEGER,
         shape TEXT, rank INTEGER, outline BLOB, clue TEXT)""",
     """CREATE TABLE results (
-        path BLOB PRIMARY KEY, remote BLOB, job TEXT, concern INTEGER, failed INTEGER, drawn INTEGER, row TEXT)""",
-    "CREATE INDEX results_by_remote ON results (remote)",
+        path BLOB PRIMARY KEY, remotes TEXT, warning TEXT, concern INTEGER, failed INTEGER, drawn INTEGER, row TEXT)""",
+    "CREATE TABLE partners (path BLOB, remote BLOB, PRIMARY KEY (path, remote))",
+    "CREATE INDEX partners_by_remote ON partners (remote)",
     "CREATE TABLE lines (path BLOB PRIMARY KEY, line TEXT)",
     "CREATE TABLE comparisons (first BLOB, second BLOB, fits INTEGER, PRIMARY KEY (first, second))",
     "CREATE INDEX comparisons_by_second ON comparisons (second)",
@@ -114,7 +114,8 @@ class State:
         for rows in (
             "records WHERE path = :it",
             "lines WHERE path = :it",
-            "results WHERE path = :it OR remote = :it",
+            "results WHERE path = :it OR path IN (SELECT path FROM partners WHERE remote = :it)",
+            "partners WHERE path = :it OR remote = :it",
             "comparisons WHERE first = :it OR second = :it",
         ):
             self._db.execute(f"DELETE FROM {rows}", {"it": path})
@@ -147,18 +148,19 @@ class State:
         if sketch:
             self._db.execute(
                 "UPDATE records SET shape = ?, rank = ?, outline = ?, clue = ? WHERE path = ?",
-                (*sketch[1:], identity and json.dumps(astuple(identity)[1:]), _blob(sketch.path)),
+                (*sketch[1:], identity and json.dumps(identity[1:]), _blob(sketch.path)),
             )
         for pair, fits in compared:
             self.note_comparison(pair, fits)
         self.note_result(result)
 
     def note_result(self, result: Result) -> None:
-        job, line, row = result
-        path, remote = _blob(job.path), job.remote and _blob(job.remote)
+        path, remotes, line, row = _blob(result.path), *result[1:]
+        self._db.execute("DELETE FROM partners WHERE path = ?", (path,))
+        self._db.executemany("INSERT INTO partners VALUES (?, ?)", [(path, _blob(remote)) for remote in remotes])
         self._db.execute(
-            "REPLACE INTO results VALUES (?, ?, ?, ?, ?, 0, ?)",
-            (path, remote, json.dumps(job), row.concern, row.error is not None, json.dumps(row)),
+            "REPLACE INTO results VALUES (?, ?, 'null', ?, ?, 0, ?)",
+            (path, json.dumps(remotes), row.concern, row.error is not None, json.dumps(row)),
         )
         self._db.execute("REPLACE INTO lines VALUES (?, ?)", (path, line))
         self._db.execute("UPDATE listing SET fresh = 1 WHERE path = ?", (path,))
@@ -187,15 +189,25 @@ class State:
         self._db.execute("REPLACE INTO comparisons VALUES (?, ?, ?)", (*map(_blob, pair), fits))
 
     def unsettled(self, jobs: Mapping[str, Job]) -> list[Job]:
-        """The jobs that no stored result answers. A duplicate takes its original's."""
+        """The jobs that no stored result answers, in order of time so that an event's ends come together."""
+        return [job for job, remotes, _ in self._wanted(jobs) if json.dumps(job.remotes) != remotes]
+
+    def note_warnings(self, jobs: Mapping[str, Job]) -> None:
+        """They are kept beside the results, since a doubt about the partner changes nothing in the analysis."""
+        changed = [job for job, _, warning in self._wanted(jobs) if json.dumps(job.warning) != warning]
+        self._db.executemany(
+            "UPDATE results SET warning = ?, drawn = 0 WHERE path = ? AND NOT failed",
+            ((json.dumps(job.warning), _blob(job.path)) for job in changed),
+        )
+
+    def _wanted(self, jobs: Mapping[str, Job]) -> Iterator[tuple[Job, str | None, str | None]]:
+        """Each record's job, with the remotes and the warning that are stored. A duplicate takes its original's."""
         rows = self._db.execute(
-            "SELECT path, coalesce(original, path), job FROM listing JOIN records USING (path) "
-            "LEFT JOIN results USING (path) WHERE shape IS NOT NULL ORDER BY position"
+            "SELECT path, coalesce(original, path), remotes, warning FROM listing JOIN records USING (path) "
+            "LEFT JOIN results USING (path) WHERE shape IS NOT NULL ORDER BY start_s, position"
         )
-        wanted = (
-            (jobs.get(_path(original), Job(""))._replace(path=_path(path)), done) for path, original, done in rows
-        )
-        return [job for job, done in wanted if json.dumps(job) != done]
+        for path, original, remotes, warning in rows:
+            yield jobs.get(_path(original), Job(""))._replace(path=_path(path)), remotes, warning
 
     def note_drawn(self, path: str, drawn: bool) -> None:
         self._db.execute("UPDATE results SET drawn = ? WHERE path = ?", (drawn, _blob(path)))
@@ -205,15 +217,27 @@ class State:
 
     def lines(self) -> Iterator[str]:
         """The JSON of each record, in the order found."""
-        rows = self._db.execute("SELECT line, original FROM listing CROSS JOIN lines USING (path) ORDER BY position")
-        for line, original in rows:
+        rows = self._db.execute(
+            "SELECT line, warning, original FROM listing CROSS JOIN lines USING (path) CROSS JOIN results USING (path) "
+            "ORDER BY position"
+        )
+        for line, warning, original in rows:
+            if warning != "null":
+                result = json.loads(line)
+                line = json.dumps(result | {"warnings": [*result["warnings"], json.loads(warning)]})
             yield f'{line[:-1]}, "duplicate_of": {json.dumps(original and _path(original))}}}'
 
     def entries(self, by_concern: bool = False) -> Iterator[Entry]:
         order = "original IS NOT NULL, concern, position" if by_concern else "position"
-        query = f"SELECT job, row, original, drawn FROM listing CROSS JOIN results USING (path) ORDER BY {order}"
-        for job, row, original, drawn in self._db.execute(query):
-            yield Entry(Job(*json.loads(job)), Row(*json.loads(row)), original and _path(original), bool(drawn))
+        rows = self._db.execute(
+            "SELECT remotes, warning, row, original, drawn FROM listing CROSS JOIN results USING (path) "
+            f"ORDER BY {order}"
+        )
+        for remotes, warning, text, original, drawn in rows:
+            row = Row(*json.loads(text))
+            job = Job(row.record, tuple(json.loads(remotes)), json.loads(warning))
+            row = row._replace(warnings=row.warnings + bool(job.warning))
+            yield Entry(job, row, original and _path(original), bool(drawn))
 
     def _queue(self, query: str) -> tuple[int, Iterator[Any]]:
         """A query's rows as they are now, to be read while its tables change. There is one queue at a time."""

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from faultrec.analysis import analyse
 from faultrec.audit import inputs
 from faultrec.audit.candidates import DRIFT_S
 from faultrec.audit.duplicates import Sketch, find_copies, sketch
 from faultrec.audit.end_identity import EndIdentity
+from faultrec.audit.identify import identify
 from faultrec.audit.pairing import Job, Pair, pair_ends
 from faultrec.conclusion.same_event import mismatch
 from faultrec.conclusion.terminal_data import TerminalData, terminal_data
@@ -23,9 +22,9 @@ from faultrec.report.audit.rows import Row, error_row, row_of
 from faultrec.report.data import analysis_json, dumps, error_json
 from faultrec.result import Analysis
 from faultrec.settings import Overrides
-from faultrec.signals.trajectory import Trajectory
 
-_MOST_OPEN = 64
+_MOST_OPEN = 16  # records: those of nearly any event, and few enough to share a crowd evenly among the workers
+_MOST_KEPT = 128  # ends, without their samples
 _MOST_OPEN_BYTES = 16 * 2**20
 
 
@@ -36,7 +35,8 @@ class Waiting(NamedTuple):
 
 
 class Result(NamedTuple):
-    job: Job
+    path: str
+    remotes: tuple[str, ...]  # those that it was offered
     line: str  # of JSON
     row: Row
 
@@ -49,61 +49,32 @@ class Examined(NamedTuple):
 
 
 def failure(job: Job, message: str) -> Result:
-    return Result(job, dumps(error_json(job.path, message)), error_row(job.path, message))
+    return Result(job.path, job.remotes, dumps(error_json(job.path, message)), error_row(job.path, message))
 
 
 class _Opened:
     def __init__(self, settings: Path | None, path: str) -> None:
         self.end: End = open_end(read_record(path), settings, Overrides())
+        self.terminal = terminal_data(self.end)
 
-    @cached_property
-    def terminal(self) -> TerminalData:
-        return terminal_data(self.end)
-
-    def identity(self) -> EndIdentity | None:
-        end = self.end
-        openings_s = [
-            each.time_s for each in end.detection.disturbances if each.kind in ("breaker_opening", "open_pole")
-        ]
-        times_s = [fault.span.inception_s for fault in end.trajectories] or openings_s
-        if not times_s:
-            return None
-        line, start_s = end.settings.line, inputs.seconds(end.record.start)
-        return EndIdentity(
-            path=end.record.path,
-            station=end.record.station,
-            recorder=end.record.recorder,
-            line_name=" ".join((end.settings.line_name or "").casefold().split()) or None,
-            z1_ohm=abs(line.z1_ohm) if line and line.primary else None,
-            moment_s=None if start_s is None else start_s + float(times_s[0]),
-            fault_a=_fault_a(end.trajectories[0]) if end.trajectories else 0.0,
-            has_fault=bool(end.trajectories),
-        )
-
-    def analysis(self, job: Job, remote: TerminalData | None) -> Analysis:
-        warning = job.warning
-        if remote:
-            try:
-                return analyse(self.end, [remote], self.terminal)
-            except InputError as error:  # a duplicate's own settings may rule out its original's partner
-                warning = f"Analysed alone: {str(error).rstrip('.')}."
-        analysis = analyse(self.end, (), self.terminal)
-        return replace(analysis, warnings=(*analysis.warnings, warning)) if warning else analysis
-
-    def result(self, job: Job, remote: TerminalData | None) -> Result:
+    def analysis(self, remotes: Sequence[TerminalData]) -> Analysis:
+        """With as many of them as go together: a duplicate's own settings may rule out its original's partners."""
         try:
-            analysis = self.analysis(job, remote)
+            return analyse(self.end, remotes, self.terminal)
         except InputError as error:
-            return failure(job, str(error))
-        return Result(job, dumps(analysis_json(analysis)), row_of(analysis))
+            if not remotes:
+                raise
+            analysis = self.analysis(remotes[:-1])
+            warning = f"Analysed without {remotes[-1].path}: {str(error).rstrip('.')}."
+            return replace(analysis, warnings=(*analysis.warnings, warning))
 
-
-def _fault_a(fault: Trajectory) -> float:
-    return float(np.nan_to_num(np.abs(fault.track.i[:, fault.steady])).max(axis=0).mean())
-
-
-def _terminal(settings: Path | None, path: str | None) -> TerminalData | None:
-    return None if path is None else _Opened(settings, path).terminal
+    def result(self, remotes: Sequence[TerminalData]) -> Result:
+        path, paths = self.end.record.path, tuple(each.path for each in remotes)
+        try:
+            analysis = self.analysis(remotes)
+        except InputError as error:
+            return failure(Job(path, paths), str(error))
+        return Result(path, paths, dumps(analysis_json(analysis)), row_of(analysis))
 
 
 def peek(settings: Path | None, with_content: bool, paths: list[str]) -> list[tuple[float | None, int, str | None]]:
@@ -142,7 +113,7 @@ def _examine_huddle(settings: Path | None, huddle: list[Waiting]) -> list[Examin
         except InputError as error:
             answers[path] = Examined(failure(Job(path), str(error)))
     sketches = {path: sketch(each.end) for path, each in opened.items()}
-    identities = {path: each.identity() for path, each in opened.items()}
+    identities = {path: identify(each.end, each.terminal) for path, each in opened.items()}
     originals = dict(find_copies(sorted(sketches.values(), key=lambda each: each.shape)))
     compared: dict[Pair, bool] = {}
 
@@ -150,25 +121,23 @@ def _examine_huddle(settings: Path | None, huddle: list[Waiting]) -> list[Examin
         compared.update({(a, b): mismatch(opened[a].terminal, opened[b].terminal) is None for a, b in pairs})
         return [pair for pair in pairs if compared[pair]]
 
-    jobs = pair_ends(
-        [identity for path, identity in identities.items() if identity and path not in originals], matching
-    )
+    jobs = pair_ends([identity for path, identity in identities.items() if path not in originals], matching)
     for path, each in opened.items():
-        job = jobs.get(originals.get(path, path), Job(path))._replace(path=path)
-        result = each.result(job, opened[job.remote].terminal if job.remote else None)
+        job = jobs.get(originals.get(path, path), Job(path))
+        result = each.result([opened[remote].terminal for remote in job.remotes])
         own = tuple((pair, fits) for pair, fits in compared.items() if pair[0] == path)
         answers[path] = Examined(result, sketches[path], identities[path], own)
     return [answers[record.path] for record in huddle]
 
 
 def compare(settings: Path | None, pairs: Sequence[Pair]) -> list[bool]:
-    terminal = lru_cache(maxsize=2 * _MOST_OPEN)(lambda path: _Opened(settings, path).terminal)
+    terminal = lru_cache(maxsize=_MOST_KEPT)(lambda path: _Opened(settings, path).terminal)
     return [mismatch(terminal(first), terminal(second)) is None for first, second in pairs]
 
 
 def settle(settings: Path | None, jobs: Sequence[Job]) -> list[Result]:
-    terminal = lru_cache(maxsize=_MOST_OPEN)(partial(_terminal, settings))
-    return [_Opened(settings, job.path).result(job, terminal(job.remote)) for job in jobs]
+    opened = lru_cache(maxsize=4)(partial(_Opened, settings))  # the ends of one event come together
+    return [opened(job.path).result([opened(remote).terminal for remote in job.remotes]) for job in jobs]
 
 
 def draw(settings: Path | None, jobs: Sequence[Job]) -> list[bytes]:
@@ -181,6 +150,7 @@ def draw(settings: Path | None, jobs: Sequence[Job]) -> list[bytes]:
     with TemporaryDirectory() as scratch:
         page = Path(scratch, "report.html")
         for job in jobs:
-            write_report(_Opened(settings, job.path).analysis(job, _terminal(settings, job.remote)), page)
+            analysis = _Opened(settings, job.path).analysis([_Opened(settings, each).terminal for each in job.remotes])
+            write_report(replace(analysis, warnings=(*analysis.warnings, *filter(None, [job.warning]))), page)
             pages.append(page.read_bytes())
     return pages

@@ -1,7 +1,6 @@
 """The choice of partners, with the waveforms' verdict supplied by the test."""
 
 import random
-from dataclasses import replace
 
 import pytest
 
@@ -12,9 +11,9 @@ from faultrec.audit.pairing import pair_ends
 HOUR = 3600
 
 
-def clue(path, moment_s, line="L1", z1=50.0, fault_a=1000.0, recorder=None):
+def clue(path, moment_s, line="L1", z1=50.0, fault_a=1000.0, recorder=None, **more):
     """The first letter of `path` is the station."""
-    return EndIdentity(path, path[0], recorder or "relay", line, z1, moment_s, fault_a)
+    return EndIdentity(path, path[0], recorder or "relay", line, z1, moment_s, fault_a, **more)
 
 
 def opposite(pairs):
@@ -22,7 +21,7 @@ def opposite(pairs):
 
 
 def partners(*clues, compare=opposite):
-    return {path: job.remote for path, job in pair_ends(clues, compare).items() if job.remote}
+    return {path: " ".join(job.remotes) for path, job in pair_ends(clues, compare).items() if job.remotes}
 
 
 def warned(*clues):
@@ -105,9 +104,9 @@ def test_ends_may_name_a_line_differently_but_not_number_it_differently(here, th
 
 
 def test_an_opening_with_no_fault_takes_only_a_fault_on_its_named_line_at_that_time():
-    opening = replace(clue("m", 0), has_fault=False)
+    opening = clue("m", 0, shows="opening")
     assert partners(opening, clue("n", -0.1)) == {"m": "n"}
-    for other in (clue("n", 60), clue("n", 0, None), clue("m2", 0), replace(clue("n", 0), has_fault=False)):
+    for other in (clue("n", 60), clue("n", 0, None), clue("m2", 0), clue("n", 0, shows="opening")):
         assert partners(opening, other) == {}
 
 
@@ -115,7 +114,7 @@ def test_an_opening_with_no_fault_takes_only_a_fault_on_its_named_line_at_that_t
 def test_in_a_burst_of_faults_the_clocks_must_bear_a_match_out(fitting, offset_s, paired):
     clues = [clue(f"{end}{n}", 60 * n + (offset_s if end == "n" else 0)) for end in "mn" for n in range(8)]
     jobs = pair_ends(clues, lambda pairs: [(a, b) for a, b in opposite(pairs) if a[1] == b[1] in fitting])
-    assert sum(job.remote is not None for job in jobs.values()) == paired
+    assert sum(len(job.remotes) for job in jobs.values()) == paired
     assert paired or "may be chance" in jobs["m3"].warning
 
 
@@ -144,3 +143,65 @@ def test_a_crowd_costs_linear_work_and_warns(moment_s):
     jobs = pair_ends(clues, lambda pairs: asked.extend(pairs) or [])
     assert len(asked) <= MOST_TRIED * len(clues)
     assert all("too many" in jobs[each.path].warning for each in clues)
+
+
+def test_a_relay_is_never_paired_with_its_own_other_record():
+    for moment_s in (1, 30, 300, HOUR):
+        assert partners(clue("m1", 0), clue("m2", moment_s), compare=list) == {}
+    assert "this relay's record" in pair_ends([clue("m1", 0), clue("m2", 1)], list)["m1"].warning
+
+
+def test_two_ends_of_one_name_pair_on_one_clock():
+    assert partners(clue("m1", 0), clue("m2", 0.013), compare=list) == {"m1": "m2", "m2": "m1"}
+
+
+def test_two_recorders_of_one_station_minutes_apart_are_not_its_two_ends():
+    assert partners(clue("m1", 0), clue("m2", 300, recorder="backup"), compare=list) == {}
+
+
+@pytest.mark.parametrize(
+    ("here", "there", "apart_h", "paired"),
+    [(0, 5.75, 5.75, True), (None, 5.75, 0, True), (0, 5.75, 0, True), (0, 0, 3, True), (0, None, 5.75, False)],
+)
+def test_a_time_code_counts_where_it_helps(here, there, apart_h, paired):
+    m, n = (code and code * HOUR for code in (here, there))
+    assert bool(partners(clue("m", 0, utc_offset_s=m), clue("n", apart_h * HOUR + 1, utc_offset_s=n))) == paired
+
+
+def test_three_terminals_get_one_record_from_each_other():
+    clues = clue("m", 0), clue("n1", 0.3), clue("n2", 9, recorder="backup"), clue("t", 0.1)
+    assert partners(*clues) == {"m": "t n1", "n1": "t m", "n2": "t m", "t": "m n1"}
+
+
+def test_stated_terminals_need_not_be_compared_and_the_main_line_comes_first():
+    terminals = {"m": (0, "first"), "n": (0.3, "second"), "t": (HOUR, "tap A"), "u": (0.1, "tap B")}
+    clues = [clue(path, at, tapped=True, terminal=terminal) for path, (at, terminal) in terminals.items()]
+    found = partners(*clues, compare=lambda pairs: [pair for pair in pairs if "m" in pair])
+    assert found == {"m": "n u t", "n": "m", "t": "m", "u": "m"}
+
+
+def study(end, loads_mw):
+    """One time stamp, and a load flow for each case."""
+    sign = 1e6 if end == "m" else -1e6
+    return [clue(f"{end}{n}", 0.1, start_s=0, flow_w=sign * mw, flow_error_w=1e5) for n, mw in enumerate(loads_mw)]
+
+
+def test_a_study_pairs_off_by_its_load_flows():
+    found = partners(*study("m", range(50)), *study("n", range(50)))
+    assert found == {f"{a}{n}": f"{b}{n}" for a, b in ("mn", "nm") for n in range(50)}
+
+
+@pytest.mark.parametrize("far_loads_mw", [[7, *range(100, 149)], [7] * 50])
+def test_unrelated_records_with_one_stamp_are_not_even_compared(far_loads_mw):
+    asked = []
+    jobs = pair_ends([*study("m", range(50)), *study("n", far_loads_mw)], lambda pairs: asked.extend(pairs) or pairs)
+    assert asked == []
+    assert not any(job.remotes for job in jobs.values())
+    assert "share its time stamp" in jobs["m7"].warning
+
+
+@pytest.mark.parametrize(("loads_mw", "excused"), [([5], True), ([9], False), ([5, 6], False), (range(50), False)])
+def test_a_fault_under_the_same_stamp_excuses_an_opening_only_if_nothing_else_could_be_meant(loads_mw, excused):
+    opening = study("m", [5])[0]._replace(shows="opening")
+    job = pair_ends([opening, *study("n", loads_mw)], opposite)["m0"]
+    assert (bool(job.remotes), bool(job.warning)) == (excused, not excused)
