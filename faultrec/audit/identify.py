@@ -9,7 +9,7 @@ from faultrec.audit.end_identity import EndIdentity
 from faultrec.audit.inputs import seconds
 from faultrec.conclusion.terminal_data import TerminalData
 from faultrec.end import End
-from faultrec.settings.file import fold
+from faultrec.settings.document import fold
 from faultrec.settings.model import Line
 from faultrec.signals.phasors import State, track_phasors, window_length
 
@@ -57,7 +57,7 @@ def _first_sign(end: End) -> tuple[Literal["fault", "opening", "nothing"], float
 
 
 def _terminal(line: Line | None) -> str | None:
-    if not (line and line.layout and line.layout.taps):
+    if not (line and line.layout and line.layout.taps and line.end.listed):
         return None
     return f"tap {line.end.tap}" if line.end.side == "tap" else line.end.side
 
