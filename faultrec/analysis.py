@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from faultrec.conclusion.disagreement import agrees, explain
 from faultrec.conclusion.event import conclude_event
+from faultrec.conclusion.magnitudes import measure_magnitudes
 from faultrec.conclusion.model import Conclusion
 from faultrec.conclusion.no_fault import NOT_RULED_OUT, doubt_of_no_fault
 from faultrec.conclusion.terminal_data import TerminalData, terminal_data
 from faultrec.elements import replay_elements
+from faultrec.elements.schemes import replay_schemes
 from faultrec.end import End
 from faultrec.operation import judge_operation
 from faultrec.result import Analysis, Fault
@@ -50,14 +52,20 @@ def analyse(end: End, remotes: Sequence[TerminalData] = (), local: TerminalData 
 
 
 def _fault(end: End, number: int, local: TerminalData, conclusion: Conclusion) -> Fault:
-    trajectory, settings = end.trajectories[number], end.settings
+    trajectory, seen, settings = end.trajectories[number], local.faults[number], end.settings
     elements = replay_elements(trajectory, settings)
     agreements = {name: agrees(result, conclusion, settings) for name, result in elements.items()}
     disagreements = {
-        name: explain(elements[name], conclusion, local.faults[number].measurement, settings)
+        name: explain(elements[name], conclusion, seen.measurement, settings)
         for name, agreement in agreements.items()
         if agreement is False
     }
     return Fault(
-        **vars(conclusion), elements=elements, agreements=agreements, disagreements=disagreements, trajectory=trajectory
+        **vars(conclusion),
+        elements=elements,
+        agreements=agreements,
+        disagreements=disagreements,
+        trajectory=trajectory,
+        schemes=replay_schemes(trajectory, elements, settings),
+        measured=measure_magnitudes(trajectory, seen, end.circuit),
     )

@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from faultrec.arrays import Floats
+from faultrec.conclusion.magnitudes import Measured
 from faultrec.conclusion.model import Conclusion
+from faultrec.conclusion.plant_response import PlantResponse
 from faultrec.elements.model import ElementResult
+from faultrec.elements.schemes import SchemeResult
 from faultrec.signals.trajectory import Trajectory
 
 
@@ -17,6 +20,20 @@ class Fault(Conclusion):
     disagreements: Mapping[str, str]  # by element: why its verdict differs from the conclusion
     agreements: Mapping[str, bool | None]  # by element; None where either has nothing to compare
     trajectory: Trajectory = field(repr=False)
+    schemes: Mapping[str, SchemeResult] = field(default_factory=dict)  # `conventional` and `converter_aware`
+    measured: Measured | None = None
+    plant: PlantResponse | None = None  # where a converter plant fed the current
+
+    def scheme_agrees(self, name: str) -> bool | None:
+        """Whether it trips just when the fault was in zone 1. None where either is not settled."""
+        trip = self.schemes[name].trip
+        return None if trip is None or self.zone1 is None else trip == self.zone1
+
+    @property
+    def plant_dropped_out(self) -> bool:
+        """Whether a plant ceased, or did not recover its power, for a fault that was not on this line."""
+        plant = self.plant
+        return plant is not None and self.on_line is False and (plant.ceased_s is not None or plant.recovered is False)
 
     @property
     def inception_s(self) -> float:

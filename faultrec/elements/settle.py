@@ -71,12 +71,19 @@ def _lasts(duration_s: Floats, fault: Trajectory) -> Flags:
     return np.round(duration_s * fault.waveforms.nominal_hz, 6) >= SECURITY_CYCLES  # or rounding error would decide
 
 
+def first_lasting(picked_up: Flags, fault: Trajectory) -> tuple[int, int] | None:
+    """The first pickup that lasts long enough to trip: the instant at which it starts, and at which it has lasted."""
+    for start, stop in runs(picked_up).tolist():
+        lasted = _lasts(fault.time_s[start:stop] - fault.time_s[start], fault)
+        if lasted[-1]:
+            return start, start + int(lasted.argmax())
+    return None
+
+
 def _passing_pickup(trace: Trace, fault: Trajectory, before: int) -> float | None:
     """When it first picked up in zone 1 for long enough to trip, other than in the run that it settled on."""
-    for start, stop in runs(trace.verdicts[:before] == "zone1").tolist():
-        if _lasts(fault.time_s[stop - 1] - fault.time_s[start], fault):
-            return float(fault.time_s[start])
-    return None
+    pickup = first_lasting(trace.verdicts[:before] == "zone1", fault)
+    return None if pickup is None else float(fault.time_s[pickup[0]])
 
 
 def _as_labelled(trace: Trace, rotation: str) -> Trace:

@@ -14,7 +14,9 @@ from faultrec.units import KM_PER_MILE
 
 if TYPE_CHECKING:
     from faultrec.circuits.model import Circuit, CircuitSummary
+    from faultrec.conclusion.magnitudes import Magnitudes, Measured
     from faultrec.conclusion.model import BothEnds, Terminal
+    from faultrec.conclusion.plant_response import PlantResponse
     from faultrec.location.model import ImpliedImpedance, Location
     from faultrec.operation.model import Operation
     from faultrec.records.model import Record
@@ -53,6 +55,7 @@ def analysis_json(analysis: Analysis) -> Json:
         "schema": SCHEMA,
         "record": record.path,
         "remote": analysis.remote,
+        "remotes": analysis.remotes,
         "error": None,
         "warnings": analysis.warnings,
         "station": record.station,
@@ -79,6 +82,7 @@ def error_json(path: str, message: str) -> Json:
         "schema": SCHEMA,
         "record": path,
         "remote": None,
+        "remotes": [],
         "error": message,
         "warnings": [],
         **dict.fromkeys(("station", "recorder", "start", "frequency_hz", "line", "circuit")),
@@ -135,12 +139,15 @@ def _fault(fault: Fault, settings: Settings) -> Json:
         "on_line": fault.on_line,
         "zone1": fault.zone1,
         "location": fault.location and _location(fault.location, settings),
+        "measured": fault.measured and _measured(fault.measured),
         "terminal": _terminal(fault.terminal),
+        "plant": fault.plant and _plant(fault.plant, fault.plant_dropped_out),
         "evidence": fault.evidence,
         "unsettled": fault.unsettled,
         "cautions": [{"kind": caution.kind, "message": caution.message} for caution in fault.cautions],
         "reversal_s": fault.reversal_s,
         "both_ends": fault.both_ends and _both_ends(fault.both_ends),
+        "schemes": {name: _scheme(fault, name) for name in fault.schemes},
         "elements": {name: _element(fault, name) for name in fault.elements},
     }
 
@@ -152,9 +159,75 @@ def _location(location: Location, settings: Settings) -> Json:
         "low_pu": location.low_pu,
         "high_pu": location.high_pu,
         "km": location.km,
+        "low_km": location.low_km,
+        "high_km": location.high_km,
         "mi": location.km / KM_PER_MILE if in_miles and location.km is not None else None,
         "method": location.method,
         "resistance_ohm": location.resistance_ohm,
+        "section_kind": location.section_kind,
+        "branch": location.branch,
+        "towers": location.towers,
+        "assumed": location.assumed,
+    }
+
+
+def _measured(measured: Measured) -> Json:
+    return {
+        **_magnitudes(measured),
+        "sag_pu": measured.sag_pu,
+        "peak_a": measured.peak_a,
+        "before": measured.before and _magnitudes(measured.before),
+        "primary": measured.primary,
+        "doubts": measured.doubts,
+    }
+
+
+def _magnitudes(rms: Magnitudes) -> Json:
+    return {
+        "current_a": rms.current_a,
+        "i1_a": rms.i1_a,
+        "i2_a": rms.i2_a,
+        "i0_a": rms.i0_a,
+        "residual_a": rms.residual_a,
+        "voltage_v": rms.voltage_v,
+        "line_voltage_v": rms.line_voltage_v,
+        "v1_v": rms.v1_v,
+        "v2_v": rms.v2_v,
+        "v0_v": rms.v0_v,
+        "residual_v": rms.residual_v,
+    }
+
+
+def _plant(plant: PlantResponse, dropped_out: bool) -> Json:
+    return {
+        "v1_pu": plant.v1_pu,
+        "v2_pu": plant.v2_pu,
+        "active_before_a": plant.active_before_a,
+        "reactive_before_a": plant.reactive_before_a,
+        "active_a": plant.active_a,
+        "reactive_a": plant.reactive_a,
+        "i2_a": plant.i2_a,
+        "i2_angle_deg": plant.i2_angle_deg,
+        "response_s": plant.response_s,
+        "ceased_s": plant.ceased_s,
+        "resumed_s": plant.resumed_s,
+        "power_before_w": plant.power_before_w,
+        "power_after_w": plant.power_after_w,
+        "watched_s": plant.watched_s,
+        "recovery_s": plant.recovery_s,
+        "recovered": plant.recovered,
+        "dropped_out": dropped_out,
+    }
+
+
+def _scheme(fault: Fault, name: str) -> Json:
+    scheme = fault.schemes[name]
+    return {
+        "trip": scheme.trip,
+        "time_s": scheme.time_s,
+        "poles": scheme.poles,
+        "reason": scheme.reason,
+        "agrees": fault.scheme_agrees(name),
     }
 
 

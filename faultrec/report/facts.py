@@ -1,12 +1,16 @@
 """What the terminal and the HTML report both say about an analysis."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from faultrec.conclusion.model import BothEnds
+from faultrec.elements.schemes import SchemeResult
 from faultrec.location.model import Location
 from faultrec.operation.model import MISOPERATIONS, Operation
 from faultrec.report import words
+from faultrec.report.measurements import plant_sentences
 from faultrec.result import Analysis, Fault
+from faultrec.settings.layout import MAIN
 
 _SHORT_NOTE = 28  # no longer than a pointer to another row would be
 
@@ -15,12 +19,51 @@ def circumstances(fault: Fault) -> Iterator[tuple[str, str]]:
     """Labels and their sentences."""
     if fault.terminal.evidence:
         yield "Source", fault.terminal.evidence
-    if fault.location:
-        yield "Location", _location(fault.location)
+    if fault.plant:
+        yield "Plant", " ".join(plant_sentences(fault.plant))
+    if location := fault.location:
+        yield "Location", _location(location)
+        if location.towers:
+            yield "Patrol", "From {} to {}.".format(*location.towers)
     if fault.reversal_s is not None:
         yield "Reversal", f"The fault current turned round after {words.time_words(fault.reversal_s)}."
     if fault.both_ends and (sentences := " ".join(_both_ends(fault.both_ends))):
         yield "Both ends", sentences
+
+
+class SchemeRow(NamedTuple):
+    name: str
+    action: str  # such as "would trip pole B after 25 ms"
+    reason: str = ""
+    differs: bool = False  # from the conclusion
+
+
+def scheme_rows(analysis: Analysis, fault: Fault) -> list[SchemeRow]:
+    """What the real relay did for this fault, where the record shows it, and then what each scheme would have."""
+    rows = [
+        SchemeRow(name, scheme_action(scheme), scheme.reason, fault.scheme_agrees(name) is False)
+        for name, scheme in fault.schemes.items()
+    ]
+    real = _real_action(analysis, fault)
+    return [SchemeRow("the real relay", real), *rows] if real else rows
+
+
+def scheme_action(scheme: SchemeResult) -> str:
+    if scheme.time_s is None:
+        return "cannot be replayed" if scheme.trip is None else "would not trip"
+    poles = "three poles" if scheme.poles == "ABC" else f"pole {scheme.poles}"
+    return f"would trip {poles} after {words.time_words(scheme.time_s)}"
+
+
+def _real_action(analysis: Analysis, fault: Fault) -> str | None:
+    operation = analysis.operation
+    if operation.fault_index is None or analysis.faults[operation.fault_index] is not fault:
+        return None
+    if operation.trip_after_s is not None:
+        return f"tripped after {words.time_words(operation.trip_after_s)}"
+    if operation.breaker_after_s is not None:
+        return f"its breaker opened after {words.time_words(operation.breaker_after_s)}"
+    return "did not trip" if operation.outcome in ("correct_restraint", "failure_to_trip") else None
 
 
 def differs(fault: Fault, element: str) -> bool:
@@ -64,10 +107,14 @@ def timeline_zero(analysis: Analysis) -> tuple[float, str]:
 def _location(location: Location) -> str:
     place, low, high = (words.number(pu, 3) for pu in (location.pu, location.low_pu, location.high_pu))
     ends = "two-ended" if location.method == "two_ended" else "one-ended"
-    text = f"{place} pu from here, {ends}; 95% interval {low} to {high}."
-    if location.resistance_ohm is None:
-        return text
-    return f"{text} Fault resistance about {words.value_words(location.resistance_ohm, 'Ω')}."
+    route = "" if location.branch in (None, MAIN) else " and down the spur"
+    assuming = f", assuming {location.assumed}" if location.assumed else ""
+    sentences = [f"{place} pu from here{route}, {ends}{assuming}; 95% interval {low} to {high}."]
+    if location.resistance_ohm is not None:
+        sentences.append(f"Fault resistance about {words.value_words(location.resistance_ohm, 'Ω')}.")
+    if location.section_kind == "cable":
+        sentences.append("A fault in a cable is permanent, so a reclose would close onto it.")
+    return " ".join(sentences)
 
 
 def _both_ends(both: BothEnds) -> Iterator[str]:

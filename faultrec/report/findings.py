@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable
 
-from faultrec.report import facts, words
+from faultrec.report import facts, measurements, words
 from faultrec.report.screen import Screen
 from faultrec.result import Analysis, Fault
 from faultrec.settings.model import Origin
@@ -36,6 +36,25 @@ def circumstances(screen: Screen, fault: Fault, said_later: Container[str] = ())
             labelled(screen, "Caution", caution.message, "yellow")
 
 
+def magnitudes(screen: Screen, fault: Fault) -> None:
+    if fault.measured:
+        header, *rows = measurements.magnitude_rows(fault.measured)
+        screen.gap()
+        screen.table([*header, ""], [[*row, ""] for row in rows], right=range(1, len(header)))
+        screen.say(" ".join(measurements.magnitude_notes(fault.measured)), "  ")
+
+
+def schemes(screen: Screen, analysis: Analysis, fault: Fault) -> None:
+    """The replayed zone-1 schemes, beside the real relay."""
+    rows = facts.scheme_rows(analysis, fault)
+    columns = max((len(row.name) for row in rows), default=0)
+    screen.gap()
+    for row in rows:
+        lead = f"{'!' if row.differs else ' '} {row.name:{columns}}  "
+        text = f"{row.action}: {row.reason}" if row.reason else row.action
+        screen.say(text, lead, lead_style="bold red" if row.differs else "")
+
+
 def inputs(screen: Screen, analysis: Analysis) -> None:
     """What else the record shows, and what the answer was worked out from."""
     circuit = analysis.circuit
@@ -52,8 +71,8 @@ def inputs(screen: Screen, analysis: Analysis) -> None:
         more = len(circuit.others) - _CIRCUITS_NAMED
         others = ", ".join(circuit.others[:_CIRCUITS_NAMED]) + (f" and {more} more" if more > 0 else "")
         labelled(screen, "Circuit", f"{circuit.name}. The record also has {others}; --circuit chooses.")
-    if analysis.remote:
-        screen.path(analysis.remote, "Far end".ljust(_LABEL_COLUMNS))
+    for path in analysis.remotes:
+        screen.path(path, ("Far end" if path == analysis.remote else "Other end").ljust(_LABEL_COLUMNS))
     _settings(screen, analysis.settings.origins)
 
 

@@ -21,6 +21,8 @@ def draw_verdicts(screen: Screen, analysis: Analysis) -> None:
         if len(analysis.faults) > 1:
             screen.title(f"{words.fault_name(n, fault)} ({fault.type or 'type undecided'})")
         findings.circumstances(screen, fault)
+        findings.magnitudes(screen, fault)
+        findings.schemes(screen, analysis, fault)
         _table(screen, fault)
         _disagreements(screen, fault)
     findings.inputs(screen, analysis)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from faultrec.phrases import listed as listed  # the templates reach it through this module
 from faultrec.phrases import number as number
 from faultrec.phrases import three_figures
+from faultrec.settings.layout import MAIN
 from faultrec.units import KM_PER_MILE
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ _ONSETS = {
     "unseen": "already present when the waveforms begin",
     "gradual": "with no sharp start",
 }
+_SECTIONS = {"cable": "in the cable", "overhead": "in an overhead section", None: "cable or overhead undecided"}
 _TIMES_LISTED = 3
 _DECIMALS = {"°": 0, "pu": 3, "": 3}
 _SPACES = ("Zl", "Zp", "Zs")
@@ -87,6 +89,7 @@ def conclusion_sentence(fault: Fault, settings: Settings) -> str:
         f"{fault.type} fault" if fault.type else "Fault of undecided type",
         fault.direction or "direction undecided",
         _place(fault, settings),
+        *(route_words(fault.location, settings) if fault.location else ()),
         _ONSETS.get(fault.trajectory.span.onset),
         _ending(fault),
     )
@@ -108,6 +111,22 @@ def _place(fault: Fault, settings: Settings) -> str | None:
     if at:
         return f"{at.lstrip()}, zone undecided"
     return "distance undecided" if fault.direction else None
+
+
+def route_words(location: Location, settings: Settings) -> list[str]:
+    """Which leg, and whether in the cable, on a line where either is a question."""
+    layout = settings.line and settings.line.layout
+    if not layout:
+        return []
+    spurs = [section for tap in layout.taps for section in tap.spur]
+    parts = []
+    if location.branch not in (None, MAIN):
+        parts.append(f"on the spur to {location.branch}")
+    elif spurs:
+        parts.append("on the main line" if location.branch else "main line or spur undecided")
+    if any(section.kind == "cable" for section in (*layout.sections, *spurs)):
+        parts.append(_SECTIONS[location.section_kind])
+    return parts
 
 
 def _ending(fault: Fault) -> str:
@@ -185,6 +204,12 @@ def value_words(value: float, unit: str = "") -> str:
     """About three figures, and the unit."""
     text = three_figures(value, _DECIMALS.get(unit, 2)) if abs(value) < 1e6 else f"{value:.1e}".replace("-", "−")
     return text + unit if unit in ("", "°") else f"{text} {unit}"
+
+
+def scaled_words(value: float, unit: str) -> str:
+    """`412 A`, `3.78 kA` or `96.1 MW`."""
+    size, prefix = next((each for each in ((1e6, "M"), (1e3, "k")) if abs(value) >= 0.9995 * each[0]), (1, ""))
+    return f"{three_figures(value / size, 2)} {prefix}{unit}"
 
 
 def impedance_words(z_ohm: complex) -> str:
