@@ -64,7 +64,7 @@ def measure_magnitudes(fault: Trajectory, seen: TerminalFault, circuit: Circuit)
     waveforms, span, before = fault.waveforms, fault.span, fault.prefault
     return Measured(
         **vars(_magnitudes(seen.windows.v, seen.windows.i, waveforms)),
-        before=before and _magnitudes(before.v[:, None], before.i[:, None], waveforms),
+        before=_magnitudes(before.v[:, None], before.i[:, None], waveforms) if before else None,
         peak_a=float(np.abs(waveforms.currents[:, span.first : span.last + 1]).max()),
         primary=waveforms.primary,
         doubts=_doubts(fault, seen, circuit),

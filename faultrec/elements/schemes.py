@@ -70,7 +70,7 @@ def _replay(logic: Logic, fault: Trajectory, elements: Mapping[str, ElementResul
     able = [name for name in logic.distance if elements[name].verdict != NOT_APPLICABLE]
     if len(able) < logic.votes:
         lacking = next(name for name in logic.distance if name not in able)
-        return SchemeResult(None, reason=f"{lacking} {elements[lacking].reason}")
+        return SchemeResult(None, reason=f"{lacking} {elements[lacking].reason}".partition(":")[0])
     if fault.span.end_s is None and fault.time_s[-1] * fault.waveforms.nominal_hz < WAIT_CYCLES + SECURITY_CYCLES:
         return SchemeResult(None, reason="the record ends too soon")
     return SchemeResult(False)

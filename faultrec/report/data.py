@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -282,4 +283,9 @@ def _operation(operation: Operation) -> Json:
         "right_elements": operation.right_elements,
         "prc004_suggestion": operation.prc004_suggestion,
         "timeline": [{"time_s": each.time_s, "actor": each.actor, "what": each.what} for each in operation.timeline],
+        "witnesses": operation.witnesses,
+        "prc004_note": operation.prc004_note,
+        "openings": [asdict(each) | {"dead_time_s": each.dead_time_s} for each in operation.openings],
+        "relay_answer": operation.relay_answer and asdict(operation.relay_answer),
+        "reach_advice": [asdict(each) | {"set": each.assignment} for each in operation.reach_advice],
     }
