@@ -10,7 +10,7 @@ from typing import NamedTuple
 import comtrade
 
 from faultrec.errors import InputError
-from faultrec.records.cfg_lines import Line, analog_line, digital_line, restore_commas, to_number
+from faultrec.records.cfg_lines import Line, analog_line, digital_line, restore_commas, to_number, without_commas
 from faultrec.records.dates import Clock, read_clock, read_time_code
 from faultrec.records.limits import MAX_CHANNELS, check_channel_count
 from faultrec.records.text import split_lines
@@ -18,6 +18,12 @@ from faultrec.records.text import split_lines
 _DATA_KINDS = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 _MAX_LINES = 4 * MAX_CHANNELS  # room for blank lines and many rates; no header goes on past it
 _COUNTS = re.compile(r"(?:\d*A?,)?(\d{1,12})A(?:,(\d{1,12})D)?|\d+,(\d{1,12}),(\d{1,12})", re.ASCII)
+
+_OTHER_SEPARATOR = re.compile(r" *\d+ *([;\t]) *\d+ ?A *\1", re.ASCII | re.IGNORECASE)
+_DECIMAL_COMMA = (
+    "{} has decimal commas, which cannot be told from the commas between fields; "
+    "export the record again with a point as the decimal sign"
+)
 
 
 class Header(NamedTuple):
@@ -32,7 +38,8 @@ class Header(NamedTuple):
 def read_header(text: str, warnings: list[str]) -> Header:
     if not text.strip("\0\x1a \t\r\n"):
         raise InputError("the header is empty, as after a copy or a download that failed")
-    first, *lines = (Line.parse(number, line) for number, line in enumerate(split_lines(text)[:_MAX_LINES], 1))
+    texts = _with_commas(split_lines(text)[:_MAX_LINES])
+    first, *lines = (Line.parse(number, line) for number, line in enumerate(texts, 1))
     lines = [line for line in lines if line.fields]
     if not first.fields and lines and not _channel_counts(lines[0]):
         first = lines.pop(0)
@@ -41,6 +48,7 @@ def read_header(text: str, warnings: list[str]) -> Header:
         raise InputError("this is not a COMTRADE header: its second line should count the channels, as in 12,8A,4D")
     check_channel_count("the header", sum(counts))
     station, recorder, revision = _identity(first.fields)
+    station, recorder = restore_commas(station), restore_commas(recorder)
     channels = _channel_lines(lines[1:], *counts, warnings)
     sampling, dates, ending, time_code = _closing_lines(lines[1 + len(channels) :], warnings)
 
@@ -49,6 +57,14 @@ def read_header(text: str, warnings: list[str]) -> Header:
     for channel in (*cfg.analog_channels, *cfg.status_channels):
         channel.name, channel.ccbm = restore_commas(channel.name), restore_commas(channel.ccbm)
     return Header(station, recorder, revision, read_clock(dates, revision, warnings), read_time_code(time_code), cfg)
+
+
+def _with_commas(lines: list[str]) -> list[str]:
+    """A spreadsheet may have saved the header with semicolons or tabs. A comma then marks decimals, or is text."""
+    found = next(filter(None, map(_OTHER_SEPARATOR.match, lines[1:3])), None)
+    if found is None:
+        return lines
+    return [",".join(map(without_commas, line.split(found[1]))) for line in lines]
 
 
 def _identity(fields: list[str]) -> tuple[str, str, int]:
@@ -68,14 +84,18 @@ def _channel_counts(line: Line) -> tuple[int, int] | None:
 def _channel_lines(lines: list[Line], analog: int, digital: int, warnings: list[str]) -> list[str]:
     declared = f"the header declares {analog} analog and {digital} digital channels"
     if len(lines) <= analog + digital:
-        raise InputError(f"{declared}, but ends too soon")
+        raise InputError(f"{declared}, but ends too soon: it may be cut short")
     rewritten, irregular = [], list[int]()
     for position, line in enumerate(lines[: analog + digital]):
         kind = "an analog" if position < analog else "a digital"
         text = analog_line(line, irregular) if position < analog else digital_line(line, position, analog)
+        if text is None and position < analog and line.has_decimal_commas:
+            raise InputError(_DECIMAL_COMMA.format(line))
         if text is None:
             raise InputError(f"{declared}, but {line} does not describe {kind} channel")
         rewritten.append(text)
+    if re.fullmatch(r" *(?:16|25|50|60),\d+ *", ",".join(lines[analog + digital].fields)):
+        raise InputError(_DECIMAL_COMMA.format(lines[analog + digital]))
     if len(lines[analog + digital].fields) > 1:
         raise InputError(f"{declared}, but {lines[analog + digital]} comes where the line frequency should")
     if irregular:

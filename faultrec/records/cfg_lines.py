@@ -24,6 +24,12 @@ class Line(NamedTuple):
             fields.pop()
         return cls(number, fields)
 
+    @property
+    def has_decimal_commas(self) -> bool:
+        """Of an analog channel: more numbers than its revision has, and not a point among them."""
+        numbers = [field for field in self.fields[_SCALE_FIELD:] if to_number(field) is not None]
+        return len(numbers) > (7 if self.fields[-1].strip().isalpha() else 5) and "." not in "".join(numbers)
+
     def __str__(self) -> str:
         return f"line {self.number} ({','.join(self.fields)[:80]!r})"
 
@@ -37,6 +43,12 @@ def to_number(text: str) -> float | None:
         except ValueError:
             return None
     return number if math.isfinite(number) else None
+
+
+def without_commas(field: str) -> str:
+    """A field that was set apart by another sign: its comma is a decimal one, or part of a name."""
+    is_number = re.fullmatch(r" *[-+]?[\d:]*,\d+(?:[eE][-+]?\d+)? *", field)
+    return field.replace(",", "." if is_number else _COMMA)
 
 
 def restore_commas(text: str) -> str:
@@ -57,7 +69,7 @@ def analog_line(line: Line, irregular: list[int]) -> str | None:
     if a is None or b is None or skew is None or max(abs(a), abs(b), abs(skew)) > _LARGEST_SCALE:
         return None
     # A decimal comma adds a field and shifts the rest, which then shows in the limits.
-    in_order = (low or 0) < (high or 0) or (len(numbers) == 7 and not low and not high)
+    in_order = (low or 0) < (high or 0) or (len(numbers) == 7 and not low and not high and (primary or 0) >= 0)
     if len(numbers) > 5 and not flagged and not in_order:
         return None
     if start != _SCALE_FIELD or len(numbers) > 7:

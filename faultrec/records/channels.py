@@ -9,13 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultrec.arrays import Flags, Floats
+from faultrec.records.markers import LARGEST_VALUE, marked_0xffff, missing_markers, without_sign
 from faultrec.records.model import AnalogChannel, DigitalChannel
 from faultrec.records.samples import Samples
 
-_BINARY_MARKERS = {"BINARY": -(2**15), "BINARY32": -(2**31)}
-_TEXT_MARKERS = (999_999, 99_999)  # of the 1991 revision and of the later ones; recorders mix them up
-_LARGEST_VALUE = 3e38  # FLOAT32 marks a missing sample with the largest number that it has
-_NEAR_PEAK = 0.7  # at eight samples a cycle or more, a true peak has a neighbour within cos 45° of it
 _NAMES_SHOWN = 6
 
 
@@ -23,12 +20,20 @@ def analog_channels(
     described: Sequence[comtrade.AnalogChannel], samples: Samples, revision: int, warnings: list[str]
 ) -> tuple[AnalogChannel, ...]:
     channels, missing = [], []
-    extremes = zip(samples.analog.min(axis=0).tolist(), samples.analog.max(axis=0).tolist(), strict=True)
-    for channel, raw, (low, high) in zip(described, samples.analog.T, extremes, strict=True):
-        markers = _markers(channel, raw, low, high, samples.kind, revision)
+    counts = without_sign(described, samples.analog, samples.kind)
+    if counts is None:
+        counts = samples.analog
+    else:
+        warnings.append("The binary counts are unsigned, against the standard but as the header's range says.")
+    may_hold_0xffff = revision == 1991 and samples.kind == "BINARY"
+    extremes = zip(counts.min(axis=0).tolist(), counts.max(axis=0).tolist(), strict=True)
+    for channel, raw, (low, high) in zip(described, counts.T, extremes, strict=True):
+        markers = missing_markers(channel, raw, low, high, samples.kind, revision)
+        if may_hold_0xffff and low <= -1 <= high and (marked := marked_0xffff(raw, max(-low, high))) is not None:
+            raw, low = np.where(marked, np.float32("nan"), raw), np.nan
         values = partial(scaled, raw, channel.a, channel.b, markers)
         max_abs: float | None = max(abs(channel.a * low + channel.b), abs(channel.a * high + channel.b))
-        if markers or not -_LARGEST_VALUE < low <= high < _LARGEST_VALUE:
+        if markers or not -LARGEST_VALUE < low <= high < LARGEST_VALUE:
             missing.append((channel.name or f"channel {channel.n}", int(np.isnan(values()).sum())))
             max_abs = None
         channels.append(
@@ -62,7 +67,7 @@ def scaled(raw: NDArray[Any], a: float = 1.0, b: float = 0.0, markers: Sequence[
     with np.errstate(invalid="ignore"):  # a signalling NaN
         values = raw.astype(np.float64)
     if raw.dtype.kind == "f":
-        values[~(np.abs(values) < _LARGEST_VALUE)] = np.nan
+        values[~(np.abs(values) < LARGEST_VALUE)] = np.nan
     for marker in markers:
         values[values == marker] = np.nan
     values *= a
@@ -75,26 +80,6 @@ def warn_of_missing(counts: list[tuple[str, int]], warnings: list[str]) -> None:
         listed = ", ".join(f"{name} ({count:,})" for name, count in counts[:_NAMES_SHOWN])
         more = f" and {len(counts) - _NAMES_SHOWN} more channel(s)" if len(counts) > _NAMES_SHOWN else ""
         warnings.append(f"Samples are marked as missing in {listed}{more}.")
-
-
-def _markers(
-    channel: comtrade.AnalogChannel, raw: NDArray[Any], low: float, high: float, kind: str, revision: int
-) -> tuple[int, ...]:
-    """The raw values that stand for a missing sample in this channel, if it has any."""
-    if kind in _BINARY_MARKERS:
-        # The 1991 marker, 0xFFFF, is also -1, which every real waveform passes through; it is never taken as one.
-        marker = _BINARY_MARKERS[kind]
-        return (marker,) if low == marker and (revision > 1991 or channel.cmin > marker) else ()
-    if kind != "ASCII" or high < min(_TEXT_MARKERS):
-        return ()
-    markers, rest = [], raw[np.abs(raw) < _LARGEST_VALUE]
-    for marker in _TEXT_MARKERS:
-        if len(rest) and rest.max() == marker:
-            rest = rest[rest != marker]
-            # Inside the declared range it may be a true peak.
-            if marker > channel.cmax > channel.cmin or not len(rest) or rest.max() < _NEAR_PEAK * marker:
-                markers.append(marker)
-    return tuple(markers)
 
 
 def _states(packed: NDArray[np.uint8], index: int) -> Flags:

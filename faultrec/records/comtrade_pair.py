@@ -14,6 +14,8 @@ from faultrec.records.storage import split_suffix
 from faultrec.records.text import Decoded, decode_text
 from faultrec.records.timing import sections, time_axis
 
+_MISCOUNT = 2  # recorders' counts of their own samples are off by this much
+
 
 def read_pair(files: RecordFiles, encoding: str | None) -> Record:
     text = decode_text(files.header.read(MAX_TEXT_BYTES), encoding)
@@ -35,6 +37,9 @@ def read_comtrade(text: Decoded, data: BufferedIOBase, size: int) -> Record:
     layout = Layout(cfg.ft, cfg.analog_count, cfg.status_count, rows=cfg.sample_rates[-1][1])
     samples = read_samples(data, size, layout, warnings)
     time_s = _times(header, samples, warnings)
+    count = len(time_s)
+    declared = sections(cfg.sample_rates, count)[-1][1]
+    is_cut = declared - count > _MISCOUNT and samples.numbers[-1] < declared - _MISCOUNT  # not rows lost on the way
     if not cfg.analog_count:
         warnings.append("The record has no analog channels.")
     return Record(
@@ -51,6 +56,7 @@ def read_comtrade(text: Decoded, data: BufferedIOBase, size: int) -> Record:
         warnings=tuple(warnings),
         encoding=text.encoding,
         utc_offset_s=header.utc_offset_s,
+        cut_short=f"the header declares {declared:,} samples but the data has {count:,}" if is_cut else None,
     )
 
 

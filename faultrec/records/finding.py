@@ -11,12 +11,14 @@ from faultrec.errors import InputError
 from faultrec.records.storage import ARCHIVE_SUFFIXES, Archive, Container, File, Folder, open_archive, split_suffix
 from faultrec.records.text import marked_encoding
 
-SIDE_SUFFIXES = (".hdr", ".inf", ".dmf", ".xml", ".rio")
+_HEADER_SUFFIXES = (".cfg", ".cff", ".cev")  # and .inf, where it is PSCAD's
+RECORD_SUFFIXES = (*_HEADER_SUFFIXES, ".dat", ".inf", ".out", *ARCHIVE_SUFFIXES)
+SIDE_SUFFIXES = (".hdr", ".inf", ".dmf", ".xml", ".rio", ".xrio", ".txt")
 _NAMES_SHOWN = 10
 
 
 class RecordFiles(NamedTuple):
-    header: File  # a .cfg, a .cff or a PSCAD .inf
+    header: File  # a .cfg, a .cff, a .cev or a PSCAD .inf
     data: tuple[File, ...]  # empty when it is missing, or is part of the header's file
     side: dict[str, File]
 
@@ -80,7 +82,7 @@ def _resolve(path: Path) -> tuple[Container, File]:
         raise InputError("this is a folder; name one record in it, or audit the folder")
     if path.exists():
         raise InputError("this is not an ordinary file")
-    for suffix in (".cfg", ".cff", ".zip"):  # a pair of files is often spoken of by its stem
+    for suffix in (*_HEADER_SUFFIXES, ".zip"):  # a pair of files is often spoken of by its stem
         if meant := folder.sibling(path.name, suffix):
             raise InputError(f"no such file; did you mean {meant.on_disk}?")
     raise InputError("no such file")
@@ -98,9 +100,12 @@ def _member(archive: Archive, name: str) -> File:
 def _only_record(archive: Archive, path: Path) -> str:
     names = list(_record_names(archive, archive.names))
     # A stray data file or inner zip does not make the choice ambiguous.
-    names = [name for name in names if split_suffix(name)[1] in (".cfg", ".cff", ".inf")] or names
+    names = [name for name in names if split_suffix(name)[1] in (*_HEADER_SUFFIXES, ".inf")] or names
+    # SEL's software saves one event in both forms, and the COMTRADE has the raw samples.
+    pairs = {split_suffix(name)[0].casefold() for name in names if split_suffix(name)[1] == ".cfg"}
+    names = [name for name in names if name.casefold().removesuffix(".cev") not in pairs]
     if not names:
-        raise InputError("the zip holds no record: no .cfg, .cff or PSCAD .inf file")
+        raise InputError("the zip holds no record: no .cfg, .cff, .cev or PSCAD .inf file")
     if len(names) > 1:
         listed = ", ".join(names[:_NAMES_SHOWN]) + (", ..." if len(names) > _NAMES_SHOWN else "")
         raise InputError(f"the zip holds {len(names)} records ({listed}); choose one, as in {path}/{names[0]}")
@@ -109,14 +114,16 @@ def _only_record(archive: Archive, path: Path) -> str:
 
 def _header_of(container: Container, given: File) -> File:
     stem, suffix = split_suffix(given.name)
-    if suffix in (".cfg", ".cff") or (suffix == ".inf" and _is_pscad(given)):
+    if suffix in _HEADER_SUFFIXES or (suffix == ".inf" and _is_pscad(given)):
         return given
     if suffix == ".dat":
         header_suffix = ".cfg"
     elif suffix == ".out":
         stem, header_suffix = re.sub(r"_\d+$", "", stem), ".inf"
     else:
-        raise InputError("this is not a record; open a COMTRADE .cfg, .dat or .cff, a .zip, or a PSCAD .inf")
+        raise InputError(
+            "this is not a record; open a COMTRADE .cfg, .dat or .cff, a SEL .cev, a .zip, or a PSCAD .inf"
+        )
     header = container.sibling(stem, header_suffix, required=True)
     if header is None:
         raise InputError(f"{stem}{header_suffix}, which describes this data, is missing")
@@ -182,7 +189,7 @@ def _record_names(container: Container, names: list[str]) -> Iterator[str]:
             continue
         described = f"{stem}.cfg".casefold() in present
         if (
-            suffix in (".cfg", ".cff", *ARCHIVE_SUFFIXES)
+            suffix in (*_HEADER_SUFFIXES, *ARCHIVE_SUFFIXES)
             or (suffix == ".dat" and not described)
             or (suffix == ".inf" and _may_be_pscad(container.file(name), described))
         ):

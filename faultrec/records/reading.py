@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from faultrec.errors import InputError
+from faultrec.records.cev import read_cev
 from faultrec.records.cff import read_cff
 from faultrec.records.comtrade_pair import read_pair
 from faultrec.records.finding import RecordFiles, locate
@@ -14,11 +15,11 @@ from faultrec.records.pscad import read_pscad
 from faultrec.records.storage import split_suffix
 from faultrec.records.text import decode_side_text
 
-_READERS = {".cfg": read_pair, ".cff": read_cff, ".inf": read_pscad}
+_READERS = {".cfg": read_pair, ".cff": read_cff, ".cev": read_cev, ".inf": read_pscad}
 
 
 def read_record(path: str | os.PathLike[str], encoding: str | None = None) -> Record:
-    """Read a .cfg or its .dat, a .cff, a PSCAD .inf, a zip of one record, or `events.zip/name.cfg`.
+    """Read a .cfg or its .dat, a .cff, a SEL .cev, a PSCAD .inf, a zip of one record, or `events.zip/name.cfg`.
 
     `encoding` names the header's text encoding, which is otherwise detected. Only `InputError` is raised.
     """

@@ -69,11 +69,15 @@ def _text_samples(stream: BufferedIOBase, layout: Layout, warnings: list[str]) -
         analog.append(_compact(values))
         digital.append(np.packbits(states != 0, axis=1, bitorder="little"))
     if not any(map(len, counters)):
-        raise InputError("the data holds no samples")
+        raise _no_samples(layout)
     if blank_states:
         warnings.append(f"{blank_states:,} digital state(s) are missing from the data and are taken as 0.")
     numbers, stamps = np.concatenate(counters).T
     return Samples("ASCII", numbers, stamps, np.concatenate(analog), np.concatenate(digital).T.copy())
+
+
+def _no_samples(layout: Layout) -> InputError:
+    return InputError(f"the data holds no samples of the {layout.rows:,} declared, as after a download that failed")
 
 
 def _compact(values: NDArray[Any]) -> NDArray[Any]:
@@ -95,7 +99,7 @@ def _binary_samples(buffer: NDArray[np.uint8], layout: Layout, warnings: list[st
     rows = buffer[:whole].view(row)
     rows = rows[: _rows_before_padding(rows["number"], buffer[:whole].reshape(-1, row.itemsize))]
     if not len(rows):
-        raise InputError("the data holds no samples")
+        raise _no_samples(layout)
     leftover = buffer[whole:].tobytes()
     size_fits = kind == layout.kind and len(rows) == layout.rows and not leftover.strip(b"\x1a")
     sound = _rows_in_step(rows["number"].copy(), size_fits)

@@ -76,6 +76,10 @@ class Archive:
 
         self._path = path
         with _zip_errors("the zip"):
+            if not zipfile.is_zipfile(path):
+                with path.open("rb") as stream:
+                    if stream.read(2) == b"PK":  # its index comes last
+                        raise InputError("the zip is damaged: it is cut short, as by a download that stopped early")
             self._zip: ZipFile = zipfile.ZipFile(path)
         members = [member for member in self._zip.infolist() if not member.filename.endswith(("/", "\\"))]
         self._members = {_plain_name(member.filename): member for member in members}

@@ -14,6 +14,7 @@ from faultrec.records.integers import parse_integers
 from faultrec.records.limits import MAX_TEXT_BYTES, check_size
 
 _BLOCK_BYTES = 2**17  # with its working arrays, a block fits the processor's cache
+_FROM_SEMICOLONS = bytes.maketrans(b";,", b",.")  # beside semicolons, a comma marks decimals
 _MINUS_SIGNS = ("–".encode(), "−".encode(), "–".encode("cp1252"))
 
 
@@ -44,7 +45,9 @@ def read_text_rows(stream: BufferedIOBase, columns: int, declared: int, warnings
 
 def _with_commas(block: bytes) -> bytes:
     """A spreadsheet may have saved the rows with semicolons or tabs. A point may then mark thousands: not read."""
-    return block if b"," in block or b"." in block else block.replace(b";" if b";" in block else b"\t", b",")
+    if b";" in block and b"." not in block:
+        return block.translate(_FROM_SEMICOLONS)
+    return block if b"," in block or b"." in block else block.replace(b"\t", b",")
 
 
 def _parse_decimals(block: bytes, columns: int, first_line: int) -> Floats:
