@@ -30,11 +30,13 @@ class Windows:
     i_misfit: Floats
     i_second: Floats
     parallel_di0: Phasors  # (1, windows): the change in the parallel circuit's I0; no rows if it was not recorded
+    # Across the first series capacitor, and its error; no rows until `with_capacitor_voltage` has found them.
+    capacitor_v: Phasors
+    capacitor_error: Floats
 
     def turned(self, turn: Phasors) -> "Windows":
-        return replace(
-            self, v=self.v * turn, i=self.i * turn, drift=self.drift * turn, parallel_di0=self.parallel_di0 * turn
-        )
+        names = ("v", "i", "drift", "parallel_di0", "capacitor_v")
+        return replace(self, **{name: getattr(self, name) * turn for name in names})
 
     def at(self, time_s: Floats) -> "Windows":
         """The windows nearest to these times."""
@@ -67,6 +69,8 @@ class Measurement:
     levels: Levels
     elapsed_s: float  # since inception
     parallel_di0: complex | None = None  # the change in the parallel circuit's I0, where that was recorded
+    capacitor_v: Phasors | None = None  # across `series_capacitor.measured_capacitor`, for a fault beyond it
+    capacitor_error: Floats | None = None
 
     @cached_property
     def before(self) -> State:
@@ -106,7 +110,8 @@ def windows_of(fault: Trajectory, chosen: Flags) -> Windows:
     excerpt = replace(waveforms, time_s=waveforms.time_s[first:stop])
     drift = fit(excerpt, slope, track.ends - first, fault.span.frequency_hz)[0] / 1j - track.i
     time_s, parallel_di0 = track.time_s - fault.span.inception_s, _parallel_di0(fault, track.ends)
-    return Windows(time_s, track.v, track.i, drift, track.v_misfit, track.i_misfit, track.i_second, parallel_di0)
+    misfits, unknown = (track.v_misfit, track.i_misfit, track.i_second), (track.v[:0], track.v_misfit[:0])
+    return Windows(time_s, track.v, track.i, drift, *misfits, parallel_di0, *unknown)
 
 
 def _parallel_di0(fault: Trajectory, ends: Indices) -> Phasors:
@@ -139,6 +144,8 @@ def measure(windows: Windows, prefault: State | None, levels: Levels, roughness:
         levels=levels,
         elapsed_s=float(windows.time_s @ weights),
         parallel_di0=next(map(complex, windows.parallel_di0 @ weights), None),
+        capacitor_v=windows.capacitor_v @ weights * cts.correction if windows.capacitor_v.size else None,
+        capacitor_error=windows.capacitor_error @ weights if windows.capacitor_v.size else None,
     )
 
 
