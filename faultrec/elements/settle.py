@@ -26,7 +26,7 @@ def has_started(fault: Trajectory, thresholds: Thresholds) -> Flags:
         picked_up = np.any(
             [np.abs(now - was[:, None]).max(axis=0) > least * np.abs(was).max() for now, was, least in changes], axis=0
         )
-    return np.logical_or.accumulate(picked_up & _lasts(fault.time_s, fault) | fault.steady)
+    return np.logical_or.accumulate(picked_up & lasts(fault.time_s, fault) | fault.steady)
 
 
 def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) -> ElementResult:
@@ -67,14 +67,14 @@ def _held_most(verdicts: Words, is_steady: Flags) -> tuple[int, int]:
     return start, inside[3 * len(inside) // 4]  # late enough for transients to fade, clear of the breaker's opening
 
 
-def _lasts(duration_s: Floats, fault: Trajectory) -> Flags:
-    return np.round(duration_s * fault.waveforms.nominal_hz, 6) >= SECURITY_CYCLES  # or rounding error would decide
+def lasts(duration_s: Floats, fault: Trajectory, cycles: float = SECURITY_CYCLES) -> Flags:
+    return np.round(duration_s * fault.waveforms.nominal_hz, 6) >= cycles  # or rounding error would decide
 
 
-def first_lasting(picked_up: Flags, fault: Trajectory) -> tuple[int, int] | None:
+def first_lasting(picked_up: Flags, fault: Trajectory, cycles: float = SECURITY_CYCLES) -> tuple[int, int] | None:
     """The first pickup that lasts long enough to trip: the instant at which it starts, and at which it has lasted."""
     for start, stop in runs(picked_up).tolist():
-        lasted = _lasts(fault.time_s[start:stop] - fault.time_s[start], fault)
+        lasted = lasts(fault.time_s[start:stop] - fault.time_s[start], fault, cycles)
         if lasted[-1]:
             return start, start + int(lasted.argmax())
     return None
