@@ -15,6 +15,7 @@ from faultrec.signals.ct_saturation import Saturation, allow_for_saturation
 from faultrec.signals.fault_detection import FaultSpan
 from faultrec.signals.measurement import Measurement, Windows, measure, windows_of
 from faultrec.signals.phasors import WINDOW_CYCLES
+from faultrec.signals.series_capacitor import with_capacitor_voltage
 from faultrec.signals.trajectory import Trajectory
 
 
@@ -77,6 +78,7 @@ def terminal_data(end: End) -> TerminalData:
 def _terminal_fault(fault: Trajectory, end: End, line: LineModel | None, miswired: bool) -> TerminalFault:
     windows, waveforms = windows_of(fault, fault.steady), fault.waveforms
     windows, saturation = allow_for_saturation(fault, windows, end.detection.levels)
+    windows = with_capacitor_voltage(windows, fault, line)
     m = measure(windows, fault.prefault, end.detection.levels)
     if miswired:
         kind = direction = MISWIRED
