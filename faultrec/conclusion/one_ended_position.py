@@ -1,74 +1,89 @@
 """Where the fault is by this end's record alone, in words."""
 
-import numpy as np
+from collections.abc import Set
+from dataclasses import replace
 
 from faultrec.conclusion.fault_type import Finding
 from faultrec.conclusion.model import Caution, Position
 from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
 from faultrec.end import End
-from faultrec.location.model import Location
+from faultrec.location.interval import TAIL, location_of, share_on_line
+from faultrec.location.one_ended.line_response import has_parallel
 from faultrec.location.one_ended.posterior import locate
 from faultrec.location.one_ended.remote_source import remote_sources
 from faultrec.network.line import model_line
+from faultrec.phrases import listed
+from faultrec.settings.model import Line
 from faultrec.signals.trajectory import Trajectory
 
-NO_FIT_CHI2 = 150.0  # one end: errors would have to be four times what the instruments and line data allow
+NO_FIT_CHI2 = 150.0  # errors would have to be four times what the instruments and line data allow
+WIDEST_PU = 0.9  # an interval that takes in nearly the whole line sends a crew nowhere
 BY_TRANSIENT = "The phasors left the place in doubt, so the decaying offset that the far end fed was fitted as well."
 
-
+_NO_FIT = (
+    "No single fault on the line as stated explains these phasors: "
+    "check the line data and the ratios, or give the far end's record."
+)
+_PAST_THE_BUS = "The line's own impedance is too small to explain the voltages, so the fault lies past the far bus"
+_TOO_LITTLE = (
+    "This end fed the fault too little to place it, on the line or past it; the far end's record (--remote) would."
+)
+_WHICH_LEG = "From this end, a fault on a tap's spur looks like one on the main line: the interval covers both."
 _NO_LOCATION = {
-    "series_capacitor": "a series capacitor",
-    "tap": "a tap",
-    "wiring": "the measurement in doubt",
-    "line_data": "the line data in doubt",
+    "series_capacitor": "a series capacitor it could be far off. Describe the capacitor under [[line.capacitors]], "
+    "or give the far end's record (--remote)",
+    "tap": "a tap it could be far off. Describe the tap under [[line.taps]]",
+    "wiring": "the measurement in doubt it could be far off",
+    "line_data": "the line data in doubt it could be far off",
 }
 
 
 def from_one_end(
     end: End, fault: Trajectory, seen: TerminalFault, local: TerminalData, cautions: list[Caution], converter_here: bool
 ) -> Position:
-    if obstacle := _obstacle(end, local, seen.type, cautions):
+    kinds = {caution.kind for caution in cautions}
+    if obstacle := _obstacle(end, local, seen.type, kinds):
         return Position(unsettled=(obstacle,))
-    assert local.line
-    line, settings = local.line, end.settings
-    model = model_line(line, local.nominal_hz, parallel=any(caution.kind == "parallel_line" for caution in cautions))
-    assert seen.type.answer
-    m = seen.measurement
-    far = remote_sources(m, line, settings.far_source, converter_here)
+    assert local.line and seen.type.answer
+    line, m = local.line, seen.measurement
+    model = model_line(line, local.nominal_hz)
+    if (line.parallel_line or "parallel_line" in kinds) and not has_parallel(model):
+        model = model_line(line, local.nominal_hz, parallel=True)
+    far = remote_sources(m, line, end.settings.far_source, converter_here)
     posterior = locate(m, None if seen.saturation else fault, seen.type.answer, model, far)
     if posterior.misfit > NO_FIT_CHI2:
-        return Position(
-            unsettled=(
-                "No single fault on a plain line explains these phasors: "
-                "check the line data and the ratios, or give the far end's record.",
-            )
-        )
-    low, middle, high = (posterior.quantile(share) for share in (0.025, 0.5, 0.975))
-    if low > 1:
-        return Position(
-            False,
-            evidence=(
-                "The line's own impedance is too small to explain the voltages, so the fault lies past the far bus.",
-            ),
-        )
-    if high - low > 0.9:
-        reason = (
-            "This end fed the fault too little to place it, "
-            "on the line or past it; the far end's record (--remote) would."
-        )
-        return Position(unsettled=(reason,))
-    resistance_ohm = float(np.interp(middle, posterior.place_pu, posterior.resistance_ohm))
-    location = Location(
-        middle, low, high, "one_ended", resistance_ohm, line.length_km, posterior.place_pu, posterior.density
+        return Position(unsettled=(_NO_FIT,))
+    on_line = share_on_line(posterior.densities)
+    if on_line < TAIL:
+        return Position(False, evidence=(_PAST_THE_BUS + " or on the other circuit" * line.parallel_line + ".",))
+    location = location_of(model, posterior.densities, "one_ended")
+    if location.high_pu - location.low_pu > WIDEST_PU:
+        return Position(unsettled=(_TOO_LITTLE,))
+    location = replace(location, resistance_ohm=posterior.resistance_ohm, assumed=_assumed(line))
+    on_spur = sum(each.mass() for each in posterior.densities if each.route is not model.routes[0])
+    two_legs = location.branch is None and on_spur > TAIL * sum(each.mass() for each in posterior.densities)
+    return Position(
+        True if on_line > 1 - TAIL else None,
+        location,
+        evidence=(BY_TRANSIENT,) * posterior.by_transient,
+        unsettled=(_WHICH_LEG,) * two_legs,
     )
-    return Position(True if high < 1 else None, location, evidence=(BY_TRANSIENT,) * posterior.by_transient)
 
 
-def _obstacle(end: End, local: TerminalData, kind: Finding, cautions: list[Caution]) -> str | None:
+def _assumed(line: Line) -> str:
+    """One end cannot check any of this."""
+    if line.layout or line.z0m_ohm:
+        return "the line as described"
+    absent = ["tap", "cable", "series capacitor", *["parallel circuit"] * (not line.parallel_line)]
+    return f"no {listed(absent).replace(' and ', ' or ')}"
+
+
+def _obstacle(end: End, local: TerminalData, kind: Finding, cautions: Set[str]) -> str | None:
     """What rules out a location from this end alone."""
-    waveforms = end.detection.waveforms
-    if troubles := [_NO_LOCATION[caution.kind] for caution in cautions if caution.kind in _NO_LOCATION]:
-        return f"The location is withheld: with {troubles[0]} it could be far off."
+    waveforms, layout = end.detection.waveforms, local.line and local.line.layout
+    described = {"series_capacitor": layout and layout.capacitors, "tap": layout and layout.taps}
+    if troubles := [why for trouble, why in _NO_LOCATION.items() if trouble in cautions and not described.get(trouble)]:
+        return f"The location is withheld: with {troubles[0]}."
     if local.line is None:
         if end.settings.line:
             return (

@@ -95,23 +95,20 @@ class Route:
         none = np.zeros((*np.shape(place_pu), 3), complex)
         return sum((stretch.short_of(place_pu)[..., None] * stretch.z_ohm for stretch in stretches), none)
 
-    def two_port(
-        self, start_pu: Places, end_pu: Places, z_scale: Phasors | float = 1.0, b_scale: Floats | float = 1.0
-    ) -> TwoPort:
+    def two_port(self, start_pu: Places, end_pu: Places, p: Phasors | complex = 1j) -> TwoPort:
         """Through the stretches and reactors between two places. Capacitors and junctions are the caller's to add.
 
-        The scales multiply the stated impedances and susceptances. Nothing lies off the route.
+        `p` is the complex frequency, over the power frequency's ω. Nothing lies off the route.
         """
         ports, last_pu = [], self.length_pu - 1e-9
         for part in self.parts:
             if isinstance(part, Stretch):
                 length = (part.short_of(end_pu) - part.short_of(start_pu))[..., None]
-                ports.append(
-                    uniform_line(part.z_ohm * z_scale * length, np.asarray(1j * part.b_s * b_scale * length, complex))
-                )
+                z_ohm, y_s = np.asarray(part.z_ohm.real + part.z_ohm.imag * p), np.asarray(part.b_s * p)
+                ports.append(uniform_line(z_ohm * length, y_s * length))
             elif isinstance(part, ShuntReactor):
                 # Two spans that meet at a reactor count it once, and one that reaches the terminal takes it in.
                 passed_pu = min(part.at_pu, last_pu)
                 between = np.asarray((start_pu <= passed_pu) & (end_pu > passed_pu))
-                ports.append(shunt(between[..., None] / (1j * part.x_ohm)))
+                ports.append(shunt(between[..., None] / (p * part.x_ohm)))
         return reduce(TwoPort.then, ports) if ports else shunt(np.zeros(3, complex))

@@ -18,7 +18,9 @@ from faultrec.signals.trajectory import Trajectory
 
 STATED_LEVELS = np.array([0.88, 0.94, 1.0, 1.06])  # the protective level is quoted at the largest current, and is soft
 UNSTATED_LEVELS = 0.8 ** np.arange(12)  # of the peak that the capacitor would reach with no varistor
+LEAST_LEVEL_OVER_LOAD = 2.0  # varistors are set at 2 to 2.5 times the rated current
 FIRINGS_PER_CYCLE = 16
+SUREST = 7.0  # log odds: about one time in a thousand, something else shapes the waveforms
 SMOOTHING_CYCLES = 0.04  # a Gaussian's σ: it keeps out the travelling waves
 SETTLED_CYCLES = 0.2  # after the inception, when those have died down
 FREEDOM = 10  # what a wrong account leaves is smooth, so a few cycles hold only so many independent samples
@@ -34,63 +36,82 @@ def measured_capacitor(line: LineModel) -> SeriesCapacitor | None:
 
 def with_capacitor_voltage(windows: Windows, fault: Trajectory, line: LineModel | None) -> Windows:
     """Right for a fault beyond the capacitor. Unchanged where there is none, or the record cannot give its voltage."""
-    capacitor, waveforms, span = line and measured_capacitor(line), fault.waveforms, fault.span
-    if not (line and capacitor and fault.prefault) or span.onset != "sudden" or waveforms.filtered:
+    if not (line and (capacitor := measured_capacitor(line)) and _can_follow(fault)):
         return windows
     ends = fault.track.ends[fault.time_s.searchsorted(windows.time_s)]
-    samples = np.arange(span.first - waveforms.cycles(0.25), ends[-1] + 1)
-    excerpt = replace(waveforms, time_s=waveforms.time_s[samples])
+    samples = _samples(fault, ends[-1])
+    excerpt = replace(fault.waveforms, time_s=fault.waveforms.time_s[samples])
     means, errors = [], []
     for phase in range(3):
-        accounts = _accounts(fault, capacitor, phase, samples)
-        weights = _weights(accounts, fault, line, phase, samples)
+        accounts, weights = _accounts(fault, capacitor, phase, samples)
+        if len(accounts) > 1:
+            logs = _log_likelihoods(accounts, fault, line, phase, samples, (0, np.inf))
+            weights = weights * np.exp(logs - logs.max())
         likely = weights > 1e-3 * weights.max()
-        phasors = fit(excerpt, accounts[likely], ends - samples[0], span.frequency_hz)[0]
+        phasors = fit(excerpt, accounts[likely], ends - samples[0], fault.span.frequency_hz)[0]
         means.append(np.average(phasors, axis=0, weights=weights[likely]))
         spread = np.average(np.abs(phasors - means[-1]) ** 2, axis=0, weights=weights[likely])
         errors.append(np.sqrt(spread + np.abs(REACTANCE_ERROR * means[-1]) ** 2))
     return replace(windows, capacitor_v=np.array(means), capacitor_error=np.array(errors))
 
 
-def _accounts(fault: Trajectory, capacitor: SeriesCapacitor, phase: int, samples: Indices) -> Floats:
-    """One phase's voltage across the capacitor, a row for each protective level and each time of firing."""
+def log_odds_past_capacitor(fault: Trajectory, line: LineModel) -> float:
+    """A capacitor in the fault's loop blocks the current's offset, and rings below the power frequency instead."""
+    if not ((capacitor := measured_capacitor(line)) and capacitor.at_pu and _can_follow(fault)):
+        return 0.0
+    samples = _samples(fault, fault.track.ends[fault.steady][-1])
+    phase = int(np.abs(fault.changes(samples)[1]).sum(axis=1).argmax())
+    accounts, weights = _accounts(fault, capacitor, phase, samples)
+    past = _log_likelihoods(accounts, fault, line, phase, samples, (capacitor.at_pu, np.inf))
+    short = _log_likelihoods(0 * accounts[:1], fault, line, phase, samples, (0, capacitor.at_pu))
+    return float(np.clip(np.logaddexp.reduce(past + np.log(weights)) - short[0], -SUREST, SUREST))
+
+
+def _can_follow(fault: Trajectory) -> bool:
+    return fault.prefault is not None and fault.span.onset == "sudden" and not fault.waveforms.filtered
+
+
+def _samples(fault: Trajectory, last: int) -> Indices:
+    return np.arange(fault.span.first - fault.waveforms.cycles(0.25), last + 1)
+
+
+def _accounts(fault: Trajectory, capacitor: SeriesCapacitor, phase: int, samples: Indices) -> tuple[Floats, Floats]:
+    """One phase's voltage across it, a row for each protective level and each time of firing, and their weights."""
     assert fault.prefault
-    waveforms = fault.waveforms
-    current_a, step_rad = waveforms.currents[phase, samples], 2 * np.pi * fault.span.frequency_hz * waveforms.step_s
-    current_a = (
-        current_a - fault.changes(np.arange(max(samples[0] - waveforms.cycles(1), 0), samples[0] + 1))[1][phase].mean()
-    )
-    start_v = fault.waves(-1j * capacitor.x_ohm * fault.prefault.i, samples[:1])[phase, 0]
-    unclipped = capacitor_volts(current_a, start_v, capacitor.x_ohm, step_rad, np.array([np.inf]))
-    peak_v, level_v = np.abs(unclipped).max(), capacitor.protective_level_v
-    if level_v:
-        levels_v = level_v * STATED_LEVELS
-    else:  # no varistor conducts under load
-        levels_v = np.maximum(peak_v * UNSTATED_LEVELS, 2 * np.sqrt(2) * capacitor.x_ohm * abs(fault.prefault.i[phase]))
-    if levels_v.min() >= peak_v:
-        return unclipped
-    clipped = capacitor_volts(current_a, start_v, capacitor.x_ohm, step_rad, levels_v)
-    rows, each = [], np.arange(len(samples))
-    for volts, level_v in zip(clipped, levels_v, strict=True):
-        conducts = np.flatnonzero(np.abs(volts) >= level_v)
-        firings = (
-            conducts[0] + each[: len(each) - conducts[0] : waveforms.cycles(1 / FIRINGS_PER_CYCLE)]
-            if conducts.size
-            else each[:0]
-        )
+    waveforms, x_ohm = fault.waveforms, capacitor.x_ohm
+    earlier = np.arange(max(samples[0] - waveforms.cycles(1), 0), samples[0] + 1)
+    current_a = waveforms.currents[phase, samples] - fault.changes(earlier)[1][phase].mean()  # the recorder's offset
+    start_v = fault.waves(-1j * x_ohm * fault.prefault.i, samples[:1])[phase, 0]
+    step_rad = 2 * np.pi * fault.span.frequency_hz * waveforms.step_s
+    unclipped = capacitor_volts(current_a, start_v, x_ohm, step_rad, np.array([np.inf]))
+    if capacitor.protective_level_v:
+        levels_v = capacitor.protective_level_v * STATED_LEVELS
+    else:
+        at_load_v = np.sqrt(2) * x_ohm * abs(fault.prefault.i[phase])
+        levels_v = np.maximum(np.abs(unclipped).max() * UNSTATED_LEVELS, LEAST_LEVEL_OVER_LOAD * at_load_v)
+    if levels_v.min() >= np.abs(unclipped).max():
+        return unclipped, np.ones(1)
+    rows, weights, each = [], [], np.arange(len(samples))
+    for volts, level_v in zip(capacitor_volts(current_a, start_v, x_ohm, step_rad, levels_v), levels_v, strict=True):
+        firings = each[np.logical_or.accumulate(np.abs(volts) >= level_v)][:: waveforms.cycles(1 / FIRINGS_PER_CYCLE)]
         rows.append(volts * (each < np.append(firings, len(each))[:, None]))
-    return np.concatenate(rows)
+        # That the gap held is as likely as all the times of firing together.
+        weights.append(np.append(np.ones(len(firings)), max(len(firings), 1)))
+    return np.concatenate(rows), np.concatenate([each / each.sum() for each in weights]) / len(levels_v)
 
 
-def _weights(accounts: Floats, fault: Trajectory, line: LineModel, phase: int, samples: Indices) -> Floats:
-    """By what each leaves of the measured voltage, beyond a sinusoid, a resistance and some length of the line."""
-    if len(accounts) == 1:
-        return np.ones(1)
+def _log_likelihoods(
+    accounts: Floats, fault: Trajectory, line: LineModel, phase: int, samples: Indices, between_pu: tuple[float, float]
+) -> Floats:
+    """By what each leaves of the measured voltage, beyond a sinusoid, a resistance and so much of the line.
+
+    The source behind would explain it all, as a line of negative length.
+    """
     waveforms = fault.waveforms
-    angle = 2 * np.pi * fault.span.frequency_hz * (waveforms.time_s[samples] - fault.span.inception_s)
-    instants = np.arange(SETTLED_CYCLES, angle[-1] / (2 * np.pi) - 3 * SMOOTHING_CYCLES, SMOOTHING_CYCLES)
-    width = max(SMOOTHING_CYCLES, 0.8 / waveforms.per_cycle)
-    smoothing = np.exp(-(((angle[:, None] / (2 * np.pi) - instants) / width) ** 2) / 2)
+    cycles = fault.span.frequency_hz * (waveforms.time_s[samples] - fault.span.inception_s)
+    angle, width = 2 * np.pi * cycles, max(SMOOTHING_CYCLES, 0.8 / waveforms.per_cycle)
+    instants = np.arange(SETTLED_CYCLES, cycles[-1] - 3 * width, SMOOTHING_CYCLES)
+    smoothing = np.exp(-(((cycles[:, None] - instants) / width) ** 2) / 2)
     smoothing /= smoothing.sum(axis=0)
 
     own_a, zero_a = waveforms.currents[phase, samples], waveforms.currents[:, samples].mean(axis=0)
@@ -99,9 +120,5 @@ def _weights(accounts: Floats, fault: Trajectory, line: LineModel, phase: int, s
     free = np.linalg.qr((np.array([np.cos(angle), np.sin(angle), own_a, zero_a]) @ smoothing).T)[0]
     left_v = (waveforms.voltages[phase, samples] - accounts) @ smoothing
     left_v, drop_v = (each - each @ free @ free.T for each in (left_v, drop_v))
-    # The source behind would explain it all, as a line of negative length.
-    length_pu = np.maximum(left_v @ drop_v / (drop_v @ drop_v + 1e-12), 0)
-    squares = ((left_v - length_pu[:, None] * drop_v) ** 2).sum(axis=1) + 1e-12
-    # That the gap held is as likely beforehand as all the times of firing together.
-    held = accounts[:, -1] != 0
-    return np.asarray((squares / squares.min()) ** (-FREEDOM / 2) / np.where(held, held.sum(), (~held).sum() + 1))
+    length_pu = np.clip(left_v @ drop_v / (drop_v @ drop_v + 1e-12), *between_pu)
+    return np.asarray(-FREEDOM / 2 * np.log(((left_v - length_pu[:, None] * drop_v) ** 2).sum(axis=1) + 1e-12))

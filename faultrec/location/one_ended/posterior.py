@@ -1,25 +1,34 @@
 """Location from one end: how probable each place is, whatever lies at the far end.
 
-The phasors are fitted first. Where they leave much in doubt, the fault's transient is fitted with them.
+The phasors are fitted first, along each leg of the line. Where they leave much in doubt on a line with one leg and
+one circuit, the fault's transient is fitted with them.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from faultrec.arrays import Floats, distinct
+from faultrec.location.interval import TAIL, Density, by_distance, quantiles
 from faultrec.location.one_ended.likelihood import Fit, fit_places
-from faultrec.location.one_ended.phasor_equations import PhasorEquations, with_errors
+from faultrec.location.one_ended.line_response import Path, Relay, has_parallel
+from faultrec.location.one_ended.phasor_equations import PhasorEquations
+from faultrec.location.one_ended.phasor_errors import with_errors
 from faultrec.location.one_ended.remote_source import ARC_LOG_OHM, BUS_PU, GROUND_LOG_OHM, RemoteSources, place_prior
 from faultrec.location.one_ended.transient import transient_of
 from faultrec.location.one_ended.transient_equations import MOST_LEFT, PLACE_ERROR_PU, TransientEquations, is_telling
-from faultrec.network.fault_boundary import BOUNDARIES, Boundary
+from faultrec.network.fault_boundary import BOUNDARIES
 from faultrec.network.line import LineModel
+from faultrec.signals.instrument_errors import CT_ERROR
 from faultrec.signals.measurement import Measurement
+from faultrec.signals.series_capacitor import log_odds_past_capacitor, measured_capacitor
 from faultrec.signals.trajectory import Trajectory
 from faultrec.symmetrical import FAMILY, SINGLED_OUT
 
-COARSE_PU = np.concatenate([np.linspace(0, 1, 21), 1 + np.array([0.04, 0.1, 0.2, 0.35, 0.6, 1, 1.7, 3, 6])])
+COARSE_STEP_PU = 0.05
+PAST_BUS_PU = 1 + np.array([0.04, 0.1, 0.2, 0.35, 0.6, 1, 1.7, 3, 6])
 PEAKS_REFINED = 4
 TRANSIENT_PLACES = 28
 POOR_FIT = 12.0  # a χ² that a true model of this size seldom passes
@@ -28,81 +37,108 @@ TRANSIENT_DOUBT = 0.05  # the chance that its model is wrong although it fits
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    place_pu: Floats
-    density: Floats
-    resistance_ohm: Floats
+    densities: tuple[Density, ...]  # a fault on the parallel circuit counts as that far past the far bus
+    resistance_ohm: float  # at the likeliest place
     misfit: float  # the least χ²
     by_transient: bool = False
-
-    def quantile(self, share: float) -> float:
-        return float(_quantiles(self.place_pu, self.density, np.array(share)))
 
 
 def locate(m: Measurement, fault: Trajectory | None, fault_type: str, line: LineModel, far: RemoteSources) -> Posterior:
     """`fault` is None when its waveforms are too distorted to be trusted beyond their phasors."""
     boundary, phase = BOUNDARIES[FAMILY[fault_type]], SINGLED_OUT[fault_type]
-    phasors = with_errors(m, phase)
+    paths = [Path(route) for route in line.routes if route.length_pu > route.own_from_pu]
+    paths += [Path(line.routes[0], circuit=1)] * has_parallel(line)
+    at = partial(PhasorEquations, relay=_relay(m, phase), boundary=boundary, line=line, far=far)
+    fits = [_fitted(partial(at, path=path), _coarse_places(line, path)) for path in paths]
+    which = GROUND_LOG_OHM if boundary.on_ground.any() else ARC_LOG_OHM
+    posterior = _posterior(line, paths, fits, far, which, log_odds_past_capacitor(fault, line) if fault else 0.0)
 
-    def at(place_pu: Floats) -> PhasorEquations:
-        return PhasorEquations(place_pu, phasors, boundary, line, far)
-
-    # A narrow peak could hide between places, so at first each may slide across its own cell.
-    coarse = at(COARSE_PU)
-    rough = fit_places(coarse, coarse.first_guess(), steps=7, slack_pu=np.gradient(COARSE_PU) / 2)
-    places = _across_peaks(rough)
-    fine = fit_places(at(places), rough.unknowns_at(places), steps=5)
-    posterior = _posterior(fine, boundary, far)
-
-    narrow = posterior.quantile(0.975) - posterior.quantile(0.025) < 4 * PLACE_ERROR_PU
-    if fault is None or narrow or posterior.quantile(0.001) > 1:
+    place_pu, density = by_distance(posterior.densities)
+    nearest, low, high = quantiles(place_pu, density, np.array([0.001, TAIL, 1 - TAIL]))
+    plain = len(line.routes) == 1 and len(paths) == 1 and not line.series_capacitor
+    if fault is None or not plain or high - low < 4 * PLACE_ERROR_PU or nearest > 1:
         return posterior
     transient = transient_of(fault, phase, m.levels.healthy_v)
     if transient is None or not is_telling(transient, line):
         return posterior
-    places = _across_interval(posterior)
-    misfit = TransientEquations(places, transient, boundary, line, far)
-    joint = fit_places(at(places), fine.unknowns_at(places), steps=7, transient=misfit)
+    places = _across_interval(place_pu, density)
+    equations = TransientEquations(places, transient, boundary, line, far)
+    joint = fit_places(at(places, paths[0]), fits[0].unknowns_at(places), steps=7, transient=equations)
     left = joint.transient_left.flat[joint.log_likelihood.argmax()]
     if left > MOST_LEFT or joint.chi2.min() > posterior.misfit + POOR_FIT:
         return posterior
-    return _hedged(_posterior(joint, boundary, far), posterior)
+    return _hedged(_posterior(line, paths, [joint], far, which, 0.0), posterior)
 
 
-def _across_peaks(rough: Fit) -> Floats:
-    """The coarse places, and more across each of the highest peaks."""
+def _relay(m: Measurement, phase: int) -> Relay:
+    parallel = None
+    if m.parallel_di0 is not None:
+        # A residual has the errors of three CTs, each carrying about what this circuit's do.
+        error_a = CT_ERROR * (abs(m.parallel_di0) + np.abs(m.i).max() / 3) + m.i_error.max() / 3 + m.levels.least_a / 10
+        parallel = m.parallel_di0, float(error_a)
+    return Relay(with_errors(m, phase), m.levels.healthy_v, m.capacitor_v is not None, parallel)
+
+
+def _coarse_places(line: LineModel, path: Path) -> Floats:
+    """Evenly along the path's own leg, and on both sides of whatever makes the line change."""
+    route, is_main = path.route, path == Path(line.routes[0])
+    steps = max(round((route.length_pu - route.own_from_pu) / COARSE_STEP_PU), 3)
+    changes = [part.at_pu for part in route.parts] + [
+        each.at_pu + BUS_PU / 2 for each in route.capacitors if each.at_pu
+    ]
+    inside = [at_pu for at_pu in changes if route.own_from_pu < at_pu < route.length_pu]
+    evenly = np.linspace(route.own_from_pu, route.length_pu, steps + 1)
+    return distinct(np.concatenate([evenly, inside, PAST_BUS_PU if is_main else []]).round(5))
+
+
+def _fitted(at: Callable[[Floats], PhasorEquations], coarse_pu: Floats) -> Fit:
+    """At the coarse places, and at more across each of the highest peaks."""
+    coarse = at(coarse_pu)
+    # A narrow peak could hide between places, so at first each may slide across its own cell.
+    rough = fit_places(coarse, coarse.first_guess(), steps=7, slack_pu=np.gradient(coarse_pu) / 2)
     peaks = np.unravel_index(np.argsort(rough.log_likelihood, axis=None)[-PEAKS_REFINED:], rough.chi2.shape)
     across = np.array([-4, -2.2, -0.9, 0, 0.9, 2.2, 4]) * rough.spread_pu[peaks][:, None]
-    added = (COARSE_PU[peaks[1]] + rough.slide_pu[peaks])[:, None] + across
-    return distinct(np.concatenate([COARSE_PU, [1 + BUS_PU], np.abs(added).ravel().clip(max=COARSE_PU[-1])]).round(5))
+    added = np.abs((coarse_pu[peaks[1]] + rough.slide_pu[peaks])[:, None] + across).ravel()
+    places = distinct(np.concatenate([coarse_pu, [1 + BUS_PU], added]).clip(*coarse_pu[[0, -1]]).round(5))
+    return fit_places(at(places), rough.unknowns_at(places), steps=5)
 
 
-def _across_interval(posterior: Posterior) -> Floats:
+def _across_interval(place_pu: Floats, density: Floats) -> Floats:
     """Places that crowd where the fault may be, and reach well into the tails."""
-    crowding = posterior.density**0.25 / np.maximum(posterior.place_pu, 1) ** 2
-    places = _quantiles(posterior.place_pu, crowding, np.linspace(0, 1, TRANSIENT_PLACES))
+    crowding = density**0.25 / np.maximum(place_pu, 1) ** 2
+    places = quantiles(place_pu, crowding, np.linspace(0, 1, TRANSIENT_PLACES))
     return distinct(np.append(places, [1, 1 + BUS_PU]).round(5))
 
 
-def _posterior(fit: Fit, boundary: Boundary, far: RemoteSources) -> Posterior:
-    places, each = fit.place_pu, np.arange(len(fit.place_pu))
-    # A poor fit means that the errors were understated, so they are scaled up until it is a fair one.
-    log_density = np.logaddexp.reduce(fit.log_likelihood / max(1, fit.chi2.min() / POOR_FIT))
-    which = GROUND_LOG_OHM if boundary.on_ground.any() else ARC_LOG_OHM
-    log_ohm = far.values(fit.unknowns)[0][fit.log_likelihood.argmax(axis=0), each, which]
-
-    dense = np.interp(np.arange(0, len(places) - 0.9, 0.125), each, places)
-    density = np.exp(np.interp(dense, places, log_density - log_density.max())) * place_prior(dense)
-    resistance_ohm = np.exp(np.interp(dense, places, log_ohm))
-    return Posterior(dense, density / np.trapezoid(density, dense), resistance_ohm, float(fit.chi2.min()))
+def _posterior(
+    line: LineModel, paths: Sequence[Path], fits: Sequence[Fit], far: RemoteSources, which: int, past_capacitor: float
+) -> Posterior:
+    """`which` is the unknown that is the fault's resistance, and `past_capacitor` the waveforms' log odds of that."""
+    misfit, capacitor = min(float(fit.chi2.min()) for fit in fits), measured_capacitor(line)
+    logs = []
+    for path, fit in zip(paths, fits, strict=True):
+        # A poor fit means that the errors were understated, so they are scaled up until it is a fair one.
+        logs.append(np.logaddexp.reduce(fit.log_likelihood / max(1, misfit / POOR_FIT)))
+        if capacitor and not path.circuit:
+            logs[-1] += past_capacitor * capacitor.is_before(fit.place_pu)
+    top, densities = max(log.max() for log in logs), []
+    for path, fit, log in zip(paths, fits, logs, strict=True):
+        dense = np.interp(np.arange(0, len(log) - 0.9, 0.125), np.arange(len(log)), fit.place_pu)
+        density = np.exp(np.interp(dense, fit.place_pu, log - top))
+        if path.circuit:
+            dense, density = 2 - dense[::-1], density[::-1]
+        elif path.route is line.routes[0]:
+            density *= place_prior(dense)
+        densities.append(Density(path.route, dense, density))
+    best = max(fits, key=lambda fit: fit.log_likelihood.max())
+    log_ohm = far.values(best.unknowns)[0][..., which].flat[best.log_likelihood.argmax()]
+    return Posterior(tuple(densities), float(np.exp(log_ohm)), misfit)
 
 
 def _hedged(joint: Posterior, by_phasors: Posterior) -> Posterior:
-    places = distinct(np.append(joint.place_pu, by_phasors.place_pu))
-    trusting, doubting = (np.interp(places, each.place_pu, each.density) for each in (joint, by_phasors))
-    density = (1 - TRANSIENT_DOUBT) * trusting + TRANSIENT_DOUBT * doubting
-    return Posterior(places, density, np.interp(places, joint.place_pu, joint.resistance_ohm), joint.misfit, True)
-
-
-def _quantiles(place_pu: Floats, density: Floats, shares: Floats) -> Floats:
-    mass = np.concatenate([[0], np.cumsum(np.diff(place_pu) * (density[1:] + density[:-1]) / 2)])
-    return np.asarray(np.interp(shares * mass[-1], mass, place_pu))
+    densities = [
+        each._replace(density=each.density * share / each.mass())
+        for posterior, share in ((joint, 1 - TRANSIENT_DOUBT), (by_phasors, TRANSIENT_DOUBT))
+        for each in posterior.densities
+    ]
+    return Posterior(tuple(densities), joint.resistance_ohm, joint.misfit, by_transient=True)

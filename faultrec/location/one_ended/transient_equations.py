@@ -16,8 +16,10 @@ from faultrec.location.one_ended.remote_source import (
     source_impedances,
 )
 from faultrec.location.one_ended.transient import FROM_CLARKE, Transient
+from faultrec.network.asymmetry import MUTUAL_SPREAD
 from faultrec.network.fault_boundary import Boundary
-from faultrec.network.line import LineModel, two_port
+from faultrec.network.line import LineModel
+from faultrec.network.two_port import TwoPort
 
 SAMPLES_PER_FREEDOM = 3  # what a wrong model leaves is smooth, so neighbouring samples err together
 # These three are fractions of the healthy voltage.
@@ -47,21 +49,24 @@ class TransientEquations:
 
         places = place_pu[:, None, None]
         on_line, self.short_of_bus = np.minimum(places, 1), places <= 1
-        self.z_ohm, y_s = _in_series(line.z_ohm, p), line.b_s[:, None] * p
-        a, b, c = two_port(self.z_ohm * on_line, y_s * on_line)
-        self.rest = two_port(self.z_ohm * (1 - on_line), y_s * (1 - on_line))
-        self.onward_ohm = self.z_ohm * (places - on_line)
+        route = line.routes[0]
+        a, b, c, d = _at_frequencies(route.two_port(0.0, place_pu[:, None], p=p[:, None]))
+        self.rest = _at_frequencies(route.two_port(place_pu[:, None], 1.0, p=p[:, None]))
+        self.z_ohm = _in_series(np.array([route.stretches[n].z_ohm for n in route.stretch_at(place_pu)]), p)
+        self.onward_ohm = _in_series(line.z_ohm, p) * (places - on_line)
         half_cell_pu = np.gradient(places, axis=0) / 2
-        self.place_error_pu = np.sqrt(PLACE_ERROR_PU**2 + half_cell_pu**2 + (line.z1_error * places) ** 2)
+        data_error = np.hypot(line.z1_error, line.asymmetry * MUTUAL_SPREAD)
+        self.place_error_pu = np.sqrt(PLACE_ERROR_PU**2 + half_cell_pu**2 + (data_error * places) ** 2)
 
         # Carson's earth return, less its value at the power frequency: its resistance grows as its inductance falls.
-        earth_ohm = _ZERO * (line.z_ohm[0] - line.z_ohm[1]).real * (-2 / np.pi * p * np.log(p) - 1)
+        earth_return_ohm = (route.z_ohm(place_pu, "overhead").real @ [1, -1, 0])[:, None, None]
+        earth_ohm = _ZERO * earth_return_ohm * (-2 / np.pi * p * np.log(p) - 1)
         bias_v = np.eye(3)[..., None] * VOLTAGE_BIAS / (2 * np.pi * p)
         lost_i, cvt_v, none = di * OFFSET_LOSS_PER_S / (transient.omega * p), dv * CVT_Q * (p + 1 / p), 0 * dv
         # At the fault, (columns, 1, places, modes, frequencies): the values first, then what each error adds to them.
         at_relay = [(dv, di), (none, lost_i), *((v, none) for v in (transient.dv_error, cvt_v, *bias_v))]
-        self.dv = np.array([*(a * v - b * i for v, i in at_relay), -earth_ohm * on_line * di])[:, None]
-        self.di = np.array([*(a * i - c * v for v, i in at_relay), 0 * c])[:, None]
+        self.dv = np.array([*(a * v - b * i for v, i in at_relay), -earth_ohm * di])[:, None]
+        self.di = np.array([*(d * i - c * v for v, i in at_relay), 0 * c])[:, None]
 
     def variance(self, left: Floats) -> Floats:
         """Of each sample, judged by what the fit leaves: nobody knows beforehand how well the model can fit."""
@@ -74,12 +79,12 @@ class TransientEquations:
     def linearise(self, unknowns: Floats) -> Floats:
         """Columns over the healthy voltage: the slopes by each unknown, what each error adds, and the residual."""
         values, slopes = self.far.values(unknowns)
-        p, (a, b, c) = self.transient.p, self.rest
+        p, (a, b, c, d) = self.transient.p, self.rest
         ground, arc = fault_resistances(values)
         path = ground * self.on_ground + arc * self.on_arc
         source_ohm = source_impedances(values)
         z, turned_z = _in_series(source_ohm, p), _in_series(1j * source_ohm, p)
-        loop_ohm = a * z + b
+        loop_ohm = d * z + b
         far_s = (c * z + a) / loop_ohm
 
         def residual_of(i: Phasors) -> Phasors:
@@ -91,7 +96,7 @@ class TransientEquations:
         fault_i, by_source = currents[0], self.dv[0] / loop_ohm**2
         ground_v, arc_v = ground * (self.on_ground @ fault_i), arc * (self.on_arc @ fault_i)
         by_far = [
-            residual_of(by_source * change) + (a * change)[..., 1:2, :] * (self.on_i @ fault_i)
+            residual_of(by_source * change) + (d * change)[..., 1:2, :] * (self.on_i @ fault_i)
             for change in (z * _AERIAL, turned_z * _AERIAL, z * _ZERO, turned_z * _ZERO)
         ]
 
@@ -112,6 +117,10 @@ def is_telling(transient: Transient, line: LineModel) -> bool:
     """Whether there is more of a transient than a good fit may leave. A test set's records have none."""
     volts = transient.in_time(np.array([transient.dv, _in_series(line.z_ohm, transient.p) * transient.di]))
     return bool(np.sqrt((volts**2).mean(axis=-1)).max() > MOST_LEFT)
+
+
+def _at_frequencies(port: TwoPort) -> TwoPort:
+    return TwoPort(*(each.mT for each in port))
 
 
 def _in_series(z_ohm: Phasors, p: Phasors) -> Phasors:
