@@ -30,3 +30,10 @@ def distinct(values: Floats) -> Floats:
     """Each value once, in rising order."""
     rising = np.sort(values, axis=None)
     return np.concatenate([rising[:1], rising[1:][rising[1:] > rising[:-1]]])
+
+
+def runs(flags: Flags) -> Indices:
+    """The start and the end, exclusive, of each run of True: (runs, 2)."""
+    padded = np.zeros(len(flags) + 2, dtype=bool)  # several times faster than `np.diff` pads
+    padded[1:-1] = flags
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)

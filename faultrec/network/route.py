@@ -104,7 +104,7 @@ class Route:
         for part in self.parts:
             if isinstance(part, Stretch):
                 length = (part.short_of(end_pu) - part.short_of(start_pu))[..., None]
-                z_ohm, y_s = np.asarray(part.z_ohm.real + part.z_ohm.imag * p), np.asarray(part.b_s * p)
+                z_ohm, y_s = np.asarray(part.z_ohm.real + part.z_ohm.imag * p), np.asarray(part.b_s * p, complex)
                 ports.append(uniform_line(z_ohm * length, y_s * length))
             elif isinstance(part, ShuntReactor):
                 # Two spans that meet at a reactor count it once, and one that reaches the terminal takes it in.

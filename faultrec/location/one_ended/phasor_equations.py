@@ -73,12 +73,12 @@ class PhasorEquations:
         return unknowns
 
     def _fault_currents(self, values: Floats) -> tuple[Phasors, Phasors, Phasors]:
-        """Those that leave the far bus in balance; the share of a current there that reaches the fault; and the source's."""
+        """Those that balance the far bus; the share of a current there that reaches the fault; the source's own."""
         bus_dv = self.response.bus_dv
         source_s = 1 / source_impedances(values)
         source_s[..., 1:] *= self.far.passive[:, None, None]
         surplus_a = self.bus_di - source_s[..., None] * bus_dv
-        share = -1 / surplus_a[..., FAULT]
+        share = np.asarray(-1 / surplus_a[..., FAULT], complex)
         currents = share[..., None] * surplus_a
         return currents, share, -source_s * (bus_dv[..., VALUE] + bus_dv[..., FAULT] * currents[..., VALUE])
 

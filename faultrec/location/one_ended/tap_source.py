@@ -50,7 +50,7 @@ def injection_a(tap: Tap | None, v: Phasors, healthy_v: float) -> Phasors:
 
     The last axis has the expected value, then what each of its errors adds.
     """
-    habit = _HABITS[tap and tap.kind]
+    habit = _HABITS[tap.kind if tap else None]
     rated_a = _rated_a(tap, healthy_v)
     widened = 1.0 if tap and tap.rating_mva else UNSTATED_RATING_ERROR
     before, during = (np.exp(1j * np.angle(each[:, 1])) for each in (v[0], v[0] + v[1]))
