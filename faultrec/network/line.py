@@ -60,7 +60,9 @@ def model_line(line: Line, frequency_hz: float, parallel: bool = False) -> LineM
     """
     layout = line.layout or _as_one_section(line)
     sections = [*layout.sections, *(section for tap in layout.taps for section in tap.spur)]
-    routes = _Tree(layout, line.length_km or layout.length_km, frequency_hz).routes_from(line.end)
+    routes = _Tree(layout, line.length_km or layout.length_km, frequency_hz).routes_from(
+        LineEnd(line.end.side, line.end.tap)
+    )
     b_stated = line.b1_s is not None if line.layout is None else all(each.b1_s is not None for each in sections)
     z0_error = float(np.hypot(line.z0_error / 2, PARALLEL_Z0_ERROR * parallel))
     return LineModel(
