@@ -1,6 +1,8 @@
 """The `faultrec` command: arguments in, exit status out."""
 
 import os
+import sys
+from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
@@ -10,16 +12,20 @@ from faultrec.cli.streams import clear_failures, prepare_streams
 from faultrec.version import __version__
 
 # Each is the command of that name in the module of that name, imported only when it is asked for.
-_COMMANDS = ("analyze", "postmortem", "audit", "info", "init")
+_COMMANDS = ("analyze", "postmortem", "view", "export", "audit", "info", "init")
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 class _Commands(click.Group):
-    def main(self, *args: Any, **kwargs: Any) -> Any:
+    def main(self, args: Sequence[str] | None = None, *others: Any, **kwargs: Any) -> Any:
         for name in _BLAS_THREADS:  # before NumPy loads: the arrays are too small to repay starting threads
             os.environ.setdefault(name, "1")
         prepare_streams()
-        return super().main(*args, **kwargs)
+        if args is None and os.name == "nt":  # click would take square brackets for a pattern
+            from faultrec.cli.wildcards import expanded
+
+            args = list(expanded(sys.argv[1:]))
+        return super().main(args, *others, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -51,7 +57,7 @@ class _Commands(click.Group):
 def main() -> None:
     """Replay protection elements on fault records and say what really happened.
 
-    A RECORD is a COMTRADE .cfg, its .dat, a .cff, a .zip that holds one record, or a PSCAD .inf.
+    A RECORD is a COMTRADE .cfg, its .dat, a .cff, a SEL .cev, a .zip that holds one record, or a PSCAD .inf.
 
     Start with: faultrec analyze RECORD
     """

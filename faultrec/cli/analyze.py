@@ -43,7 +43,7 @@ def analyze(
 ) -> None:
     """Find the fault in RECORD, locate it, and replay twelve protection elements on it.
 
-    RECORD is a COMTRADE .cfg, its .dat, a .cff, a .zip that holds one record, or a PSCAD .inf.
+    RECORD is a COMTRADE .cfg, its .dat, a .cff, a SEL .cev, a .zip that holds one record, or a PSCAD .inf.
     Locating needs the line's impedances, from faultrec.toml, the record's side files, or --z1 and --z0.
     """
     if plots and no_plots:
@@ -85,8 +85,7 @@ def _print_table(analysis: Analysis) -> None:
 
 def _default_plots(analysis: Analysis, plot_format: outputs.PlotFormat) -> Path | None:
     """Where they went. Nobody asked for this folder, so failing to write it is only a warning."""
-    # Windows drops trailing dots and spaces from a folder's name, and ".." would lead out of the folder.
-    folder = Path("faultrec-out", Path(analysis.record.path).stem.rstrip(". ") or "record")
+    folder = outputs.default_folder(analysis.record.path)
     try:
         outputs.save_plots(analysis, folder, plot_format)
     except InputError as error:

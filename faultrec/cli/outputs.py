@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -15,8 +16,6 @@ if TYPE_CHECKING:
     from faultrec.result import Analysis
 
 PlotFormat = Literal["png", "svg"]
-
-_INPUT_SUFFIXES = (".cfg", ".dat", ".cff", ".zip", ".inf", ".out", ".hdr", ".dmf", ".xml", ".rio", ".toml")
 
 
 def print_json(data: Json) -> None:
@@ -33,23 +32,47 @@ def print_result(analysis: Analysis) -> None:
 
 def warn_of(analysis: Analysis, as_json: bool) -> None:
     """A caution is a warning too, but need not appear twice on one screen."""
-    on_screen = not as_json and sys.stdout.isatty()
+    on_screen = not as_json and (sys.stdout.isatty() or _streams_joined())
     shown = {caution.message for fault in analysis.faults for caution in fault.cautions if on_screen}
     warn(warning for warning in analysis.warnings if warning not in shown)
 
 
+def _streams_joined() -> bool:
+    """As by `2>&1`."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except OSError:
+        return False
+
+
 def prepare_report(analysis: Analysis, path: Path) -> None:
-    """Refuse a place that cannot take the report, before anything is printed."""
-    _refuse_input(analysis, path)
-    if Path(os.path.realpath(path)).suffix.lower() in _INPUT_SUFFIXES:
-        raise InputError(f"{path}: this is the name of a record's or a settings file; give the report an .html name")
+    prepare_file(path, "report", ".html", input_files(analysis))
+
+
+def prepare_file(path: Path, what: str, suffix: str, inputs: Iterable[Path]) -> None:
+    """Refuse a place that cannot take the output, before anything is printed."""
+    from faultrec.records.finding import RECORD_SUFFIXES, SIDE_SUFFIXES
+
+    # Resolved first, since `missing/../r.cfg` comes to exist once its folder is made.
+    place = Path(os.path.realpath(path))
+    if place.exists() and any(each.exists() and place.samefile(each) for each in inputs):
+        raise InputError(f"{path}: this is one of the input files, and faultrec never writes over those")
+    taken = {*RECORD_SUFFIXES, *SIDE_SUFFIXES, ".dat", ".out", ".zip", ".toml"}
+    if place.suffix.lower() in taken - (set() if place.exists() else {".txt"}):
+        raise InputError(f"{path}: this is the name of a record's or a settings file; end the {what}'s in {suffix}")
     if path.is_dir():
-        raise InputError(f"{path}: this is a folder; give the report a file name, such as {path / 'report.html'}")
+        raise InputError(f"{path}: this is a folder; give the {what} a file name, such as {path / (what + suffix)}")
     if path.exists() and not path.is_file():
-        raise InputError(f"{path}: this is a device or a pipe; the report needs an ordinary file")
+        raise InputError(f"{path}: this is a device or a pipe; the {what} needs an ordinary file")
     make_folder(path.parent)
-    if path.suffix.lower() not in (".html", ".htm"):
-        warn([f"{path} will hold HTML, whatever its name. For a PDF, open the report in a browser and print it."])
+    if path.suffix.lower() not in (suffix, suffix[:4]):
+        advice = " For a PDF, open the report in a browser and print it." * (what == "report")
+        warn([f"{path} will hold {suffix[1:].upper()}, whatever its name.{advice}"])
+
+
+def default_folder(record: str) -> Path:
+    # Windows drops trailing dots and spaces from a folder's name, and ".." would lead out of the folder.
+    return Path("faultrec-out", Path(record).stem.rstrip(". ") or "record")
 
 
 def make_folder(folder: Path) -> None:
@@ -77,18 +100,5 @@ def save_plots(analysis: Analysis, folder: Path, plot_format: PlotFormat) -> Non
     write_plots(analysis, folder, plot_format)
 
 
-def _refuse_input(analysis: Analysis, path: Path) -> None:
-    # Resolved first, since `missing/../r.cfg` comes to exist once its folder is made.
-    place = Path(os.path.realpath(path))
-    if place.exists() and any(each.exists() and place.samefile(each) for each in _input_files(analysis)):
-        raise InputError(f"{path}: this is one of the input files, and faultrec never writes over those")
-
-
-def _input_files(analysis: Analysis) -> list[Path]:
-    from faultrec.records import record_files
-    from faultrec.settings import find_settings_file
-
-    files = [*analysis.record.files, *analysis.settings.files]
-    if analysis.remote:
-        files += [*record_files(analysis.remote), *filter(None, [find_settings_file(analysis.remote)])]
-    return files
+def input_files(analysis: Analysis) -> list[Path]:
+    return [*analysis.record.files, *analysis.settings.files, *analysis.remote_files]

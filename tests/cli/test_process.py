@@ -14,7 +14,9 @@ def test_version():
     assert run("--version").stdout == f"faultrec {__version__}\n"
 
 
-@pytest.mark.parametrize("command", [(), ("analyze",), ("postmortem",), ("audit",), ("info",), ("init",)])
+@pytest.mark.parametrize(
+    "command", [(), ("analyze",), ("postmortem",), ("view",), ("export",), ("audit",), ("info",), ("init",)]
+)
 def test_help_fits_every_code_page(command):
     done = run(*command, "--help")
     assert done.exit_code == 0

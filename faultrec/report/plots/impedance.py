@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from faultrec.arrays import Phasors
-from faultrec.elements.impedance import FORWARD, six_loops
+from faultrec.elements.impedance import six_loops
 from faultrec.elements.model import ElementResult
 from faultrec.report.plots import traces
 from faultrec.report.plots.sheet import Sheet, entry
@@ -24,6 +24,7 @@ from faultrec.report.plots.style import (
     Look,
 )
 from faultrec.report.words import impedance_words, time_zero
+from faultrec.report.zone_shapes import circle, quadrilateral
 from faultrec.result import Analysis, Fault
 from faultrec.settings.model import Line, Settings
 from faultrec.symmetrical import as_labelled
@@ -76,7 +77,7 @@ def draw_impedance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
 def _plane(panel: Axes, fault: Fault, result: ElementResult, line: Line, settings: Settings, unit: str) -> None:
     is_mho, z1, zones = result.element.name == "mho", line.z1_ohm, settings.zones
     shapes = [
-        _circle(0, reach * z1) if is_mho else _quadrilateral(z1, reach, zones.resistive_reach_ohm)
+        circle(0, reach * z1) if is_mho else quadrilateral(z1, reach, zones.resistive_reach_ohm)
         for reach in zones.reach_pu
     ]
     locus = _locus(fault, result, line, settings)
@@ -85,7 +86,7 @@ def _plane(panel: Axes, fault: Fault, result: ElementResult, line: Line, setting
         panel.fill(shape.real, shape.imag, facecolor=TINT if number == 1 else "none", edgecolor=SOFT, linewidth=0.8)
         _label(panel, shape, number, is_mho)
         if is_mho and locus and result.verdict != "reverse" and (number == 1 or result.verdict == f"zone{number}"):
-            polarised = _circle(locus.circle_foot_ohm, reach * z1)
+            polarised = circle(locus.circle_foot_ohm, reach * z1)
             panel.plot(polarised.real, polarised.imag, **_POLARISED)
     panel.plot([0, z1.real], [0, z1.imag], marker="_", markersize=7, markeredgewidth=1.5, **_LINE)
     if fault.location:
@@ -148,18 +149,3 @@ def _label(panel: Axes, shape: Phasors, zone: int, is_mho: bool) -> None:
         at_ohm = shape[2] + (0.13, 0.33, 0.13)[zone - 1] * (shape[3] - shape[2])
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
     panel.text(at_ohm.real, at_ohm.imag, f"zone {zone}", ha="center", va="center", size=7.5, bbox=box, zorder=1.8)
-
-
-def _circle(foot_ohm: complex, tip_ohm: complex) -> Phasors:
-    return np.asarray((foot_ohm + tip_ohm) / 2 + (tip_ohm - foot_ohm) / 2 * np.exp(2j * np.pi * np.linspace(0, 1, 181)))
-
-
-def _quadrilateral(z1_ohm: complex, reach_pu: float, resistive_ohm: float) -> Phasors:
-    """Corners, anticlockwise from the origin; the third is where the reactance line meets the right blinder."""
-    corners_rad = np.angle([reach_pu * z1_ohm + resistive_ohm, reach_pu * z1_ohm - resistive_ohm])
-    first_rad, last_rad = np.radians([FORWARD.start_deg, FORWARD.stop_deg])
-    rays = np.exp(1j * np.clip([first_rad, *corners_rad, last_rad], first_rad, last_rad))
-    # Along each ray, the share of the way to the reactance line and to a blinder that one ohm covers.
-    upward = rays.imag / (reach_pu * z1_ohm.imag)
-    sideways = np.abs(rays.real - rays.imag * z1_ohm.real / z1_ohm.imag) / resistive_ohm
-    return np.concatenate([[0], rays / np.maximum(upward, sideways)])
