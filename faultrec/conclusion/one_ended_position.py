@@ -51,7 +51,7 @@ def from_one_end(
         model = model_line(line, local.nominal_hz, parallel=True)
     far = remote_sources(m, line, end.settings.far_source, converter_here)
     posterior = locate(m, None if seen.saturation else fault, seen.type.answer, model, far)
-    if posterior.misfit > NO_FIT_CHI2:
+    if not posterior.misfit <= NO_FIT_CHI2:
         return Position(unsettled=(_NO_FIT,))
     on_line = share_on_line(posterior.densities)
     if on_line < TAIL:

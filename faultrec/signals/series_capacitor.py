@@ -79,7 +79,7 @@ def _accounts(fault: Trajectory, capacitor: SeriesCapacitor, phase: int, samples
     """One phase's voltage across it, a row for each protective level and each time of firing, and their weights."""
     assert fault.prefault
     waveforms, x_ohm = fault.waveforms, capacitor.x_ohm
-    earlier = np.arange(max(samples[0] - waveforms.cycles(1), 0), samples[0] + 1)
+    earlier = np.arange(max(samples[0] - waveforms.cycles(3), 0), samples[0] + 1)
     current_a = waveforms.currents[phase, samples] - fault.changes(earlier)[1][phase].mean()  # the recorder's offset
     start_v = fault.waves(-1j * x_ohm * fault.prefault.i, samples[:1])[phase, 0]
     step_rad = 2 * np.pi * fault.span.frequency_hz * waveforms.step_s

@@ -18,11 +18,15 @@ from faultrec.network.line import LineModel
 from faultrec.network.route import Junction, Route, SeriesCapacitor, ShuntReactor, Stretch
 from faultrec.network.two_port import uniform_line
 from faultrec.settings.layout import MAIN
-from faultrec.signals.series_capacitor import measured_capacitor
+from faultrec.signals.series_capacitor import REACTANCE_ERROR, measured_capacitor
 from faultrec.symmetrical import TO_PHASES, TO_SEQUENCES
 
-# A capacitor whose current nobody measured lies between in service and bypassed; its varistor adds resistance.
-CAPACITOR_IN_FAULT, CAPACITOR_ERROR = 0.05 - 0.65j, 0.3  # of its reactance
+# A capacitor whose current nobody measured. Its varistor takes from its reactance and adds resistance, and its gap
+# may short it: these are fractions of its reactance.
+CONDUCTING, CONDUCTING_ERROR = 0.1 + 0.6j, 0.35
+CONDUCTION_OVER_LEVEL = (0.5, 1.5)  # from none to all, by a current that is only a guess, and may have an offset
+UNKNOWN_CONDUCTION = 0.6
+AERIAL_MUTUAL = 0.03  # of X1: what two circuits on one tower induce in each other's positive sequence
 BETWEEN_CIRCUITS = 0.5  # their phases are coupled unevenly too, by about this much of what one circuit's are
 
 VALUE, FAULT, SLIDE, ERRORS = range(4)  # SLIDE: as the fault moves on, for each per unit and each ampere in it
@@ -188,7 +192,8 @@ class _Sweep:
             self._add_errors(far_v, stretch.kind, z_ohm * flowing * _ZERO_AND_AERIAL * [line.z0_error, line.z1_error])
         self._add_errors(far_i, "susceptance", y_s * v[..., :1] * line.b_error)
         if len(v) > 1:
-            self._add_errors(far_v, "mutual", mutual_ohm * flowing[::-1] * line.z0_error)
+            doubts_ohm = mutual_ohm * line.z0_error + line.asymmetry * AERIAL_MUTUAL * z_ohm * (1 - _ZERO[:, None])
+            self._add_errors(far_v, "mutual", doubts_ohm * flowing[::-1] * _ZERO_AND_AERIAL)
         if line.asymmetry and stretch.kind == "overhead":
             uneven_v = line.asymmetry * z_ohm[:, 1:2].imag * np.einsum("esk,...k->...se", COUPLINGS, flowing[..., 0])
             self._add_errors(far_v, "asymmetry", uneven_v)
@@ -198,19 +203,21 @@ class _Sweep:
 
     def _capacitor_drop(self, capacitor: SeriesCapacitor, i: Phasors) -> Phasors:
         """Circuits side by side are compensated alike."""
-        drop_v = capacitor.x_ohm * np.array([-1j, CAPACITOR_IN_FAULT])[:, None, None, None] * i
+        phases_v = capacitor.x_ohm * np.abs(i[..., VALUE].sum(axis=1) @ TO_PHASES.T)  # (circuits, places, phases)
+        conducting = np.full(phases_v.shape[:2], UNKNOWN_CONDUCTION)
+        if self._currents and capacitor.protective_level_v:
+            over_level = np.sqrt(2) * phases_v.max(axis=-1) / capacitor.protective_level_v
+            conducting = np.interp(over_level, CONDUCTION_OVER_LEVEL, (0, 1))
+        drop_v = -1j * capacitor.x_ohm * i
+        drop_v[:, CHANGE] += (conducting * CONDUCTING * capacitor.x_ohm)[..., None, None] * i.sum(axis=1)
         if self._currents:
-            phases_a = i[..., VALUE] @ TO_PHASES.T
-            errors_v = np.minimum(
-                CAPACITOR_ERROR * capacitor.x_ohm * np.abs(phases_a), capacitor.protective_level_v or np.inf
-            )
-            errors_v[:, BEFORE] = 0
-            for circuit, each in enumerate(errors_v):
-                self._add_errors(drop_v[circuit], (capacitor, circuit), TO_SEQUENCES * each[..., None, :])
+            errors_v = (REACTANCE_ERROR + conducting[..., None] * CONDUCTING_ERROR) * phases_v
+            for circuit, each in enumerate(np.minimum(errors_v, capacitor.protective_level_v or np.inf)):
+                self._add_errors(drop_v[circuit, CHANGE], (capacitor, circuit), TO_SEQUENCES * each[:, None])
         if self._relay.knows_capacitor and capacitor is measured_capacitor(self._line) and not self._path.circuit:
             past = capacitor.is_before(self._place_pu)
-            # On the way there, the line's charging current has left.
-            drop_v[0, CHANGE, past] = (self._capacitor_v - 1j * capacitor.x_ohm * (i[0] - self._relay_i))[CHANGE, past]
+            charging_v = -1j * capacitor.x_ohm * (i[0] - self._relay_i).sum(axis=0)  # what left on the way there
+            drop_v[0, CHANGE, past] = (self._capacitor_v[CHANGE] + charging_v - drop_v[0, BEFORE])[past]
         return np.asarray(drop_v)
 
     def _side_current(self, side: Route, v: Phasors) -> Phasors:

@@ -21,6 +21,7 @@ from faultrec.location.one_ended.transient import transient_of
 from faultrec.location.one_ended.transient_equations import MOST_LEFT, PLACE_ERROR_PU, TransientEquations, is_telling
 from faultrec.network.fault_boundary import BOUNDARIES
 from faultrec.network.line import LineModel
+from faultrec.network.route import Stretch
 from faultrec.signals.instrument_errors import CT_ERROR
 from faultrec.signals.measurement import Measurement
 from faultrec.signals.series_capacitor import log_odds_past_capacitor, measured_capacitor
@@ -55,7 +56,10 @@ def locate(m: Measurement, fault: Trajectory | None, fault_type: str, line: Line
 
     place_pu, density = by_distance(posterior.densities)
     nearest, low, high = quantiles(place_pu, density, np.array([0.001, TAIL, 1 - TAIL]))
-    plain = len(line.routes) == 1 and len(paths) == 1 and not line.series_capacitor
+    # A cable's screens, like a varistor, make its impedance at other frequencies anybody's guess.
+    plain = len(paths) == 1 and all(
+        isinstance(part, Stretch) and part.kind == "overhead" for part in paths[0].route.parts
+    )
     if fault is None or not plain or high - low < 4 * PLACE_ERROR_PU or nearest > 1:
         return posterior
     transient = transient_of(fault, phase, m.levels.healthy_v)
@@ -87,7 +91,7 @@ def _coarse_places(line: LineModel, path: Path) -> Floats:
         each.at_pu + BUS_PU / 2 for each in route.capacitors if each.at_pu
     ]
     inside = [at_pu for at_pu in changes if route.own_from_pu < at_pu < route.length_pu]
-    evenly = np.linspace(route.own_from_pu, route.length_pu, steps + 1)
+    evenly = np.linspace(route.own_from_pu, route.length_pu, steps + 1)[path.circuit :]  # this bus is behind the relay
     return distinct(np.concatenate([evenly, inside, PAST_BUS_PU if is_main else []]).round(5))
 
 
