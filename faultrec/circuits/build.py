@@ -5,15 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultrec.circuits.clipping import clipping
+from faultrec.arrays import Floats
+from faultrec.circuits.clipping import clipping, lacks_a_half
 from faultrec.circuits.cycle_phasors import CyclePhasors, to_phases
-from faultrec.circuits.faulted_circuit import most_concerned
+from faultrec.circuits.faulted_circuit import most_concerned, shows_fault, suspects
 from faultrec.circuits.model import Circuit, CircuitSummary, Doubt, Phases
 from faultrec.circuits.named_channels import flipped_positions, named_circuit, named_sets, with_groups
-from faultrec.circuits.names import THREE_PHASES, ChannelSet
+from faultrec.circuits.names import RESIDUAL, THREE_PHASES, ChannelSet
 from faultrec.circuits.parallel import parallel_residual
+from faultrec.circuits.refusals import why_no_currents
+from faultrec.circuits.residuals import residual_note, with_gain
 from faultrec.circuits.scaling import Scale, scales
 from faultrec.circuits.sets import find_sets
+from faultrec.circuits.stuck import without_stuck_samples
 from faultrec.circuits.sums import with_sums
 from faultrec.circuits.vocabulary import vocabulary
 from faultrec.circuits.voltage_matching import Pair, pair_up
@@ -56,14 +60,15 @@ def choose_circuit(
         )
     pairs, pair = _circuits(overview, wiring, groups)
     if pair is None:
-        raise InputError(f"{record.path}: {_why_no_currents(overview)}")
+        raise InputError(f"{record.path}: {why_no_currents(overview)}")
+    others = tuple(other.name for other in pairs if other is not pair)
+    shared = [] if wiring.currents else list(_two_breakers(overview, pair, pairs))
+    pair = replace(pair, currents=with_gain(overview, pair.currents, pair.voltages))
     rotation, doubts, warnings = _rotation(overview, pair, wiring.rotation)
-    doubts += wiring_doubts(overview, pair.currents, pair.voltages)
-    if not wiring.currents:
-        doubts += _two_breakers(overview, pair, pairs)
+    doubts += [*wiring_doubts(overview, pair.currents, pair.voltages), *shared]
     amperes, volts = scales(overview, pair.currents, pair.voltages, wiring)
-    currents = _phases(overview, pair.currents, amperes)
-    voltages = _phases(overview, pair.voltages, volts) if pair.voltages and volts else None
+    scaled = [(pair.currents, amperes), *([(pair.voltages, volts)] if pair.voltages and volts else [])]
+    currents, *voltages = _phases(overview, scaled, doubts, warnings)
     for scale in filter(None, (volts, amperes)):
         doubts += scale.doubts
         warnings += scale.warnings
@@ -74,15 +79,27 @@ def choose_circuit(
         name=pair.name,
         time_s=record.time_s,
         currents=currents,
-        voltages=voltages,
+        voltages=voltages[0] if voltages else None,
         nominal_hz=overview.nominal_hz,
         rotation=rotation,
         primary=amperes.primary and (volts is None or volts.primary),
-        others=tuple(other.name for other in pairs if other is not pair),
+        others=others,
         doubts=tuple(doubts),
         warnings=(*overview.warnings, *_assumptions(overview, pair), *warnings),
         parallel_residual=parallel,
     )
+
+
+def disturbed_elsewhere(
+    record: Record, wiring: Wiring, groups: Sequence[ChannelGroup], circuit: Circuit
+) -> tuple[list[str], list[tuple[str, ...]]]:
+    """Where else a fault may show: other circuits by name, likeliest first, and the ids of voltages with no circuit."""
+    overview = _survey(record, wiring)
+    pairs, _ = _circuits(overview, wiring, groups)
+    others = suspects(overview, [pair for pair in pairs if pair.name != circuit.name])
+    paired = {pair.voltages.positions for pair in pairs if pair.voltages}
+    spare = (each for each in find_sets(overview) if each.quantity == "voltage" and each.positions not in paired)
+    return [pair.name for pair in others], [overview.ids(each) for each in spare if shows_fault(overview, each)]
 
 
 def _survey(record: Record, wiring: Wiring) -> CyclePhasors:
@@ -116,19 +133,6 @@ def _circuits(overview: CyclePhasors, wiring: Wiring, groups: Sequence[ChannelGr
     return pairs, chosen
 
 
-def _why_no_currents(overview: CyclePhasors) -> str:
-    analog = overview.record.analog
-    currents = [channel.id for channel, unit in zip(analog, overview.units, strict=True) if unit.quantity == "current"]
-    listed = ", ".join((currents or [channel.id for channel in analog])[:8])
-    listed += ", …" * (len(currents or analog) > 8)
-    if currents:
-        cause = f"the analog channels hold no three-phase set of current waveforms, only {listed}"
-        cause += " (RMS trends, direct currents and computed values cannot be analysed)"
-    else:
-        cause = f"none of the analog channels ({listed}) is a current"
-    return f"{cause}. If three of them are phase currents, name them in [channels] currents."
-
-
 def _rotation(overview: CyclePhasors, pair: Pair, given: Rotation | None) -> tuple[Rotation, list[Doubt], list[str]]:
     amperes, volts = overview.waves(pair.currents), overview.waves(pair.voltages) if pair.voltages else None
     if given:
@@ -143,29 +147,59 @@ def _rotation(overview: CyclePhasors, pair: Pair, given: Rotation | None) -> tup
     return "ABC", [], []
 
 
-def _phases(overview: CyclePhasors, channels: ChannelSet, scale: Scale) -> Phases:
-    """The set's samples. Clipping, which shows only in them, is added to the scale's doubts."""
-    time_s, ids = overview.record.time_s, overview.ids(channels)
-    rows = np.empty((len(ids), len(time_s)))
-    whole = channels.terminals == THREE_PHASES
-    timed_like = channels.positions if whole else channels.positions[:1] * 3
-    for row, position, other, factor in zip(rows, channels.positions, timed_like, scale.factors, strict=False):
+def _phases(
+    overview: CyclePhasors, scaled: Sequence[tuple[ChannelSet, Scale]], doubts: list[Doubt], warnings: list[str]
+) -> Iterator[Phases]:
+    """The samples of the currents and of the voltages, with the flaws that show only in them."""
+    record = overview.record
+    tables = [_samples(overview, channels, scale) for channels, scale in scaled]
+    ids = [name for channels, _ in scaled for name in overview.ids(channels)]
+    warnings += without_stuck_samples(ids, [row for rows in tables for row in rows], record.time_s, overview.nominal_hz)
+    for (channels, _), rows in zip(scaled, tables, strict=True):
+        if overview.waves(channels).live:
+            doubts += clipping(overview.ids(channels), rows, record.time_s, overview.nominal_hz)
+        a, b, c = (record.analog[position].skew_s for position in _timed_like(channels))
+        values = to_phases(channels.terminals, rows, channels.residual_gain)
+        yield Phases(overview.ids(channels), values, (a, b, c), channels.has_zero_sequence, channels.positions)
+
+
+def _samples(overview: CyclePhasors, channels: ChannelSet, scale: Scale) -> Floats:
+    rows = np.empty((len(channels.positions), len(overview.record.time_s)))
+    for row, position, other, factor in zip(
+        rows, channels.positions, _timed_like(channels), scale.factors, strict=False
+    ):
         np.multiply(overview.values_like(position, other), factor, out=row)
-    if overview.waves(channels).live:
-        scale.doubts += clipping(ids, rows, time_s, overview.nominal_hz)
-    skews = [overview.record.analog[position].skew_s for position in timed_like]
-    values = to_phases(channels.terminals, rows)
-    return Phases(ids, values, (skews[0], skews[1], skews[2]), whole, channels.positions)
+    waves = overview.waves(channels)
+    names = f"{overview.record.path}: {', '.join(overview.ids(channels))}"
+    if len(rows) > 1 and waves.one_sided and lacks_a_half(rows):
+        raise InputError(
+            f"{names} are clipped at zero, as if rectified: the program that wrote the record lost every negative "
+            "value, or every positive one. Export it again."
+        )
+    if waves.is_trend and waves.live:
+        raise InputError(f"{names} never alternate: they are RMS values or other trends, not waveforms.")
+    return rows
+
+
+def _timed_like(channels: ChannelSet) -> tuple[int, ...]:
+    """For each phase, the channel at whose instants it is given. Channels can be combined only at the same ones."""
+    return channels.positions if channels.terminals == THREE_PHASES else channels.positions[:1] * 3
 
 
 def _assumptions(overview: CyclePhasors, pair: Pair) -> Iterator[str]:
     yield from (channels.note for channels in (pair.currents, pair.voltages) if channels and channels.note)
-    if len(pair.currents.positions) == 2:
+    if RESIDUAL in pair.currents.terminals:
+        yield residual_note(overview, pair.currents)
+    elif len(pair.currents.positions) == 2:
         yield (
             f"Only two phase currents are recorded ({', '.join(overview.ids(pair.currents))}); the third is rebuilt as "
             "if no current flowed to ground. If there is a third, name all three in [channels] currents."
         )
     if pair.voltages is None:
+        volts_at = [at for at, unit in enumerate(overview.units) if unit.quantity == "voltage"][:3]
+        if len(volts_at) == 3 and all(overview.single(at).is_trend for at in volts_at):
+            listed = ", ".join(overview.record.analog[at].id for at in volts_at)
+            yield f"{listed} never alternate: they are RMS values or other trends, so only the currents are used."
         return
     names, volts = ", ".join(overview.ids(pair.voltages)), overview.waves(pair.voltages)
     if pair.voltages.line_to_line:

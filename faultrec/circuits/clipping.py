@@ -1,4 +1,4 @@
-"""Peaks that the recorder's range has cut flat."""
+"""Peaks that the recorder's range has cut flat, and half waves that a writer has lost."""
 
 from collections.abc import Iterator, Sequence
 
@@ -19,6 +19,16 @@ def clipping(ids: Sequence[str], rows: Floats, time_s: Floats, nominal_hz: float
             f"The peaks of {', '.join(clipped)} are cut flat, so the true values were larger. If another input "
             "has a wider range, name it in [channels] currents or voltages.",
         )
+
+
+def lacks_a_half(rows: Floats) -> bool:
+    """Whether every channel rests on zero for half its time and leaves it one way only, as no three phases can."""
+    for side in (rows, -rows):
+        floor, peak = np.fmin.reduce(side, axis=1)[:, None], np.fmax.reduce(side, axis=1)[:, None]
+        if (np.abs(floor) < 0.02 * peak).all() and ((side == floor).mean(axis=1) > 0.3).all():
+            leaves = np.count_nonzero((side[:, :-1] == floor) & (side[:, 1:] > floor), axis=1)
+            return bool((leaves >= 2).all())
+    return False
 
 
 def _is_clipped(values: Floats, time_s: Floats, nominal_hz: float) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from faultrec.arrays import Flags, Floats, Phasors, distinct
 from faultrec.circuits.frequency import nominal_frequency
-from faultrec.circuits.names import THREE_PHASES, ChannelSet, Terminals
+from faultrec.circuits.names import RESIDUAL, THREE_PHASES, ChannelSet, Terminals
 from faultrec.circuits.units import Unit, units_of
 from faultrec.circuits.vocabulary import QUANTITIES
 from faultrec.records.model import Record
@@ -32,14 +32,14 @@ def rotation_in(phasors: Phasors, tolerance: float = _BALANCED) -> Floats:
     return np.asarray(abc, np.float64) - np.asarray(acb, np.float64)
 
 
-def to_phases(terminals: Terminals, rows: Floats) -> Floats:
-    """Phase quantities from what the channels measure, taking the zero sequence as nil where it is unseen."""
+def to_phases(terminals: Terminals, rows: Floats, residual_gain: float = 1.0) -> Floats:
+    """Phase quantities from what the channels measure, taking any sequence that they do not show as nil."""
     if terminals == THREE_PHASES:
         return rows
     seen = np.zeros((len(terminals) + 1, 3))
-    seen[-1] = 1
+    seen[-1] = RESIDUAL not in terminals
     for row, phases in zip(seen, terminals, strict=False):
-        row[list(phases)] = (1, -1)[: len(phases)]
+        row[list(phases)] = 1 / residual_gain if phases == RESIDUAL else (1, -1)[: len(phases)]
     return np.linalg.pinv(seen)[:, :-1] @ rows
 
 
@@ -68,6 +68,22 @@ class Waves:
     def live(self) -> bool:
         """Whether the power is at system frequency. Noise puts a fifth there, and inrush over a half."""
         return bool((self.size**2).sum() > 0.4 * self.power.sum() and self.peak > 0.05 * np.abs(self.mean).max())
+
+    @cached_property
+    def one_sided(self) -> bool:
+        """Whether every phase keeps to one side of zero, with a mean that is not small beside its sinusoid."""
+        return bool((np.abs(self.mean.sum(axis=1)) > 0.5 * self.size.sum(axis=1)).all())
+
+    @cached_property
+    def is_trend(self) -> bool:
+        """RMS values, phasors' parts or direct current, as against an idle input's offset or a wave that has one."""
+        if not self.one_sided or self.all_clean.mean() > 0.25:  # a step in a trend may pass for one cycle of a wave
+            return False
+        level = np.abs(self.mean).max(axis=1)
+        ripple = np.sqrt(np.sort(self.power, axis=1)[:, self.power.shape[1] // 2])
+        moves = np.ptp(self.mean, axis=1).max() > (0.1 * level.max() if self.live else 0)
+        # Even a fully offset wave has only twice as much power in its mean as in its alternating part.
+        return bool(moves and (level > 20 * ripple).all() and (self.mean**2).sum() > 5 * self.power.sum())
 
     @cached_property
     def peak(self) -> float:
@@ -120,7 +136,7 @@ class CyclePhasors:
         self._flipped = flipped
         self._probed: dict[int, Floats] = {}
         self._cycles: dict[int, Floats] = {}
-        self._waves: dict[tuple[tuple[int, ...], Terminals], Waves] = {}
+        self._waves: dict[tuple[tuple[int, ...], Terminals, float], Waves] = {}
         self.nominal_hz, self.warnings = nominal_frequency(record, given_hz, self._probes())
         self._lay_out_cycles()
 
@@ -140,13 +156,19 @@ class CyclePhasors:
 
     def waves(self, channels: ChannelSet) -> Waves:
         """In volts or amperes, on the side of the instrument transformer that the file holds."""
-        key = channels.positions, channels.terminals
+        key = channels.positions, channels.terminals, channels.residual_gain
         if key not in self._waves:
             real, imaginary, mean, power = np.stack([self._cycles_of(at) for at in channels.positions], axis=1)
             if channels.terminals != THREE_PHASES:
                 rest = np.maximum(power - real**2 - imaginary**2, 0.0).mean(axis=0)
-                real, imaginary, mean = (to_phases(channels.terminals, part) for part in (real, imaginary, mean))
-                power = real**2 + imaginary**2 + rest / (3 if channels.line_to_line else 1)
+                real, imaginary, mean = (
+                    to_phases(channels.terminals, part, channels.residual_gain) for part in (real, imaginary, mean)
+                )
+                power = (
+                    real**2
+                    + imaginary**2
+                    + rest / (9 if len(channels.positions) == 1 else 3 if channels.line_to_line else 1)
+                )
             self._waves[key] = Waves(real + 1j * imaginary, mean, power)
         return self._waves[key]
 
@@ -158,7 +180,8 @@ class CyclePhasors:
     def with_flipped(self, channels: ChannelSet, position: int) -> Phasors:
         """The set's phasors as they would be with one channel reversed."""
         rows = np.stack([self._cycles_of(at) * (-1 if at == position else 1) for at in channels.positions], axis=1)
-        return to_phases(channels.terminals, rows[0]) + 1j * to_phases(channels.terminals, rows[1])
+        real, imaginary = (to_phases(channels.terminals, part, channels.residual_gain) for part in rows[:2])
+        return real + 1j * imaginary
 
     def _probes(self) -> Iterator[Floats]:
         for quantity in QUANTITIES:

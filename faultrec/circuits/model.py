@@ -16,6 +16,11 @@ class Phases:
     has_zero_sequence: bool = True  # False when rebuilt from line-to-line voltages or from two CTs
     positions: tuple[int, ...] = ()  # of `ids` in `Record.analog`
 
+    @property
+    def residual_only(self) -> bool:
+        """Each row then holds the zero sequence."""
+        return len(self.ids) == 1
+
 
 class Doubt(NamedTuple):
     """Something in the measurement that may make an answer wrong."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from faultrec.circuits.cycle_phasors import CyclePhasors
-from faultrec.circuits.names import THREE_PHASES, ChannelSet, shared_words
+from faultrec.circuits.names import RESIDUAL, THREE_PHASES, ChannelSet, shared_words
 from faultrec.circuits.vocabulary import Quantity, fold
 from faultrec.circuits.voltage_matching import Pair
 from faultrec.errors import InputError
@@ -33,6 +33,8 @@ def named_sets(
     """The sets with these ids: more than one only where ids repeat."""
     record, key = overview.record, f"{quantity}s"
     options = [positions_of(record, name, key) for name in ids]
+    if len(ids) == 1 and quantity == "current":
+        return [ChannelSet(quantity, (options[0][0],), (RESIDUAL,))]
     if len(ids) not in (2, 3):
         raise InputError(f"{record.path}: [channels] {key} needs three channels, for A, B and C; it has {len(ids)}.")
     sets = []
@@ -46,7 +48,7 @@ def named_sets(
             ]
             sides = [(k, (k + 1) % 3) if forward else ((k + 1) % 3, k) for k, forward in enumerate(signs)]
             sets.append(replace(channels, positions=positions, terminals=tuple(sides)))
-        elif len(positions) == 3:
+        elif channels.terminals == THREE_PHASES:
             sets.append(replace(channels, positions=positions, note=None))
         else:
             sets.append(channels)

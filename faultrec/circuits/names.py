@@ -11,9 +11,11 @@ from typing import NamedTuple
 from faultrec.circuits.vocabulary import Quantity, fold, vocabulary, words_of
 
 Terminals = tuple[tuple[int, ...], ...]
-"""What each channel measures: (0,) is phase A, and (0, 1) is A less B."""
+"""What each channel measures: (0,) is phase A, (0, 1) is A less B, and (0, 1, 2) is the sum of all three."""
 
 THREE_PHASES: Terminals = ((0,), (1,), (2,))
+OUTER_PHASES: Terminals = ((0,), (2,))  # where two CTs sit; I1 and I2 alone are more likely sequence currents
+RESIDUAL = (0, 1, 2)
 
 _TWO_CONDUCTORS = re.compile(r"(?<=l[123])[ _-]?l(?=[123])|(?<=[abc])-(?=[abc]\b)")
 _PHASE_FIELD = re.compile(r"(?:phase|fase|ph|[iuv](?=[^vwu]))? ?l?(.+?)(?:-?[nge]|相)?")
@@ -22,7 +24,7 @@ _BY_FIELD, _BY_SYMBOL = "\1", "\2"  # stand for the rest of the name where that 
 
 @dataclass(frozen=True, eq=False)
 class ChannelSet:
-    """Two or three channels that give the three phases of one quantity."""
+    """The channels that give the three phases of one quantity, or as much of them as was recorded."""
 
     quantity: Quantity
     positions: tuple[int, ...]
@@ -31,6 +33,11 @@ class ChannelSet:
     role: str | None = None  # a key of the vocabulary's roles
     evidence: int = 0  # how strongly the labels say that these are phases; 0 needs the waveforms' word
     note: str | None = None  # what was assumed
+    residual_gain: float = 1.0  # what turns a residual channel into the sum of the phases
+
+    @property
+    def has_zero_sequence(self) -> bool:
+        return self.terminals == THREE_PHASES or RESIDUAL in self.terminals
 
     @property
     def line_to_line(self) -> bool:
@@ -149,9 +156,7 @@ def _sets_in(
 ) -> Iterator[tuple[Terminals, Sequence[_Reading]]]:
     for alphabet in vocabulary().alphabets:
         spelling = {mark: (phase,) for phase, mark in enumerate(alphabet) if mark in by_mark}
-        # Two CTs sit on the outer phases; I1 and I2 alone are more likely sequence currents.
-        two_cts = quantity == "current" and list(spelling.values()) == [(0,), (2,)]
-        if len(spelling) == 3 or two_cts:
+        if len(spelling) == 3 or (len(spelling) == 2 and quantity == "current"):
             yield from ((tuple(spelling.values()), row) for row in _rows([by_mark[mark] for mark in spelling]))
         if quantity == "voltage" and len(pairs := _pairs_spelt(alphabet, by_mark)) > 1:
             yield from ((tuple(pairs.values()), row) for row in _rows([by_mark[mark] for mark in pairs]))

@@ -82,7 +82,7 @@ def _labelled(overview: CyclePhasors, pair: Pair, pairs: Sequence[Pair]) -> Iter
 
 def _may_be_sister(overview: CyclePhasors, pair: Pair, other: Pair) -> bool:
     """Another line on the same bus, whose name differs by its number alone."""
-    if other is pair or other.currents.role or other.currents.terminals != THREE_PHASES:
+    if other.name == pair.name or other.currents.role or other.currents.terminals != THREE_PHASES:
         return False
     if not (pair.voltages and other.voltages) or _without_number(pair.name) != _without_number(other.name):
         return False

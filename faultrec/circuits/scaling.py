@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from faultrec.circuits.cycle_phasors import CyclePhasors
 from faultrec.circuits.model import Doubt
-from faultrec.circuits.names import ChannelSet
-from faultrec.circuits.units import Unit
+from faultrec.circuits.names import THREE_PHASES, ChannelSet
+from faultrec.circuits.units import MEGA, Unit
 from faultrec.records.model import AnalogChannel
 from faultrec.settings.model import Wiring
 
@@ -143,8 +143,12 @@ def _scale(
     stated = [stated_ratio(channel, unit) for channel, unit in zip(analog, units, strict=True)]
     scale, key = Scale([unit.size for unit in units], was_secondary=secondary), f"[channels] {_KEYS[quantity]}"
     warn = scale.warnings.append
-    if not all(unit.stated for unit in units):
-        warn(f"{names} have no known unit; {'k' * (units[0].size > 1)}{_SYMBOLS[quantity]} is assumed.")
+    if guessed := [(channel.id, unit.size) for channel, unit in zip(analog, units, strict=True) if not unit.stated]:
+        symbol = {1e-3: "m", 1e3: "k"}.get(guessed[0][1], "") + _SYMBOLS[quantity]
+        verb = "have" if len(guessed) > 1 else "has"
+        warn(f"{', '.join(name for name, _ in guessed)} {verb} no known unit; {symbol} is assumed.")
+    if units[0].size == MEGA:
+        warn(f"The unit of {names} is read as mega, not milli: their values are too small to be anything else.")
     ratios = [1.0] * len(analog)
     if given and secondary:
         ratios = [given] * len(analog)
@@ -178,7 +182,7 @@ def _implausible(overview: CyclePhasors, channels: ChannelSet, ratios: list[floa
         size = f"{waves.level * ratios[0] / 1000:,.0f} k{_SYMBOLS[channels.quantity]}"
         return [Doubt("ratio", f"{names} come to {size}, which no power system has. Check their unit and {key}.")]
     # Unequal ratios are right if they make unequal secondary values equal.
-    if max(ratios) > 1.05 * min(ratios) and len(ratios) == 3 and waves.live:
+    if max(ratios) > 1.05 * min(ratios) and channels.terminals == THREE_PHASES and waves.live:
         sizes = waves.size[:, waves.all_clean.argmax()]
         scaled = sizes * ratios
         if scaled.max() * sizes.min() > scaled.min() * sizes.max():

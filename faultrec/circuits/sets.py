@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from faultrec.arrays import percentile
 from faultrec.circuits.cycle_phasors import CyclePhasors
-from faultrec.circuits.names import ChannelSet, Labels, candidate_sets, shared_words
+from faultrec.circuits.names import OUTER_PHASES, ChannelSet, Labels, candidate_sets, shared_words
+from faultrec.circuits.residuals import completed, residual_channels
 from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary
 
 
@@ -23,40 +21,37 @@ def find_sets(overview: CyclePhasors) -> list[ChannelSet]:
             taken = {position for channels in named for position in channels.positions}
             usable += _unlabelled(overview, quantity, taken)
         found += usable
+    if found and all(channels.quantity == "voltage" for channels in found):
+        found += [each for each in residual_channels(overview, set()) if not overview.waves(each).is_trend]
     return _with_inputs_marked(sorted(found, key=lambda channels: min(channels.positions)))
 
 
 def _disjoint(overview: CyclePhasors, candidates: Sequence[ChannelSet]) -> list[ChannelSet]:
     """Balanced sets have first call on a channel; dead or faulted ones stand on their labels alone."""
     taken: set[int] = set()
-    chosen = []
-    for count, confirmed in ((3, True), (3, False), (2, True), (2, False)):
+
+    def take(count: int, confirmed: bool) -> Iterator[ChannelSet]:
         for candidate in candidates:
             if len(candidate.positions) != count or not taken.isdisjoint(candidate.positions):
                 continue
+            if count == 2 and candidate.quantity == "current" and candidate.terminals != OUTER_PHASES:
+                continue
             if overview.waves(candidate).balanced if confirmed else candidate.evidence >= (1 if count == 3 else 2):
-                chosen.append(candidate)
                 taken.update(candidate.positions)
-    return chosen
+                yield candidate
+
+    chosen = [*take(3, True), *take(3, False)]
+    free = [each for each in candidates if each.quantity == "current" and taken.isdisjoint(each.positions)]
+    if two_phases := [each for each in free if len(each.positions) == 2]:
+        chosen += completed(overview, two_phases, residual_channels(overview, taken))
+        taken.update(position for channels in chosen for position in channels.positions)
+    return [*chosen, *take(2, True), *take(2, False)]
 
 
 def _is_measured(overview: CyclePhasors, channels: ChannelSet) -> bool:
-    if channels.role == "computed":  # balanced, it may be a line to a place that reads like "DIFF" or "REF"
-        return overview.waves(channels).balanced
-    return not _is_trend(overview, channels)
-
-
-def _is_trend(overview: CyclePhasors, channels: ChannelSet) -> bool:
-    """RMS values, phasors' parts or direct current, as against a dead input with a little offset."""
+    """Balanced, it may be a line to a place that reads like "DIFF", "REF" or "MAG"."""
     waves = overview.waves(channels)
-    if waves.balanced:
-        return False
-    if channels.role == "trend":
-        return True
-    if waves.live or not waves.mean.size or waves.mean.min() < 0:
-        return False
-    ripple = np.sqrt(percentile(waves.power, 50))
-    return bool(waves.mean.max(axis=1).min() > 20 * ripple and np.ptp(waves.mean, axis=1).max() > 0)
+    return waves.balanced or not (channels.role in ("computed", "trend") or waves.is_trend)
 
 
 def _unlabelled(overview: CyclePhasors, quantity: Quantity, taken: set[int]) -> Iterator[ChannelSet]:

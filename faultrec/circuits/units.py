@@ -3,8 +3,15 @@
 import re
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary, words_of
 from faultrec.records.model import AnalogChannel, Record
+
+MEGA = 1e6
+_LEAST_MEGA = 1e-4  # 100 V or 100 A; below it the channels are idle
+_MOST_MEGA = {"voltage": 2.0, "current": 0.3}  # above any grid's peak; as millivolts or milliamperes, mere noise
+_ONE_ORDER = 30  # halfway, as a ratio, to the next prefix
 
 
 @dataclass(frozen=True)
@@ -20,13 +27,39 @@ def units_of(record: Record) -> list[Unit]:
     units = [unit_of(channel) for channel in record.analog]
     if record.format == "PSCAD":  # its meters give kV and kA, and leave the unit blank unless the author fills it in
         return [unit if unit.stated else replace(unit, size=1e3) for unit in units]
+    return _with_mega(record, [_like_neighbours(record, units, at) for at in range(len(units))])
+
+
+def _with_mega(record: Record, units: list[Unit]) -> list[Unit]:
+    """Headers are often all in capitals, so only the size of the values tells megavolts from millivolts."""
+    for quantity in QUANTITIES:
+        milli = {at for at, unit in enumerate(units) if unit.quantity == quantity and unit.size == 1e-3}
+        if milli and _LEAST_MEGA < max(_peak(record.analog[at]) for at in milli) < _MOST_MEGA[quantity]:
+            units = [replace(unit, size=MEGA) if at in milli else unit for at, unit in enumerate(units)]
     return units
+
+
+def _like_neighbours(record: Record, units: list[Unit], position: int) -> Unit:
+    """A unit that is blank or mistyped is that of the channel beside it, if their values are of one order."""
+    unit = units[position]
+    if unit.stated or not unit.quantity:
+        return unit
+    for at in (position + 1, position - 1):
+        if 0 <= at < len(units) and units[at].stated and units[at].quantity == unit.quantity:
+            own, theirs = _peak(record.analog[position]), _peak(record.analog[at])
+            if theirs / _ONE_ORDER < own < theirs * _ONE_ORDER:
+                return replace(units[at], stated=False)
+    return unit
+
+
+def _peak(channel: AnalogChannel) -> float:
+    return channel.max_abs if channel.max_abs is not None else float(np.nan_to_num(np.abs(channel.values())).max())
 
 
 def unit_of(channel: AnalogChannel) -> Unit:
     """From the unit field, or else from the name."""
     known = vocabulary()
-    text = fold(channel.unit).strip("[]()\"' ")
+    text = fold(channel.unit).strip("[]()\"' .")
     sides = [known.units.get(known.unit_qualifier.sub("", side.strip())) for side in text.split("/")]
     if len(sides) == 1 and sides[0]:
         return Unit(*sides[0])

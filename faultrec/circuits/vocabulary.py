@@ -64,6 +64,7 @@ class Vocabulary(NamedTuple):
     other_units: Words
     roles: Mapping[str, Words]
     residual: Words
+    sensitive: Words
     parallel: Words
     circuit_marks: Words
     sides: Mapping[str, Words]
@@ -94,6 +95,7 @@ def vocabulary() -> Vocabulary:
         other_units=Words(data["units"]["other"]),
         roles={role: Words(entries) for role, entries in data["roles"].items()},
         residual=Words(data["residual"]["words"]),
+        sensitive=Words(data["residual"]["sensitive"]),
         parallel=Words(data["residual"]["parallel"]),
         circuit_marks=Words(data["residual"]["circuit_marks"]),
         sides={side: Words(entries) for side, entries in data["sides"].items()},

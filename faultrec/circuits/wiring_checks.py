@@ -17,6 +17,7 @@ Rotation = Literal["ABC", "ACB"]
 _HEALTHY = 0.05  # a network without a fault keeps its voltage unbalance under 2 or 3%
 _CLOSELY = 0.15
 _UNEQUAL = {"voltage": 0.1, "current": 0.25}  # a transmission line's phases differ by a fifth of this at most
+_IDENTICAL = 0.999  # a correlation: 2.5° apart, which two inputs on one conductor stay within
 _ROLLED = ((1, 2, 0), (2, 0, 1))
 
 
@@ -55,6 +56,7 @@ def wiring_doubts(overview: CyclePhasors, currents: ChannelSet, voltages: Channe
             )
             return [Doubt("phasing", message)]
         no_fault_current = (amperes.rotation != 0) | (not amperes.live)
+        doubts += _copied_channel(overview, voltages)
         doubts += _polarity(overview, voltages, volts.all_clean)
         doubts += _dead_channel(overview, voltages, no_fault_current)
         doubts += _unequal_channel(overview, voltages, no_fault_current)
@@ -66,7 +68,8 @@ def wiring_doubts(overview: CyclePhasors, currents: ChannelSet, voltages: Channe
             "[channels] voltages, or set it to [] to go by the currents alone."
         )
         doubts.append(Doubt("no_voltages", message))
-    if amperes.live:
+    if amperes.live and len(currents.positions) > 1:
+        doubts += _copied_channel(overview, currents)
         doubts += _polarity(overview, currents, healthy & amperes.all_clean)
         doubts += _dead_channel(overview, currents, healthy)
         if volts and not doubts:
@@ -129,6 +132,23 @@ def _dead_channel(overview: CyclePhasors, channels: ChannelSet, healthy: Flags) 
         )
 
 
+def _copied_channel(overview: CyclePhasors, channels: ChannelSet) -> Iterator[Doubt]:
+    """Two phases are one wave throughout. A fault or an unloaded line can do that, but not 120° from the third."""
+    waves, ids = overview.waves(channels), overview.ids(channels)
+    if channels.terminals != THREE_PHASES or waves.rotation.any():
+        return
+    for one, other, third in ((0, 1, 2), (1, 2, 0), (0, 2, 1)):
+        first, second = waves.phasors[[one, other]]
+        alike = np.vdot(first, second).real > _IDENTICAL * np.linalg.norm(first) * np.linalg.norm(second)
+        apart_deg = np.abs(np.angle(first * waves.phasors[third].conj(), deg=True))
+        if alike and (waves.all_clean & (np.abs(apart_deg - 120) < 15)).any():
+            yield Doubt(
+                "phasing",
+                f"{ids[one]} and {ids[other]} hold the same waveform: one phase is recorded twice, and another not at "
+                f"all. Name the right channels in [channels] {channels.quantity}s.",
+            )
+
+
 def _unequal_channel(overview: CyclePhasors, channels: ChannelSet, healthy: Flags) -> Iterator[Doubt]:
     """From the start, the phases lie 120° apart and two are equal, but the third is steadily larger or smaller."""
     waves = overview.waves(channels)
@@ -168,7 +188,7 @@ def _phasing(overview: CyclePhasors, currents: ChannelSet, volts: Waves, healthy
             f"{', '.join(ids)} rotate the other way from the voltages: two phases of one set are swapped. "
             "List both sets in the order A, B, C in [channels] currents and voltages.",
         )
-    elif order and len(ids) == 3:
+    elif order and currents.terminals == THREE_PHASES:
         listed = ", ".join(f'"{ids[phase]}"' for phase in order)
         yield Doubt(
             "phasing",

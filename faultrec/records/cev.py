@@ -55,9 +55,9 @@ def read_cev(files: RecordFiles, encoding: str | None) -> Record:
 
     rows = read_rows([*opening[names_at + 1 :], *body.split(b"\n")], len(analog_names), len(digital_names), warnings)
     per_cycle, nominal_hz, tracked_hz = _sampling(summary, warnings)
-    time_s = np.arange(rows.count) / (per_cycle * tracked_hz)
+    time_s = np.arange(rows.length) / (per_cycle * tracked_hz)
     trigger_s = None if rows.trigger is None else float(time_s[rows.trigger])
-    cut_short = _check_length(summary, per_cycle, rows.count, bool(rest), warnings)
+    cut_short = _check_length(summary, per_cycle, rows.length, bool(rest), warnings)
     if rest and b'"SAM/CYC_A"' in rest[0]:
         warnings.append("The file holds more than one report; only the first is read.")
     return Record(
@@ -79,7 +79,6 @@ def read_cev(files: RecordFiles, encoding: str | None) -> Record:
         warnings=tuple(warnings),
         encoding=text.encoding,
         cut_short=cut_short,
-        maybe_filtered=True,
     )
 
 

@@ -23,7 +23,7 @@ _MOST_DAMAGED = 0.5  # of the lines: beyond this, they were saved by another pro
 class Rows(NamedTuple):
     """Only sound lines are stored, so that memory follows the size of the file."""
 
-    count: int
+    length: int
     trigger: int | None
     sound: Indices  # the row of each line of `analog`
     analog: Floats
@@ -31,14 +31,14 @@ class Rows(NamedTuple):
     digital: NDArray[np.uint8]  # the first name is the top bit of the first byte
 
     def values(self, column: int, factor: float) -> Floats:
-        values = np.full(self.count, np.nan)
+        values = np.full(self.length, np.nan)
         values[self.sound] = scaled(self.analog[:, column], factor)
         return values
 
     def states(self, bit: int) -> Flags:
         if not len(self.with_states):
-            return np.zeros(self.count, bool)
-        latest = np.searchsorted(self.with_states, np.arange(self.count), "right") - 1
+            return np.zeros(self.length, bool)
+        latest = np.searchsorted(self.with_states, np.arange(self.length), "right") - 1
         return np.asarray(self.digital[latest.clip(0), bit // 8] & (0x80 >> bit % 8) != 0)
 
 

@@ -7,7 +7,7 @@ import comtrade
 import numpy as np
 from numpy.typing import NDArray
 
-from faultrec.arrays import Flags
+from faultrec.arrays import Flags, runs
 
 LARGEST_VALUE = 3e38  # FLOAT32 marks a missing sample with the largest number that it has
 _BINARY_MARKERS = {"BINARY": -(2**15), "BINARY32": -(2**31)}
@@ -59,7 +59,7 @@ def marked_0xffff(raw: NDArray[Any], peak: float) -> Flags | None:
     marked = raw == -1
     if not marked.any():
         return None
-    start, stop = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).T
+    start, stop = runs(marked).T
     padded = np.concatenate([[np.nan] * 2, raw, [np.nan] * 2])
     earlier, before, after, later = padded[start], padded[start + 1], padded[stop + 2], padded[stop + 3]
 

@@ -58,4 +58,3 @@ class Record:
     encoding: str = ""  # of the header's text, as named, marked or guessed
     utc_offset_s: float | None = None  # how far the recorder's clock is ahead of UTC, where the record states it
     cut_short: str | None = None  # how the data falls short of what was declared, if its end is lost
-    maybe_filtered: bool = False  # the format usually holds the output of a relay's one-cycle filter
