@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from faultrec.arrays import Floats
-from faultrec.elements.inputs import need_prefault, no_current, noise_a
+from faultrec.elements.inputs import need_phase_currents, need_prefault, need_raw_samples, no_current, noise_a
 from faultrec.elements.model import Element, NotApplicable, Quantity, Trace, trace
 from faultrec.settings.model import Settings
 from faultrec.signals.phasors import State
@@ -24,6 +24,8 @@ LEAST_LOAD = 0.002  # of the fault current: under this a recorder does not resol
 
 
 def replay(fault: Trajectory, settings: Settings) -> Trace:
+    need_phase_currents(fault)
+    need_raw_samples(fault)
     prefault, waveforms, span = need_prefault(fault), fault.waveforms, fault.span
     exporting = _exporting(prefault, waveforms.has_voltages, settings)
     weights, ends = _one_cycle(1 / (span.frequency_hz * waveforms.step_s)), fault.track.ends

@@ -21,6 +21,16 @@ def need_voltages(fault: Trajectory) -> None:
         raise NotApplicable("needs voltages: if the record has them, name them under [channels] in faultrec.toml")
 
 
+def need_phase_currents(fault: Trajectory) -> None:
+    if not fault.waveforms.has_phase_currents:
+        raise NotApplicable("needs the phase currents, and the record has only their residual")
+
+
+def need_raw_samples(fault: Trajectory) -> None:
+    if fault.waveforms.filtered:
+        raise NotApplicable("needs raw samples, and the record is filtered or has under eight a cycle")
+
+
 def need_prefault(fault: Trajectory) -> State:
     if fault.prefault is None:
         raise NotApplicable("needs a healthy cycle before the fault, which the record does not have")
@@ -29,6 +39,7 @@ def need_prefault(fault: Trajectory) -> State:
 
 def need_line(fault: Trajectory, settings: Settings) -> Line:
     need_voltages(fault)
+    need_phase_currents(fault)
     if settings.line is None:
         raise NotApplicable("needs line data: give [line] in faultrec.toml (see faultrec init), or --z1 and --z0")
     if settings.line.primary != fault.waveforms.primary:

@@ -15,6 +15,8 @@ from faultrec.signals.waveforms import Waveforms
 from faultrec.symmetrical import sequences
 
 WINDOW_CYCLES = 1.125  # only the part beyond one cycle tells a decaying offset from the harmonics
+# A relay's filter has taken a cycle already, so only the end of such a window is fitted.
+FILTERED_WINDOW_CYCLES, FILTERED_FIT_CYCLES = 1.5, 0.5
 OFFSET_DECAY_CYCLES = 1.5  # X/R near 10; with a constant beside it, this covers slower decays too
 HIGHEST_HARMONIC = 13
 _WINDOWS_AT_ONCE = 256
@@ -48,7 +50,8 @@ class Track:
 
 
 def window_length(waveforms: Waveforms) -> int:
-    return ceil(WINDOW_CYCLES * waveforms.per_cycle)
+    """How far back a phasor remembers, in samples."""
+    return ceil((FILTERED_WINDOW_CYCLES if waveforms.filtered else WINDOW_CYCLES) * waveforms.per_cycle)
 
 
 def track_phasors(waveforms: Waveforms, ends: Indices, frequency_hz: float) -> Track:
@@ -65,8 +68,8 @@ def track_phasors(waveforms: Waveforms, ends: Indices, frequency_hz: float) -> T
 
 def fit(waveforms: Waveforms, samples: Floats, ends: Indices, frequency_hz: float) -> tuple[Phasors, Floats, Floats]:
     """The fundamental, the misfit and the second harmonic's RMS of each row of `samples`, at each window."""
-    length = window_length(waveforms)
-    kernel = _kernel(length, round(frequency_hz * waveforms.step_s, 9))
+    length = waveforms.cycles(FILTERED_FIT_CYCLES) + 1 if waveforms.filtered else window_length(waveforms)
+    kernel = (_filtered_kernel if waveforms.filtered else _kernel)(length, round(frequency_hz * waveforms.step_s, 9))
     shape = len(samples), len(ends)
     fundamental, unexplained, second = np.empty(shape, complex), np.empty(shape), np.empty(shape)
     for chunk in chunks(len(ends), _WINDOWS_AT_ONCE):
@@ -111,3 +114,11 @@ def _kernel(length: int, cycles_a_sample: float) -> Floats:
     model = np.column_stack([np.ones(length), np.exp(-cycles / OFFSET_DECAY_CYCLES), waves])
     wanted = np.linalg.solve(model.T @ model, np.eye(model.shape[1])[:, 2:6])
     return np.column_stack([model @ wanted, np.linalg.qr(model[:, :4])[0]])
+
+
+@lru_cache(maxsize=64)
+def _filtered_kernel(length: int, cycles_a_sample: float) -> Floats:
+    """As `_kernel`, with no harmonics. An offset, which slow raw data may have, is kept out but counts as misfit."""
+    turns = 2 * np.pi * np.arange(1 - length, 1) * cycles_a_sample
+    model = np.column_stack([np.sqrt(2) * np.cos(turns), np.sqrt(2) * np.sin(turns), np.ones(length)])
+    return np.column_stack([np.linalg.pinv(model)[:2].T, np.zeros((length, 2)), np.linalg.qr(model[:, :2])[0]])

@@ -1,18 +1,24 @@
 """A circuit's samples on an even time grid, in order of rotation."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from math import ceil, floor
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from faultrec.arrays import Flags, Floats, Indices, chunks
+from faultrec.arrays import Flags, Floats, chunks
+from faultrec.arrays import runs as runs
 from faultrec.circuits.model import Circuit, Phases
 from faultrec.errors import InputError
+from faultrec.signals.filtered import along_sinusoid, looks_filtered
+from faultrec.signals.holes import LONGEST_FILL_CYCLES, filled
 
 FEWEST_PER_CYCLE = 7.5  # under eight samples a cycle, a decaying offset cannot be told from the fundamental
+FEWEST_FILTERED = 2.9  # three samples a cycle still give a sinusoid
+FILTERED_PER_CYCLE = 15.5  # filtered records are raised to sixteen or more
 ENOUGH_PER_CYCLE = 64  # faster records are averaged down to between this and twice this
 LONGEST_BRIDGE_CYCLES = 0.3  # a spline across a longer hole would invent the waveform
 JITTER_CYCLES = 2e-4  # 0.07°: time stamps rounded to a microsecond still count as even
@@ -40,6 +46,8 @@ class Waveforms:
     warnings: tuple[str, ...] = ()
     parallel_residual: Floats | None = field(repr=False, default=None)  # a parallel circuit's 3I0, (samples,)
     filtered: bool = False  # by a relay's one-cycle filter: no transient or offset is left, and a step lasts a cycle
+    has_phase_currents: bool = True  # False for a residual alone: each row of `currents` then holds I0
+    gaps_s: tuple[tuple[float, float], ...] = ()  # the stretches left out, those at the record's edges too
 
     @cached_property
     def per_cycle(self) -> float:
@@ -51,34 +59,41 @@ class Waveforms:
 
 
 def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
-    """Resample only for uneven times, skew or missing samples. Otherwise the arrays may be the circuit's own."""
+    """Resample only for uneven times, skew, missing samples or filtered data. Else the arrays are the circuit's."""
     groups = [group for group in (circuit.currents, circuit.voltages) if group is not None]
-    sets = [group.values for group in groups]
     time_s, cycle_s, warnings = circuit.time_s, 1 / circuit.nominal_hz, list[str]()
-    parallel = _parallel_residual(circuit, warnings)
-
     step_s = _usual_step(time_s, cycle_s, path)
-    complete = np.all([np.isfinite(values).all(axis=0) for values in sets], axis=0)
+    filtered = _is_filtered([group.values for group in groups], cycle_s / step_s, warnings)
+    if (parallel := _parallel_residual(circuit, warnings)) is not None:
+        groups.append(Phases((), parallel[None], circuit.currents.skew_s))
+    sets = [group.values for group in groups]
+
+    complete = _complete(groups)
     largest_skew_s = max(abs(skew_s) for group in groups for skew_s in group.skew_s)
     off_grid_s = np.abs(time_s - np.linspace(time_s[0], time_s[-1], len(time_s))).max() + largest_skew_s
-    if parallel is not None:
-        groups.append(Phases((), parallel[None], circuit.currents.skew_s))
-        sets.append(parallel[None])
-    if complete.all() and off_grid_s < JITTER_CYCLES * cycle_s:
+    gaps_s: tuple[tuple[float, float], ...] = ()
+    if complete.all() and off_grid_s < JITTER_CYCLES * cycle_s and not filtered:
         step_s, usable = float(time_s[-1] - time_s[0]) / (len(time_s) - 1), complete
     else:
-        fast = np.diff(time_s) <= cycle_s / FEWEST_PER_CYCLE
+        longest_step_s = max(cycle_s / FEWEST_PER_CYCLE, 1.1 * step_s)
+        bridge_s = max(LONGEST_BRIDGE_CYCLES * cycle_s, longest_step_s)
+        groups = [replace(group, values=filled(group.values, time_s, circuit.nominal_hz, bridge_s)) for group in groups]
+        fast = np.diff(time_s) <= longest_step_s
         # Slow sections are left out whole: many recorders fill them with RMS values.
-        known = complete & (np.append(fast, False) | np.append(False, fast))
-        grid_s, usable = _grid(time_s[known], step_s, cycle_s, path)
-        sets = [_resampled(group, time_s, fast.all() | known, grid_s, usable) for group in groups]
-        warnings += _resampling_warnings(time_s, complete, grid_s, usable, step_s, cycle_s)
+        known = _complete(groups) & (np.append(fast, False) | np.append(False, fast))
+        if filtered:
+            step_s /= ceil(FILTERED_PER_CYCLE * step_s / cycle_s)
+        grid_s, usable = _grid(time_s[known], step_s, bridge_s, cycle_s, path, FEWEST_FILTERED if filtered else 4.5)
+        between = partial(along_sinusoid, frequency_hz=circuit.nominal_hz) if filtered else _along_spline
+        sets = [_resampled(group, time_s, fast.all() | known, grid_s, between) * usable for group in groups]
+        gaps_s = _gaps(time_s, grid_s, usable, bridge_s)
+        warnings += _resampling_warnings(complete, gaps_s, grid_s, usable, cycle_s)
         time_s = grid_s
 
     block = max(1, int(cycle_s / step_s / ENOUGH_PER_CYCLE))
     if block > 1:
         sets = [_blocks(values, block).mean(axis=-1) for values in sets]
-        time_s, usable = _blocks(time_s, block).mean(axis=-1), _blocks(usable, block).all(axis=-1)
+        time_s, usable = _blocks(time_s, block).mean(axis=-1), np.all(_blocks(usable, block), axis=-1)
     if parallel is not None:
         parallel = sets.pop()[0]
     if circuit.rotation == "ACB":
@@ -97,7 +112,29 @@ def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
         rotation=circuit.rotation,
         warnings=tuple(warnings),
         parallel_residual=parallel,
+        filtered=filtered,
+        has_phase_currents=not circuit.currents.residual_only,
+        gaps_s=gaps_s,
     )
+
+
+def _complete(groups: Sequence[Phases]) -> Flags:
+    return np.asarray(np.all([np.isfinite(group.values).all(axis=0) for group in groups], axis=0))
+
+
+def _is_filtered(sets: Sequence[Floats], per_cycle: float, warnings: list[str]) -> bool:
+    """Data too slow to show a transient is as good as filtered."""
+    if per_cycle < FEWEST_PER_CYCLE:
+        why = f"With {per_cycle:.2g} samples a cycle, the record is taken as a relay's filtered data"
+    elif looks_filtered(sets, per_cycle):
+        why = "The waveforms have passed a relay's one-cycle filter"
+    else:
+        return False
+    warnings.append(
+        f"{why}: times are good to about half a cycle, and transients, inrush and CT saturation cannot be seen. "
+        "The relay's raw record would show them."
+    )
+    return True
 
 
 def _parallel_residual(circuit: Circuit, warnings: list[str]) -> Floats | None:
@@ -111,35 +148,28 @@ def _parallel_residual(circuit: Circuit, warnings: list[str]) -> Floats | None:
     return np.asarray(np.interp(time_s, time_s[known], circuit.parallel_residual[known]))
 
 
-def runs(flags: Flags) -> Indices:
-    """The start and the end, exclusive, of each run of True: (runs, 2)."""
-    padded = np.zeros(len(flags) + 2, dtype=bool)  # several times faster than `np.diff` pads
-    padded[1:-1] = flags
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
-
-
 def _usual_step(time_s: Floats, cycle_s: float, path: str) -> float:
     steps_s = np.diff(time_s)
     steps_s.sort()
-    fast = steps_s[: np.searchsorted(steps_s, cycle_s / FEWEST_PER_CYCLE, "right")]
-    if fast.sum() < 1.5 * cycle_s:
-        if time_s[-1] - time_s[0] < 2 * cycle_s:
-            lasts_ms = 1000 * (time_s[-1] - time_s[0])
-            raise InputError(
-                f"{path}: the record lasts {lasts_ms:.1f} ms, too short for phasors, which need 1.5 cycles"
-            )
-        per_cycle = cycle_s / steps_s.min()
-        raise InputError(f"{path}: {per_cycle:.2g} samples a cycle are too few for phasors, which need 8")
-    # A quarter of the way up the time covered: the fast section's rate, but never a few crowded stamps'.
-    return float(fast[np.searchsorted(np.cumsum(fast), fast.sum() / 4)])
+    for fewest in (FEWEST_PER_CYCLE, FEWEST_FILTERED):
+        fast = steps_s[: np.searchsorted(steps_s, cycle_s / fewest, "right")]
+        if fast.sum() >= 1.5 * cycle_s:
+            # A quarter of the way up the time covered: the fast section's rate, but never a few crowded stamps'.
+            return float(fast[np.searchsorted(np.cumsum(fast), fast.sum() / 4)])
+    if time_s[-1] - time_s[0] < 2 * cycle_s:
+        lasts_ms = 1000 * (time_s[-1] - time_s[0])
+        raise InputError(f"{path}: the record lasts {lasts_ms:.1f} ms, too short for phasors, which need 1.5 cycles")
+    raise InputError(f"{path}: no 1.5 cycles of the record have the three samples a cycle that phasors need")
 
 
-def _grid(known_s: Floats, step_s: float, cycle_s: float, path: str) -> tuple[Floats, Flags]:
+def _grid(
+    known_s: Floats, step_s: float, bridge_s: float, cycle_s: float, path: str, fewest_per_cycle: float
+) -> tuple[Floats, Flags]:
     stretches = [
         (known_s[start], known_s[stop])
-        for start, stop in runs(np.diff(known_s) <= LONGEST_BRIDGE_CYCLES * cycle_s)
+        for start, stop in runs(np.diff(known_s) <= bridge_s)
         if known_s[stop] - known_s[start] >= 1.5 * cycle_s
-        and stop - start >= 4.5 * (known_s[stop] - known_s[start]) / cycle_s
+        and stop - start >= fewest_per_cycle * (known_s[stop] - known_s[start]) / cycle_s
     ]
     if not stretches:
         raise InputError(f"{path}: so many samples are missing that no 1.5 cycles in a row are left")
@@ -149,9 +179,9 @@ def _grid(known_s: Floats, step_s: float, cycle_s: float, path: str) -> tuple[Fl
     return np.concatenate(pieces)[:-1] * step_s, usable[:-1]
 
 
-def _resampled(phases: Phases, time_s: Floats, trusted: Flags, grid_s: Floats, usable: Flags) -> Floats:
-    from scipy.interpolate import CubicSpline  # slow to import, and most records never come here
-
+def _resampled(
+    phases: Phases, time_s: Floats, trusted: Flags, grid_s: Floats, between: Callable[[Floats, Floats, Floats], Floats]
+) -> Floats:
     resampled = np.empty((len(phases.values), len(grid_s)))
     for row, values, skew_s in zip(resampled, phases.values, phases.skew_s, strict=False):
         known = np.flatnonzero(trusted & np.isfinite(values))
@@ -159,21 +189,34 @@ def _resampled(phases: Phases, time_s: Floats, trusted: Flags, grid_s: Floats, u
         for chunk in chunks(len(grid_s)):
             first, last = np.searchsorted(known_s, grid_s[chunk][[0, -1]])
             near = slice(max(first - _SPLINE_REACH, 0), last + _SPLINE_REACH)
-            row[chunk] = CubicSpline(known_s[near], values[known[near]])(grid_s[chunk]) * usable[chunk]
+            row[chunk] = between(known_s[near], values[known[near]], grid_s[chunk])
     return resampled
 
 
+def _along_spline(known_s: Floats, values: Floats, grid_s: Floats) -> Floats:
+    from scipy.interpolate import CubicSpline  # slow to import, and most records never come here
+
+    return np.asarray(CubicSpline(known_s, values)(grid_s))
+
+
+def _gaps(time_s: Floats, grid_s: Floats, usable: Flags, bridge_s: float) -> tuple[tuple[float, float], ...]:
+    kept_s = grid_s[runs(usable) - np.array([0, 1])]
+    between_s = np.concatenate([time_s[:1], kept_s.ravel(), time_s[-1:]]).reshape(-1, 2).tolist()
+    return tuple((start_s, end_s) for start_s, end_s in between_s if end_s - start_s > bridge_s)
+
+
 def _resampling_warnings(
-    time_s: Floats, complete: Flags, grid_s: Floats, usable: Flags, step_s: float, cycle_s: float
+    complete: Flags, gaps_s: Sequence[tuple[float, float]], grid_s: Floats, usable: Flags, cycle_s: float
 ) -> list[str]:
     warnings = []
     if not complete.all():
+        bridge_ms, fill_ms = 1000 * LONGEST_BRIDGE_CYCLES * cycle_s, 1000 * LONGEST_FILL_CYCLES * cycle_s
         warnings.append(
             f"{np.count_nonzero(~complete)} samples of the analysed channels are missing: holes of up to "
-            f"{1000 * LONGEST_BRIDGE_CYCLES * cycle_s:.0f} ms were interpolated, and longer ones left out."
+            f"{bridge_ms:.0f} ms were interpolated, or {fill_ms:.0f} ms where the wave went on unchanged, and others "
+            "left out."
         )
-    left_out_s = time_s[-1] - time_s[0] - np.count_nonzero(usable) * step_s
-    if left_out_s > cycle_s:
+    if sum(end_s - start_s for start_s, end_s in gaps_s) > cycle_s:
         kept = [f"{grid_s[start]:z.3f} to {grid_s[stop - 1]:.3f} s" for start, stop in runs(usable)]
         listed = ", ".join(kept[:4]) + (f" and {len(kept) - 4} more" if len(kept) > 4 else "")
         warnings.append(f"Only {listed} could be analysed: the rest has gaps or too few samples a cycle.")
