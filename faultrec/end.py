@@ -1,15 +1,22 @@
 """One end of the line, taken as far as it goes with no other record: its circuit, settings and faults."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from faultrec.circuits import Circuit, choose_circuit
 from faultrec.circuits.binding import Catalogue, load_settings
+from faultrec.circuits.build import disturbed_elsewhere
+from faultrec.errors import InputError
 from faultrec.records import Record
 from faultrec.settings import Overrides, Settings
 from faultrec.signals.fault_detection import Detection, detect_faults
 from faultrec.signals.trajectory import Trajectory, follow
 from faultrec.signals.waveforms import even_waveforms
+
+_MOST_OTHERS = 8  # circuits searched for a fault, likeliest first; each costs as much as the first did
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +45,65 @@ def circuit_and_settings(record: Record, catalogue: Catalogue) -> tuple[Circuit,
 
 
 def open_end(record: Record, settings_path: str | Path | None, overrides: Overrides) -> End:
-    circuit, settings = circuit_and_settings(record, load_settings(record, settings_path, overrides))
+    """Where the likeliest circuit shows no fault, the rest of the record is searched before that is believed."""
+    catalogue = load_settings(record, settings_path, overrides)
+    try:
+        end = detected(record, *circuit_and_settings(record, catalogue))
+    except InputError as error:
+        about_record, _, cause = str(error).partition(f"{record.path}: ")
+        if about_record or not record.cut_short or "[channels]" in cause.partition(".")[0]:
+            raise
+        raise InputError(
+            f"{record.path}: the data is cut short, as by a download that stopped early: {record.cut_short}. "
+            f"As it stands, {cause}"
+        ) from None
+    if end.detection.faults:
+        return end
+    end = _by_currents_alone(end) or _in_other_circuits(end, catalogue, settings_path, overrides)
+    return _doubted(end, f"the data is cut short, since {record.cut_short}") if record.cut_short else end
+
+
+def detected(record: Record, circuit: Circuit, settings: Settings) -> End:
     found = detect_faults(even_waveforms(circuit, record.path), settings.thresholds, record.path)
     return End(record, circuit, settings, found, tuple(follow(found.waveforms, span) for span in found.faults))
+
+
+def _by_currents_alone(end: End) -> End | None:
+    """A fault that a hole in the voltages hides."""
+    circuit = end.circuit
+    if not (end.detection.waveforms.gaps_s and circuit.voltages and np.isnan(circuit.voltages.values).any()):
+        return None
+    if circuit.currents.residual_only:
+        return None
+    note = "The voltages are missing during the fault, so it is analysed from the currents alone."
+    alone = detected(end.record, replace(circuit, voltages=None, warnings=(*circuit.warnings, note)), end.settings)
+    return alone if alone.detection.faults else None
+
+
+def _in_other_circuits(end: End, catalogue: Catalogue, settings_path: str | Path | None, overrides: Overrides) -> End:
+    """Another circuit that has a fault, unless the user chose this one. Failing that, this one with any doubt."""
+    record, wiring = end.record, catalogue.wiring
+    if len(record.analog) < 8:  # too few for a second circuit or bus
+        return end
+    names, buses = disturbed_elsewhere(record, wiring, catalogue.groups, end.circuit)
+    unexamined = names[_MOST_OTHERS:]
+    for name in names[:_MOST_OTHERS]:
+        other = None
+        with suppress(InputError):
+            its_own = load_settings(record, settings_path, overrides._replace(circuit=name))
+            other = detected(record, *circuit_and_settings(record, its_own))
+        if other is None:
+            unexamined.append(name)
+        elif other.detection.faults and (wiring.circuit or wiring.currents or other.circuit.miswired):
+            return _doubted(end, f'"{name}", another circuit of this record, shows one; choose it with --circuit')
+        elif other.detection.faults:
+            return other
+    if buses:
+        return _doubted(end, f"{', '.join(buses[0])}, which belong to no circuit here, are far out of balance")
+    if unexamined:
+        return _doubted(end, f'"{unexamined[0]}", another circuit of this record, is disturbed and was not analysed')
+    return end
+
+
+def _doubted(end: End, why: str) -> End:
+    return end if end.detection.faults else replace(end, detection=end.detection._replace(unexplained=why))

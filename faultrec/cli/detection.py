@@ -5,7 +5,7 @@ from pathlib import Path
 
 from faultrec.circuits import Circuit, CircuitSummary, find_circuits
 from faultrec.circuits.binding import Catalogue, load_settings
-from faultrec.end import circuit_and_settings
+from faultrec.end import circuit_and_settings, open_end
 from faultrec.errors import InputError
 from faultrec.records import Record
 from faultrec.settings import Overrides, Settings
@@ -25,6 +25,8 @@ def detect(record: Record, settings_path: Path | None, circuit: str | None) -> D
     found, problems = Detected(), []
     try:
         found = _detect(record, load_settings(record, settings_path, Overrides(circuit=circuit)))
+        if found.chosen and found.chosen.others and (faulted := _faulted(record, settings_path, circuit, found.chosen)):
+            found = _detect(record, load_settings(record, settings_path, Overrides(circuit=faulted)))
     except InputError as error:
         problems.append(str(error))
         try:
@@ -34,6 +36,15 @@ def detect(record: Record, settings_path: Path | None, circuit: str | None) -> D
             problems.append(str(own_error))
     lines = dict.fromkeys(line for problem in problems for line in problem.split("\n"))
     return replace(found, problems=tuple(problems), warnings=(*record.warnings, *lines, *found.warnings))
+
+
+def _faulted(record: Record, settings_path: Path | None, circuit: str | None, likeliest: Circuit) -> str | None:
+    """The circuit that an analysis would turn to, on finding no fault in the likeliest."""
+    try:
+        name = open_end(record, settings_path, Overrides(circuit=circuit)).circuit.name
+    except InputError:
+        return None
+    return name if name != likeliest.name else None
 
 
 def _detect(record: Record, catalogue: Catalogue) -> Detected:
