@@ -104,14 +104,13 @@ def _note_sums(values: Values, line: Line, end: LineEnd, in_miles: bool) -> None
 def _zero_sequence(values: Values, key: str, z1: complex, length_km: float | None, beyond: complex) -> complex | None:
     """A relay's factor is a third of what the impedance has `beyond` Z1 (for Z0) or nothing (for the mutual)."""
     stated = values.layer.get(key)
-    z: complex | None
     if stated and stated.unit == "k0":
         z = values.in_range(key, beyond + 3 * z1 * stated.value)
     elif stated and stated.unit == "re_xe":
         z = values.in_range(key, beyond + 3 * complex(z1.real * stated.value.real, z1.imag * stated.value.imag))
     else:
         z = values.whole(key, length_km)
-    return z
+    return None if z is None else complex(z)
 
 
 def _mutual(values: Values, main: Line) -> complex | None:
