@@ -12,7 +12,7 @@ from click.testing import CliRunner
 import faultrec
 from benchmarks import decision_times
 from benchmarks.spice import __main__ as command
-from benchmarks.spice import checks, converters, network, papers, recorder, scoring, systems
+from benchmarks.spice import checks, converters, network, papers, plants, recorder, scoring, systems
 from benchmarks.spice.generate import generate
 from benchmarks.spice.network import Case, Fault, simulate
 from benchmarks.spice.results import Result
@@ -125,6 +125,15 @@ def test_the_transformers_angle_is_what_parts_alpha_from_its_paper(tmp_path, mon
     assert replayed(tmp_path, case)["additional_impedance"].values["location_pu"] > 0.65
     monkeypatch.setattr(network, "TRANSFORMER_Z", systems.polar(0.1, 84))  # the line's zero-sequence angle
     assert replayed(tmp_path, case)["additional_impedance"].values["location_pu"] == pytest.approx(0.5, abs=0.05)
+
+
+@needs_ngspice
+@pytest.mark.parametrize(("number", "key"), [(4, "reactive, pu"), (10, "ceases, ms")])
+def test_a_plants_measured_response_is_its_controllers_and_no_other(number, key):
+    run = simulate(plants.CASES[number])
+    true, found = plants.from_controller(run), plants.from_record(run)
+    assert plants.differing(true, found) == []
+    assert plants.differing(true | {key: true[key] + 2 * plants.TOLERANCES[key]}, found) == [key]
 
 
 def test_grades_tell_undecided_from_wrong_and_pass_over_the_edge_of_the_zone():

@@ -6,6 +6,7 @@ import click
 
 from .circuit import SimulationError
 from .generate import generate as generate_records
+from .plants import compare_plants
 from .report import report as print_report
 
 
@@ -37,6 +38,17 @@ def generate(out: Path, seed: int, every: int) -> None:
 def report(out: Path, misses: bool, cases: bool) -> None:
     """Run `faultrec audit` on OUT and print Markdown tables. FAULTREC names another command to run."""
     print_report(out, misses, cases)
+
+
+@main.command()
+def plants() -> None:
+    """Set faultrec's measurements of a plant's response beside its controller's own signals. Fails if they differ."""
+    try:
+        agree = compare_plants()
+    except SimulationError as error:
+        raise click.ClickException(str(error)) from None
+    if not agree:
+        raise click.ClickException("some measurements are out of tolerance")
 
 
 if __name__ == "__main__":

@@ -119,6 +119,7 @@ class GridFollowing:
     control: str
     limit: float = 1.2
     senses_beyond: complex = 0j  # it regulates at the far side of this impedance
+    ceases_below: float = 0.0  # it gives no current while V1 is under this
     admittance = 0j
 
     def steady_current(self, voltage: complex) -> complex:
@@ -155,6 +156,8 @@ class GridFollowing:
         )
         negative = circuit.vector(f"{node}_want2", v2 * admittance)
         share = share_within(circuit, node, positive, negative, self.limit)
+        if self.ceases_below:
+            share = circuit.signal(f"{node}_given", f"{share}*u2(({size}-{self.ceases_below})/0.02)")
         return positive * share, negative * share
 
 

@@ -31,9 +31,14 @@ class Fault(Conclusion):
 
     @property
     def plant_dropped_out(self) -> bool:
-        """Whether a plant ceased, or did not recover its power, for a fault that was not on this line."""
+        """Whether a plant ceased, or did not recover its power, for a fault that was not on this line.
+
+        Where the place is undecided, a line that stayed closed while the voltage came back shows as much.
+        """
         plant = self.plant
-        return plant is not None and self.on_line is False and (plant.ceased_s is not None or plant.recovered is False)
+        if plant is None or self.on_line or (self.on_line is None and plant.watched_s is None):
+            return False
+        return plant.ceased_s is not None or plant.recovered is False
 
     @property
     def inception_s(self) -> float:

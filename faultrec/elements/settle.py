@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Words
+from faultrec.arrays import Flags, Floats, Words, runs
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, Element, ElementResult, Trace
 from faultrec.settings.model import Thresholds
 from faultrec.signals.trajectory import Trajectory
-from faultrec.signals.waveforms import runs
 from faultrec.symmetrical import as_labelled
 
 SECURITY_CYCLES = 0.25  # a relay acts only on a pickup that lasts about this long

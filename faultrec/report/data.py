@@ -201,12 +201,14 @@ def _magnitudes(rms: Magnitudes) -> Json:
 
 def _plant(plant: PlantResponse, dropped_out: bool) -> Json:
     return {
+        "at_far_end": plant.at_far_end,
         "v1_pu": plant.v1_pu,
         "v2_pu": plant.v2_pu,
         "active_before_a": plant.active_before_a,
         "reactive_before_a": plant.reactive_before_a,
         "active_a": plant.active_a,
         "reactive_a": plant.reactive_a,
+        "settled": plant.settled,
         "i2_a": plant.i2_a,
         "i2_angle_deg": plant.i2_angle_deg,
         "response_s": plant.response_s,

@@ -20,7 +20,7 @@ def circumstances(fault: Fault) -> Iterator[tuple[str, str]]:
     if fault.terminal.evidence:
         yield "Source", fault.terminal.evidence
     if fault.plant:
-        yield "Plant", " ".join(plant_sentences(fault.plant))
+        yield "Far plant" if fault.plant.at_far_end else "Plant", " ".join(plant_sentences(fault.plant))
     if location := fault.location:
         yield "Location", _location(location)
         if location.towers:

@@ -28,11 +28,15 @@ def _rows(unit: str, stages: dict[str, Sequence[float | None]]) -> list[list[str
     """In one unit and to one number of decimals, which gives the largest value three figures or more."""
     largest = max(value or 0 for values in stages.values() for value in values)
     size, unit = (1e3, "kV") if unit == "V" and largest >= 1e3 else (1, unit)
-    decimals = len(three_figures(largest / size, 3).partition(".")[2]) or int(unit == "kV")
+    decimals = _decimals(largest / size) or int(unit == "kV")
     return [
         [f"{name}, {unit}", *("–" if value is None else number(value / size, decimals) for value in values)]
         for name, values in stages.items()
     ]
+
+
+def _decimals(largest: float) -> int:
+    return len(three_figures(largest, 3).partition(".")[2])
 
 
 def magnitude_notes(measured: Measured) -> Iterator[str]:
@@ -65,9 +69,10 @@ def plant_sentences(plant: PlantResponse) -> Iterator[str]:
 def _positive_sequence(plant: PlantResponse) -> str:
     if plant.active_a is None or plant.reactive_a is None:
         return "too little is left to tell active current from reactive"
+    decimals = _decimals(max(abs(plant.active_before_a), abs(plant.active_a), abs(plant.reactive_a)))
     active, reactive = (
-        f"from {scaled_words(before, 'A')} to {scaled_words(during, 'A')}"
+        f"from {number(before, decimals)} A to {number(during, decimals)} A"
         for before, during in ((plant.active_before_a, plant.active_a), (plant.reactive_before_a, plant.reactive_a))
     )
     within = "" if plant.response_s is None else f" in {time_words(plant.response_s)}"
-    return f"active current went {active}, and reactive {reactive}{within}"
+    return f"active current went {active}, and reactive {reactive}{within if plant.settled else ', without settling'}"

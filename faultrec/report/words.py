@@ -29,6 +29,8 @@ _DISTURBANCES = {
     "switching": "switching or a change of load",
     "start_up": "a simulation's start-up ramp",
     "power_swing": "a power swing",
+    "vt_failure": "a VT's fuse blowing or its MCB tripping",
+    "motor_start": "a motor starting",
     "leakage": "a growing current to earth",
 }
 _ONSETS = {

@@ -91,3 +91,21 @@ def test_cutting_off_later_samples_leaves_the_earlier_trace(analysed, network, r
         assert list(result.trace.verdicts) == list(whole.elements[name].trace.verdicts[:count])
         for key, series in result.trace.values.items():
             np.testing.assert_allclose(series, whole.elements[name].trace.values[key][:count], rtol=1e-6, atol=1e-6)
+
+
+def test_no_later_sample_changes_what_a_scheme_did(analysed, network, random):
+    """Cut the record off, or let another fault take over: a trip before that stays, and none appears."""
+    change_s = between(random, 0.11, 0.15)
+    recorder = Recorder(phase_deg=between(random, 0, 360), offset_decay_s=0.03, noise=0.001)
+    other = replace(network, type=random.choice(TYPES), place=random.choice([-0.2, 0.1, 0.95]))
+    waves, count = recorder.waves(network), round(change_s * recorder.rate_hz)
+    altered = np.concatenate([waves[..., :count], recorder.waves(other)[..., count:]], axis=2)
+
+    def early_trips(samples):
+        fault = analysed(samples, recorder).faults[0]
+        by_s = change_s - fault.inception_s - 0.002
+        return {name: scheme for name, scheme in fault.schemes.items() if scheme.trip and scheme.time_s < by_s}
+
+    whole = early_trips(waves)
+    assert whole == early_trips(waves[..., :count]) == early_trips(altered)
+    assert whole or not 0 < network.place < 0.8 or change_s < 0.115
