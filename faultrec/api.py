@@ -1,6 +1,6 @@
 """The two functions of the Python API."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 
 from faultrec.analysis import analyse
@@ -14,7 +14,7 @@ Path = str | PathLike[str]
 
 
 def read(path: Path, *, encoding: str | None = None) -> Record:
-    """Read a `.cfg` or its `.dat`, a `.cff`, a `.zip` that holds one record, or a PSCAD `.inf`."""
+    """Read a `.cfg` or its `.dat`, a `.cff`, an SEL `.cev`, a `.zip` that holds one record, or a PSCAD `.inf`."""
     return read_record(path, encoding)
 
 
@@ -28,13 +28,15 @@ def analyze(
     length: float | str | None = None,
     circuit: str | None = None,
     encoding: str | None = None,
+    set: Mapping[str, object] | Iterable[str] = (),
 ) -> Analysis:
     """Replay the elements on a record and say what happened. Raises `InputError` for anything that cannot be used.
 
-    `settings` is a `faultrec.toml`; by default, the nearest one at or above the record's folder. `remote` is the
-    same event from the line's other end, or from several.
-    `z1` and `z0` are the whole line's primary ohms, as a number or as text
-    such as "51.6@80", and `length` is in km, or text such as "62mi". `circuit` chooses among a record's circuits.
+    `settings` is a `faultrec.toml`; by default, the nearest one at or above the record's folder. It may also be the
+    relay's own `.rio`, `.xrio` or SEL settings text. `remote` is the same event from the line's other end, or from
+    several. `z1` and `z0` are the whole line's primary ohms, as a number or as text such as "51.6@80", and `length` is
+    in km, or text such as "62mi". `circuit` chooses among a record's circuits. `set` overrides keys of the settings:
+    `{"zones.reach1_pu": 0.7}`, or texts such as "zones.reach1_pu=0.7".
     """
     z1, z0, length = (None if value is None else str(value).strip("()") for value in (z1, z0, length))
     settings_path = None if settings is None else str(settings)
@@ -42,7 +44,14 @@ def analyze(
     def opened(source: Record | Path) -> Record:
         return source if isinstance(source, Record) else read_record(source, encoding)
 
-    end = open_end(opened(record), settings_path, Overrides(z1, z0, length, circuit))
+    overrides = Overrides(z1, z0, length, circuit, _assignments(set))
+    end = open_end(opened(record), settings_path, overrides)
     others = [remote] if isinstance(remote, Record | str | PathLike) else remote or ()
-    far_ends = [open_end(opened(other), settings_path, Overrides(z1, z0, length)) for other in others]
+    far_ends = [open_end(opened(other), settings_path, overrides.for_other_end()) for other in others]
     return analyse(end, [terminal_data(far) for far in far_ends])
+
+
+def _assignments(given: Mapping[str, object] | Iterable[str]) -> tuple[str, ...]:
+    if not isinstance(given, Mapping):
+        return (given,) if isinstance(given, str) else tuple(given)
+    return tuple(f"{key}={list(value) if isinstance(value, tuple) else value}" for key, value in given.items())

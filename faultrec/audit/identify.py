@@ -9,8 +9,8 @@ from faultrec.audit.end_identity import EndIdentity
 from faultrec.audit.inputs import seconds
 from faultrec.conclusion.terminal_data import TerminalData
 from faultrec.end import End
-from faultrec.settings.document import fold
 from faultrec.settings.model import Line
+from faultrec.settings.reading import fold
 from faultrec.signals.phasors import State, track_phasors, window_length
 
 FLOW_ERROR = 0.05  # of the apparent power: half the line's losses, and one end's CTs at load

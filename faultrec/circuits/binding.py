@@ -9,13 +9,15 @@ from faultrec.circuits.model import Circuit
 from faultrec.circuits.ratios import find_ratios
 from faultrec.records.model import Record
 from faultrec.settings.contradictions import STRETCH
-from faultrec.settings.document import End, fold
-from faultrec.settings.file import SettingsFile, find_settings_file, read_settings_file
+from faultrec.settings.document import End
+from faultrec.settings.file import SettingsFile, find_settings_file, is_relay_file, read_settings_file
 from faultrec.settings.model import ChannelGroup, Overrides, Settings
-from faultrec.settings.options import read_options
+from faultrec.settings.options import Options
 from faultrec.settings.ratios import Ratios
+from faultrec.settings.reading import fold
 from faultrec.settings.resolve import resolve, wiring_of
 from faultrec.settings.side import read_side_files
+from faultrec.settings.side.found import Found
 from faultrec.settings.stated import Layer, Stated
 from faultrec.settings.values import ohms_text
 
@@ -27,14 +29,20 @@ _Z1_DISAGREEMENT = 0.05  # beyond what rounding and a recalculation of the same 
 class Catalogue:
     """`wiring` and `groups` serve to choose a circuit; `for_circuit` then gives all that applies to it."""
 
-    def __init__(self, record: Record, path: Path | None, options: Layer) -> None:
-        self._record, self._options = record, options
+    def __init__(
+        self, record: Record, path: Path | None, options: Options | None = None, relay: Path | None = None
+    ) -> None:
+        """`relay` is a relay's own settings file, which comes before the `faultrec.toml` at `path`."""
+        self._record, self._options = record, options or Options(_NO_OVERRIDES)
         self._file = read_settings_file(path) if path else SettingsFile("", {}, ())
         self._side = read_side_files(record)
+        named = read_settings_file(relay).relay if relay else None
+        self._relay = named.for_record(record) if named else Found()
         self._ends = [end for end in self._file.ends if end.fits(record)]
-        self.files = (path,) if path else ()
+        self.files = tuple(filter(None, (relay, path)))
         self.groups = (*self._groups_of_ends(), *self._side.groups)
-        self.wiring = wiring_of(self._side.common | self._users_word(self._before_the_circuit_is_known()))
+        early = self._from_file(self._before_the_circuit_is_known())
+        self.wiring = wiring_of(_merged(self._side.common, early, self._relay.common) | self._options.layer)
 
     def for_circuit(self, circuit: Circuit) -> Settings:
         """The result's `wiring` differs from the catalogue's if this circuit has a `[channels]` table of its own.
@@ -43,27 +51,31 @@ class Catalogue:
         """
         end, warnings = self._end_of(circuit)
         side, side_warnings = self._side.for_currents(circuit.currents.positions)
+        relay, relay_warnings = self._relay.for_currents(circuit.currents.positions)
         own = self._before_the_circuit_is_known() | (end.layer if end else {})
         if end and end.circuit:
             # Channels that the circuit has already need not make the caller build it again.
             built = {"channels.currents": circuit.currents, "channels.voltages": circuit.voltages}
             own = {k: v for k, v in own.items() if not ((phases := built.get(k)) and phases.ids == v.value)}
-        layer = self._users_word(own)
-        layer = _without_sums(side, layer) | layer
+        from_file = self._from_file(own)
+        layer = self._options.over(_merged(side, from_file, relay))
         ratios = find_ratios(layer, self._record, circuit)
         settings = resolve(layer, ratios, circuit.nominal_hz)
         if settings.wiring != self.wiring and not (settings.wiring.circuit or settings.wiring.currents):
             settings = replace(settings, wiring=replace(settings.wiring, circuit=circuit.name))
-        warnings += [*self._file.warnings, *side_warnings, *settings.warnings]
+        warnings += [*self._file.warnings, *side_warnings, *relay_warnings, *settings.warnings]
         warnings += self._doubts(settings, circuit, self._file.common | own)
-        warnings += _disagreement(settings, side, ratios, circuit)
-        return replace(settings, files=self.files, warnings=tuple(f"{w}." if w[-1] != "?" else w for w in warnings))
+        for other in (side, relay, from_file if "line.z1" in relay else {}):
+            warnings += _disagreement(settings, other, ratios, circuit)
+        warnings += _other_frequency(layer, circuit)
+        sentences = tuple(dict.fromkeys(f"{w}." if w[-1] != "?" else w for w in warnings))
+        return replace(settings, files=self.files + settings.files, warnings=sentences)
 
-    def _users_word(self, end: Layer) -> Layer:
+    def _from_file(self, end: Layer) -> Layer:
         layer = self._file.common | end
-        if "channels.circuit" in self._options:
-            layer = {key: value for key, value in layer.items() if key not in _PINS}
-        return layer | self._options
+        if "channels.circuit" in self._options.layer:
+            return {key: value for key, value in layer.items() if key not in _PINS}
+        return layer
 
     def _before_the_circuit_is_known(self) -> Layer:
         """The `[channels]` of the record's only end. Of several ends, just their reversed channels: those have ids."""
@@ -115,7 +127,7 @@ class Catalogue:
                 "give ct_ratio and vt_ratio under [channels]"
             )
         pinned = from_file.keys() & {"channels.currents", "channels.circuit"}
-        if pinned and "channels.circuit" in self._options and "line.z1" in from_file:
+        if pinned and "channels.circuit" in self._options.layer and "line.z1" in from_file:
             meant = [from_file[key].value for key in pinned]
             if not any(name in meant for name in (circuit.name, circuit.currents.ids, *circuit.currents.ids)):
                 yield f"{self._file.name} was written for other channels than {circuit.name!r}; check its line data"
@@ -127,19 +139,35 @@ class Catalogue:
 
 
 def load_settings(record: Record, path: str | Path | None = None, overrides: Overrides = _NO_OVERRIDES) -> Catalogue:
-    """Read the options, the file at `path` or else the nearest `faultrec.toml`, and the record's side files."""
-    options = read_options(overrides)
-    file = Path(path) if path is not None else find_settings_file(record.path)
-    if file and path is None and not Path(record.path).is_absolute():
+    """Read the options, the file at `path`, the record's side files and, unless `path` is one, the nearest TOML.
+
+    A relay's file is one end's alone, so it is passed over when the options are borrowed from another.
+    """
+    options = Options(overrides)
+    if path is not None and not is_relay_file(path):
+        return Catalogue(record, Path(path), options)
+    nearest = find_settings_file(record.path)
+    if nearest and not Path(record.path).is_absolute():
         with contextlib.suppress(ValueError):
-            file = file.relative_to(Path.cwd())
-    return Catalogue(record, file, options)
+            nearest = nearest.relative_to(Path.cwd())
+    return Catalogue(record, nearest, options, None if path is None or overrides.borrowed else Path(path))
 
 
-def _without_sums(side: Layer, user: Layer) -> Layer:
-    """A relay's sums give way to the user's sections."""
-    sums = {f"line.{name}" for name in STRETCH} if "line.sections" in user else ()
-    return {key: stated for key, stated in side.items() if key not in sums}
+def _merged(side: Layer, from_file: Layer, relay: Layer) -> Layer:
+    """A relay's sums give way to the user's sections, and to the main line of which a tap's relay sees a part."""
+    at_tap = "line.end" in from_file and from_file["line.end"].value.tap
+    sums = {f"line.{name}" for name in STRETCH} if "line.sections" in from_file or at_tap else ()
+    side, relay = ({key: stated for key, stated in layer.items() if key not in sums} for layer in (side, relay))
+    return side | from_file | relay
+
+
+def _other_frequency(layer: Layer, circuit: Circuit) -> Iterator[str]:
+    stated = layer.get("relay.frequency_hz")
+    if stated and stated.value != circuit.nominal_hz:
+        yield (
+            f"The relay is set to {stated.value:g} Hz in {stated.source}, but the record is at "
+            f"{circuit.nominal_hz:g} Hz, which is used; are these another relay's settings?"
+        )
 
 
 def _disagreement(settings: Settings, side: Layer, ratios: Ratios, circuit: Circuit) -> Iterator[str]:
@@ -147,7 +175,9 @@ def _disagreement(settings: Settings, side: Layer, ratios: Ratios, circuit: Circ
     source = next((origin.source for origin in settings.origins if origin.key == "line.z1"), None)
     if not settings.line or "line.z1" not in side or side["line.z1"].source == source:
         return
-    other = resolve(side, ratios, circuit.nominal_hz).line
+    other = resolve(
+        {key: side[key] for key in ("line.z1", "line.length") if key in side}, ratios, circuit.nominal_hz
+    ).line
     used = settings.line
     if other and other.primary == used.primary and abs(other.z1_ohm / used.z1_ohm - 1) > _Z1_DISAGREEMENT:
         yield (

@@ -30,7 +30,7 @@ def detect(record: Record, settings_path: Path | None, circuit: str | None) -> D
     except InputError as error:
         problems.append(str(error))
         try:
-            found = _detect(record, Catalogue(record, None, {}))
+            found = _detect(record, Catalogue(record, None))
             found = replace(found, warnings=("What is shown comes from the record's own files alone.", *found.warnings))
         except InputError as own_error:
             problems.append(str(own_error))

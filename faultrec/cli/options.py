@@ -17,7 +17,8 @@ settings = click.option(
     "--settings",
     type=PATH,
     metavar="FILE",
-    help="Line data and zones. Default: the nearest faultrec.toml in the record's folder or above it.",
+    help="Line data and zones: a faultrec.toml, or the relay's .rio, .xrio or SEL settings text. "
+    "Default: the nearest faultrec.toml in the record's folder or above it.",
 )
 circuit = click.option(
     "--circuit",
@@ -37,10 +38,16 @@ _remote = click.option(
 _z1 = click.option("--z1", metavar="OHMS", help="The whole line's Z1, primary: 8.95+j50.8 or 51.6@80.")
 _z0 = click.option("--z0", metavar="OHMS", help="The whole line's Z0, likewise.")
 _length = click.option("--length", metavar="LENGTH", help="The line's length: 100km or 62mi.")
+_set = click.option(
+    "--set",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="Override one key of the settings, such as zones.reach1_pu=0.7. Give it once for each key.",
+)
 
 
 def analysis_inputs(command: Function) -> Function:
     """RECORD, and an option for each keyword of `faultrec.analyze`."""
-    for option in reversed((record, settings, _remote, _z1, _z0, _length, circuit, encoding)):
+    for option in reversed((record, settings, _remote, _z1, _z0, _length, _set, circuit, encoding)):
         command = option(command)
     return command

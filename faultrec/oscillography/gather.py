@@ -77,7 +77,7 @@ def _circuit(record: Record, settings: Path | None, name: str | None) -> tuple[C
     with suppress(InputError):
         return circuit_and_settings(record, load_settings(record, settings, Overrides(circuit=name)))
     with suppress(InputError):
-        return circuit_and_settings(record, Catalogue(record, None, {}))
+        return circuit_and_settings(record, Catalogue(record, None))
     return None, Settings()
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from faultrec.phrases import listed
 from faultrec.settings.layout import MAIN
+from faultrec.settings.reading import fold
 from faultrec.settings.stated import Layer, kilometres, paths_of
 
 STRETCH = ("length", "z1", "z0", "b1", "b0")  # what a line, a section and a spur each have
@@ -74,7 +75,7 @@ def _incomplete(layer: Layer, path: str) -> Iterator[str]:
 def _of_taps(layer: Layer) -> Iterator[str]:
     names: Counter[str] = Counter()
     for path in paths_of(layer, "line.taps"):
-        name = " ".join(layer[f"{path}.name"].value.casefold().split()) if f"{path}.name" in layer else ""
+        name = fold(layer[f"{path}.name"].value) if f"{path}.name" in layer else ""
         names[name] += 1
         if not name:
             yield f"{label(path)} needs a name"

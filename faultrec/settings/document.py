@@ -1,13 +1,14 @@
 """Walk the tables of `faultrec.toml`, and gather its values and its problems."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from faultrec.records.model import Record
 from faultrec.settings.contradictions import contradictions
 from faultrec.settings.keys import KEYS, PARTS, SECTIONS, Choice, checked, nearest
 from faultrec.settings.layout import LineEnd
+from faultrec.settings.reading import fold
 from faultrec.settings.stated import Layer, Stated, paths_of
 from faultrec.settings.tables import Table, shown, unknown_key
 from faultrec.settings.terminals import Entry, assign_terminals
@@ -30,11 +31,6 @@ class End(NamedTuple):
     def fits(self, record: Record) -> bool:
         pairs = ((self.station, record.station), (self.recorder, record.recorder))
         return all(wanted is None or fold(wanted) == fold(name) for wanted, name in pairs)
-
-
-def fold(name: str) -> str:
-    """A name as it is matched: letter case, spacing and the width of characters do not count."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Document:
@@ -72,13 +68,15 @@ class Document:
         layer = self._table("line", "line", raw, heading, where)
         if len(self.problems) == before:
             self.problems += (f"{heading} {problem}" for problem in contradictions(layer))
+        if towers := layer.get("line.towers"):
+            layer["line.towers"] = towers._replace(value=Path(self._name).parent / towers.value.replace("\\", "/"))
         return layer
 
     def _table(self, kind: str, path: str, raw: Mapping[str, Any], heading: str, where: str) -> Layer:
         """With the parts that it holds."""
         within = _WITHIN.get(kind, ())
         own = {key: value for key, value in raw.items() if key not in within}
-        table = Table(kind, own, self._source(where), path, within)
+        table = Table(kind, own, self._source(where), path, parts=within)
         self.problems += (f"{heading} {problem}" for problem in table.problems)
         layer = table.layer
         for part in within:
@@ -117,10 +115,12 @@ class Document:
         if "lines" not in document:
             return ()
         single = document.get("line")
+        if isinstance(single, dict) and isinstance(document["lines"], dict) and document["lines"].keys() & set(PARTS):
+            self.problems.append("the parts of a single [line] are headed line.taps and so on, not lines.taps")
+            return ()
         if isinstance(single, dict) and single.keys() - {"z1_error_pct", "z0_error_pct"}:
             self.problems.append("beside [[lines]], [line] may hold only z1_error_pct and z0_error_pct")
-        hint = "; the parts of a single [line] are headed line.taps and so on" if single else ""
-        lines = self._tables(document["lines"], f"each of many lines is headed [[lines]], with double brackets{hint}")
+        lines = self._tables(document["lines"], "each of many lines is headed [[lines]], with double brackets")
         ends = [end for number, line in enumerate(lines, 1) for end in self._line(line, number)]
         first: dict[tuple[str | None, ...], End] = {}
         for end in ends:

@@ -1,14 +1,17 @@
-"""Find, read and check `faultrec.toml`."""
+"""Find, read and check `faultrec.toml`, or the relay's own file that is named in its place."""
 
 import os
 import re
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from faultrec.errors import InputError
-from faultrec.records.text import decode_text, split_lines
+from faultrec.records.text import Decoded, decode_text, split_lines
 from faultrec.settings.document import Document, End
+from faultrec.settings.reading import read_limited
+from faultrec.settings.side import RelayFile, read_relay_file
 from faultrec.settings.stated import Layer
 from faultrec.settings.tables import shown
 
@@ -23,6 +26,12 @@ class SettingsFile(NamedTuple):
     common: Layer
     ends: tuple[End, ...]
     warnings: tuple[str, ...] = ()
+    relay: RelayFile | None = None  # in place of all else
+
+    @property
+    def tower_lists(self) -> tuple[Path, ...]:
+        layers = (self.common, *(end.layer for end in self.ends))
+        return tuple(dict.fromkeys(layer["line.towers"].value for layer in layers if "line.towers" in layer))
 
 
 def find_settings_file(record_path: str | Path) -> Path | None:
@@ -42,15 +51,25 @@ def check_settings_file(path: str | Path) -> None:
     read_settings_file(Path(path))
 
 
+def is_relay_file(path: str | Path) -> bool:
+    return read_settings_file(Path(path)).relay is not None
+
+
+def settings_files(record_path: str | Path, named: Path | None = None) -> tuple[Path, ...]:
+    """Every file that the record's settings may come from, but for its side files. They need not exist."""
+    files: list[Path] = []
+    with suppress(InputError):
+        if named:
+            files.append(named)
+        toml = named if named and not is_relay_file(named) else find_settings_file(record_path)
+        if toml:
+            files.append(toml)
+            files += read_settings_file(toml).tower_lists
+    return tuple(dict.fromkeys(files))
+
+
 def read_settings_file(path: Path) -> SettingsFile:
-    try:
-        with path.open("rb") as stream:
-            data = stream.read(min(path.stat().st_size or MAX_BYTES, MAX_BYTES) + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read the settings: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: over {MAX_BYTES // 2**20} MB, too large for a settings file")
-    return _parse(data, str(path))
+    return _parse(read_limited(path, MAX_BYTES, "settings"), str(path))
 
 
 @lru_cache(maxsize=32)  # by content, since an audit meets the same file for each record
@@ -58,6 +77,15 @@ def _parse(data: bytes, name: str) -> SettingsFile:
     decoded = decode_text(data)
     if not decoded.text.strip():
         return SettingsFile(name, {}, (), (f"{name} is empty, so it sets nothing",))
+    try:
+        return _parse_toml(decoded, name)
+    except InputError:
+        if not name.lower().endswith(".toml") and (relay := read_relay_file(decoded.text, name)):
+            return SettingsFile(name, {}, (), relay=relay)
+        raise
+
+
+def _parse_toml(decoded: Decoded, name: str) -> SettingsFile:
     document = _load_toml(decoded.text, name)
     _check_format(document.pop("format", FORMAT), name)
     read = Document(document, name)

@@ -1,5 +1,6 @@
 """Every key of `faultrec.toml`, and the values that it takes."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from faultrec.units import KM_PER_MILE
 class Number(NamedTuple):
     low: float
     high: float
+    or_never: bool = False  # a time, which may be `inf`
 
 
 class Choice(NamedTuple):
@@ -66,7 +68,7 @@ IN_UNITS: dict[str, dict[str, tuple[Forms, Number]]] = {
     "far_source": {"error": (PERCENT, Number(0, 100))},
     "zones": {
         **{f"reach{n}": (REACHES, POSITIVE) for n in "123"},
-        **{f"delay{n}": (DELAYS, Number(0, 16000)) for n in "123"},
+        **{f"delay{n}": (DELAYS, Number(0, 16000, or_never=True)) for n in "123"},
         "resistive_reach": (OHMS, POSITIVE),
     },
 }
@@ -93,7 +95,11 @@ _FACTOR_RANGES = {"k0": (Number(0, 20), Number(-180, 180)), "re_xe": (Number(-1,
 
 # Values that go into the field of the same name as they are.
 PLAIN: dict[str, dict[str, Kind]] = {
-    "line": {"name": str, **dict.fromkeys(("series_capacitor", "parallel_line", "tapped", "transposed"), bool)},
+    "line": {
+        "name": str,
+        "towers": str,
+        **dict.fromkeys(("series_capacitor", "parallel_line", "tapped", "transposed"), bool),
+    },
     "sections": {"kind": Choice(("overhead", "cable"))},
     "parallel": {},
     "taps": {"name": str, "kind": Choice(("converter", "synchronous", "load")), "rating_mva": Number(0.001, 1e5)},
@@ -116,7 +122,7 @@ PLAIN: dict[str, dict[str, Kind]] = {
     "scheme": {"pilot": bool, "prompt_trip_s": SECONDS, "timer_margin_s": SECONDS, "breaker_failure_s": SECONDS},
     "channels": {
         "voltages": Ids((0, 2, 3)),
-        "currents": Ids((2, 3)),
+        "currents": Ids((1, 2, 3)),
         "circuit": str,
         "rotation": Choice(("ABC", "ACB")),
         "frequency_hz": Number(10, 1000),
@@ -148,7 +154,7 @@ def checked(value: object, kind: Kind) -> Any:
     if isinstance(kind, Number):
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError("a number, with no quotes or unit")
-        if not kind.low <= value <= kind.high:
+        if not (kind.low <= value <= kind.high or (kind.or_never and value == math.inf)):
             raise ValueError(f"from {_plain(kind.low)} to {_plain(kind.high)}")
         return float(value)
     if isinstance(kind, Choice):
@@ -160,7 +166,7 @@ def checked(value: object, kind: Kind) -> Any:
         if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
             raise ValueError('a list of channel ids in quotes, such as ["IA", "IB", "IC"]')
         if kind.counts and len(value) not in kind.counts:
-            raise ValueError("three channel ids in the order A, B, C (or two, where only two were recorded)")
+            raise ValueError("three channel ids in the order A, B, C (or fewer, where fewer were recorded)")
         return tuple(value)
     if not isinstance(value, kind):
         raise ValueError("true or false, with no quotes" if kind is bool else "text in quotes")

@@ -6,7 +6,7 @@ from typing import Any
 
 from faultrec.errors import InputError
 from faultrec.settings.contradictions import FLAGS, PLACED, contradictions, label
-from faultrec.settings.layout import Capacitor, Layout, LineEnd, Reactor, Section, Tap
+from faultrec.settings.layout import MAIN, Capacitor, Layout, LineEnd, Reactor, Section, Tap, Tower
 from faultrec.settings.model import Line
 from faultrec.settings.plausibility import of_stretch
 from faultrec.settings.stated import DEFAULT, kilometres, paths_of
@@ -31,7 +31,7 @@ def line_of(values: Values) -> Line | None:
     end = layer["line.end"].value if "line.end" in layer else LineEnd()
     lengths = [layer.get(f"{path}.length") for path in paths_of(layer, "line.sections") or ["line"]]
     in_miles = all(length and length.unit == "mi" for length in lengths)
-    layout = _layout(values) if layer.keys() & _IN_LAYOUT else None
+    layout = _layout(values, in_miles) if layer.keys() & _IN_LAYOUT else None
     if layout:
         main, line = _total(layout.sections), _total(_relays_route(layout, end))
         _note_sums(values, line, end, in_miles)
@@ -42,13 +42,14 @@ def line_of(values: Values) -> Line | None:
         return None
     values.note("line.z1_error", percent(Line.z1_error), DEFAULT)
     values.note("line.z0_error", percent(Line.z0_error), DEFAULT)
+    flags = _flags(values)
     return replace(
         line,
         shown_in="mi" if in_miles else "km",
         primary=values.primary,
         **values.take("line", ["z1_error", "z0_error"], percent),
-        **_flags(values),
-        z0m_ohm=_mutual(values, main),
+        **flags,
+        z0m_ohm=_mutual(values, main) if flags.get("parallel_line") else None,
         layout=layout,
         end=end,
     )
@@ -115,7 +116,7 @@ def _zero_sequence(values: Values, key: str, z1: complex, length_km: float | Non
 
 def _mutual(values: Values, main: Line) -> complex | None:
     key = "line.parallel.z0m"
-    z0m = _zero_sequence(values, key, main.z1_ohm, main.length_km, beyond=0)
+    z0m: complex | None = _zero_sequence(values, key, main.z1_ohm, main.length_km, beyond=0)
     if z0m and main.z0_ohm and z0m.imag >= main.z0_ohm.imag:
         values.leave_out(key, f"two circuits cannot share more than each has, and X0 is {main.z0_ohm.imag:.4g} ohm")
         return None
@@ -124,9 +125,9 @@ def _mutual(values: Values, main: Line) -> complex | None:
     return z0m
 
 
-def _layout(values: Values) -> Layout:
+def _layout(values: Values, in_miles: bool) -> Layout:
     sections = _sections(values, "line")
-    length_km = sum(section.length_km for section in sections)
+    length_km, x1_ohm = Layout(sections).length_km, _total(sections).z1_ohm.imag
 
     def placed(parts: str) -> list[tuple[str, float]]:
         places = []
@@ -136,12 +137,24 @@ def _layout(values: Values) -> Layout:
             places.append((path, min(kilometres(at), length_km)))
         return sorted(places, key=lambda place: place[1])
 
-    return Layout(
+    layout = Layout(
         sections,
         taps=tuple(_tap(values, *place) for place in placed("line.taps")),
-        capacitors=tuple(_capacitor(values, *place) for place in placed("line.capacitors")),
+        capacitors=tuple(_capacitor(values, *place, x1_ohm) for place in placed("line.capacitors")),
         reactors=tuple(_reactor(values, *place) for place in placed("line.reactors")),
     )
+    return replace(layout, towers=_towers(values, layout, in_miles)) if "line.towers" in values.layer else layout
+
+
+def _towers(values: Values, layout: Layout, in_miles: bool) -> tuple[Tower, ...]:
+    from faultrec.settings.towers import read_towers
+
+    path = values.layer["line.towers"].value
+    spurs = {tap.name: sum(section.length_km for section in tap.spur) for tap in layout.taps}
+    towers, warnings = read_towers(path, {MAIN: layout.length_km} | spurs, "mi" if in_miles else "km")
+    values.warnings += warnings
+    values.note("line.towers", f"{len(towers)} in {path}")
+    return towers
 
 
 def _sections(values: Values, owner: str) -> tuple[Section, ...]:
@@ -183,9 +196,12 @@ def _reactance(values: Values, key: str) -> float | None:
     return ohms
 
 
-def _capacitor(values: Values, path: str, at_km: float) -> Capacitor:
+def _capacitor(values: Values, path: str, at_km: float, line_x_ohm: float) -> Capacitor:
     level = values.take(path, ["protective_level"], lambda volts: f"{volts / 1000:g} kV")
-    return Capacitor(at_km, _reactance(values, f"{path}.x") or 0.0, level.get("protective_level"))
+    x_ohm = _reactance(values, f"{path}.x") or 0.0
+    if x_ohm > line_x_ohm:
+        values.doubt(path, [("x", f"{x_ohm:.4g} ohm is more than the line's own X1; check the units")])
+    return Capacitor(at_km, x_ohm, level.get("protective_level"))
 
 
 def _reactor(values: Values, path: str, at_km: float) -> Reactor:

@@ -132,6 +132,12 @@ class Overrides(NamedTuple):
     length: str | None = None  # "100", "100km" or "62mi"
     circuit: str | None = None
     assignments: tuple[str, ...] = ()  # from --set, such as "zones.reach1_pu=0.7"
+    borrowed: bool = False  # typed for another end, so an assignment that does not fit this one is no error
+
+    def for_other_end(self) -> "Overrides":
+        """The line is the same there, but the relay and the recorder are not."""
+        of_line = tuple(text for text in self.assignments if text.lstrip().startswith("line"))
+        return self._replace(circuit=None, assignments=of_line, borrowed=True)
 
 
 class Origin(NamedTuple):

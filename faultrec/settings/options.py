@@ -1,16 +1,31 @@
-"""Line data typed on the command line."""
+"""Settings typed on the command line."""
 
 import re
 
 from faultrec.errors import InputError
+from faultrec.settings.assignments import Assignments
 from faultrec.settings.model import Overrides
 from faultrec.settings.stated import Layer, Stated, is_line_impedance, polar
 
 _NUMBER = r"(\d+(?:\.\d*)?(?:e[+-]?\d+)?|\.\d+)"
 
 
-def read_options(overrides: Overrides) -> Layer:
+class Options:
     """Raises InputError, naming each option that cannot be read."""
+
+    def __init__(self, overrides: Overrides) -> None:
+        self._own, self._assignments = _own_options(overrides), Assignments(overrides.assignments)
+        self._strict = not overrides.borrowed
+        self.layer = self._own | self._assignments.complete  # what needs no other source to complete it
+        for key in sorted(self._own.keys() & self._assignments.complete.keys()):
+            raise InputError(f"{self._own[key].source} and --set both give {key}; keep one")
+
+    def over(self, under: Layer) -> Layer:
+        layer = under | self._own
+        return layer | self._assignments.over(layer, self._strict)
+
+
+def _own_options(overrides: Overrides) -> Layer:
     layer: Layer = {}
     problems = []
     for name, parse in (("z1", _impedance), ("z0", _impedance), ("length", _length)):

@@ -48,5 +48,5 @@ def of_zones(zones: Zones) -> Iterator[tuple[str, str]]:
         if outer < inner:
             yield f"reach{n}", f"zone {n} ({outer:.3g} pu) is shorter than zone {n - 1} ({inner:.3g} pu)"
     for n, delay in enumerate(zones.delay_s, 1):
-        if delay > 10:  # longer than any equipment bears a fault
+        if 10 < delay < math.inf:  # longer than any equipment bears a fault
             yield f"delay{n}", f"zone {n} waits {delay:g} s; were cycles or milliseconds meant?"

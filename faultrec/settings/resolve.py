@@ -1,14 +1,15 @@
 """Build one circuit's settings from the merged values."""
 
+import math
 from collections.abc import Callable
 from dataclasses import fields, replace
 
 from faultrec.settings.keys import IN_UNITS, PLAIN, SECTIONS
 from faultrec.settings.line import line_of
-from faultrec.settings.model import Line, Scheme, Settings, Source, Thresholds, Wiring, Zones
+from faultrec.settings.model import Line, RelayAnswer, Scheme, Settings, Source, Thresholds, Wiring, Zones
 from faultrec.settings.plausibility import of_zones
 from faultrec.settings.ratios import Ratios
-from faultrec.settings.stated import DEFAULT, Layer, Stated
+from faultrec.settings.stated import DEFAULT, UNREAD, Layer, Stated
 from faultrec.settings.values import Values, ohms_text, percent
 
 
@@ -19,15 +20,18 @@ def resolve(layer: Layer, ratios: Ratios, nominal_hz: float) -> Settings:
     name = values.take("line", ["name"]).get("name")
     far_source, zones = _far_source(values), _zones(values, line, nominal_hz)
     plain = {section: values.take(section, PLAIN[section]) for section in ("elements", "scheme", "channels", "digital")}
+    values.note_remarks()
     return Settings(
         line=line,
         line_name=name,
         far_source=far_source,
         zones=zones,
         thresholds=Thresholds(**plain["elements"]),
-        scheme=Scheme(**plain["scheme"], digital=plain["digital"]),
+        scheme=Scheme(**plain["scheme"], digital=plain["digital"], trip_elements=values.get("relay.trip_elements", ())),
         wiring=wiring_of(layer),
+        relay_answer=_placed(values.get("relay.answer"), line),
         origins=tuple(sorted(values.origins.values(), key=lambda origin: SECTIONS.index(origin.key.split(".")[0]))),
+        files=(values.get("line.towers"),) if "line.towers" in layer else (),
         warnings=tuple(dict.fromkeys(values.warnings)),
     )
 
@@ -35,6 +39,13 @@ def resolve(layer: Layer, ratios: Ratios, nominal_hz: float) -> Settings:
 def wiring_of(layer: Layer) -> Wiring:
     stated = {field.name: layer.get(f"channels.{field.name}") for field in fields(Wiring)}
     return Wiring(**{name: value.value for name, value in stated.items() if value})
+
+
+def _placed(answer: RelayAnswer | None, line: Line | None) -> RelayAnswer | None:
+    """A relay that locates in per unit, or in a unit that it does not name, needs the line's length."""
+    if answer and answer.location_km is None and answer.location_pu is not None and line and line.length_km:
+        return answer if line.end.tap else replace(answer, location_km=answer.location_pu * line.length_km)
+    return answer
 
 
 def _far_source(values: Values) -> Source:
@@ -66,7 +77,8 @@ def _zones(values: Values, line: Line | None, nominal_hz: float) -> Zones:
     values.doubt("zones", of_zones(zones))
     sources = {key.removeprefix("zones."): origin.source for key, origin in values.origins.items()}
     assumed = frozenset(name for name in IN_UNITS["zones"] if sources.get(name, DEFAULT) == DEFAULT)
-    return replace(zones, assumed=assumed, **values.take("zones", PLAIN["zones"]))
+    unread = frozenset(name for name in assumed if values.layer.keys() & {f"zones.{name}", f"{UNREAD}{name}"})
+    return replace(zones, assumed=assumed, unread=unread, **values.take("zones", PLAIN["zones"]))
 
 
 def _by_zone(
@@ -81,6 +93,6 @@ def _by_zone(
         if value is None:
             floor = max((v for v in given[:n] if v is not None), default=0.0)
             value = min([max(defaults[n], floor), *(v for v in given[n + 1 :] if v is not None)])
-        values.note(key, f"{value:.4g} {unit}", source)
+        values.note(key, "never" if value == math.inf else f"{value:.4g} {unit}", source)
         found.append(value)
     return found[0], found[1], found[2]

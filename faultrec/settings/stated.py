@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple
 from faultrec.units import KM_PER_MILE
 
 DEFAULT = "default"
+UNREAD = "unread."  # begins the key of a zone's value that a relay has, but that could not be read from its file
+REMARK = "remark."  # begins the key of a text that is shown among the settings, and used for nothing
 
 Unit = Literal[
     "",  # that of the field in `model.py`

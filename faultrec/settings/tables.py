@@ -34,15 +34,22 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
 class Table:
     """Reads the keys of one section or part. `layer` holds what is sound and `problems` names the rest.
 
-    `path` begins the layer's keys, where that is not the section's name: "line.taps.2". `parts` are the tables
-    that it may hold, which the caller reads.
+    `path` begins the layer's keys, where that is not the section's name: "line.taps.2". `has_length` says that a
+    length is known from elsewhere. `parts` are the tables that this one may hold, which the caller reads.
     """
 
     def __init__(
-        self, section: str, raw: Mapping[str, object], source: str, path: str = "", parts: Iterable[str] = ()
+        self,
+        section: str,
+        raw: Mapping[str, object],
+        source: str,
+        path: str = "",
+        has_length: bool = False,
+        parts: Iterable[str] = (),
     ) -> None:
         self.layer: Layer = {}
         self.problems: list[str] = []
+        self.lacks: list[str] = []  # those of the problems that another key would mend
         self._section, self._source, self._path = section, source, path or section
         self._given = set(raw)
         self._misspelt: set[str | None] = set()  # reported already, so not again as missing
@@ -56,7 +63,8 @@ class Table:
             self._read_in_units(name, forms)
         for name, pairs in IMPEDANCES.get(section, {}).items():
             self._read_impedance(name, pairs)
-        self._check_length()
+        if not has_length and section != "parallel":  # which is as long as the line
+            self._check_length()
         self._check_roles()
 
     def _check(self, key: str, value: object, parts: Iterable[str]) -> None:
@@ -96,7 +104,7 @@ class Table:
         if given == {second} and first.startswith("source_r"):  # a transformer's resistance is too small to matter
             self._values[first] = 0.0
         elif len(given) == 1 and not any(self._misspelt & set(other) for other in fitting):
-            self.problems.append(f"{given.pop()} needs {first if second in self._given else second} beside it")
+            self._lack(given.pop(), first if second in self._given else second)
         if first in self._values and second in self._values:
             unit, factor = pairs[pair]
             combine = polar if second.endswith("_deg") else complex
@@ -104,12 +112,12 @@ class Table:
 
     def _check_length(self) -> None:
         per_length = sorted(key for key in self._given if "_per_" in key)
-        if (
-            per_length
-            and self._section != "parallel"
-            and not (self._given | self._misspelt) & {"length_km", "length_mi"}
-        ):
-            self.problems.append(f"{per_length[0]} needs length_km or length_mi beside it")
+        if per_length and not (self._given | self._misspelt) & {"length_km", "length_mi"}:
+            self._lack(per_length[0], "length_km or length_mi")
+
+    def _lack(self, key: str, needed: str) -> None:
+        self.lacks.append(f"{key} needs {needed} beside it")
+        self.problems.append(self.lacks[-1])
 
     def _check_roles(self) -> None:
         if self._section != "digital":

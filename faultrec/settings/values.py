@@ -5,7 +5,7 @@ from typing import Any
 
 from faultrec.settings.model import Origin
 from faultrec.settings.ratios import Ratios
-from faultrec.settings.stated import Layer, Stated, is_line_impedance
+from faultrec.settings.stated import REMARK, Layer, Stated, is_line_impedance
 
 
 def ohms_text(z: complex) -> str:
@@ -34,6 +34,22 @@ class Values:
 
     def note(self, key: str, value: str, source: str | None = None) -> None:
         self.origins[key] = Origin(key, value, source or self.layer[key].source)
+
+    def note_remarks(self) -> None:
+        """And the ratios, where a relay's file has them, so that the user can check them."""
+        for key, stated in self.layer.items():
+            if key.startswith(REMARK) and key.removeprefix(REMARK) not in self.origins:
+                self.note(key.removeprefix(REMARK), stated.value, stated.source)
+        if self.layer.keys() & {"channels.side_ct_ratio", "channels.side_vt_ratio"}:
+            self._note_ratios()
+
+    def _note_ratios(self) -> None:
+        for name, ratio in (("ct_ratio", self._ratios.ct), ("vt_ratio", self._ratios.vt)):
+            if ratio:
+                self.note(f"channels.{name}", f"{ratio.value:g}", ratio.source)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self.layer[key].value if key in self.layer else default
 
     def doubt(self, path: str, oddities: Iterable[tuple[str, str]]) -> None:
         for name, message in oddities:
@@ -70,9 +86,7 @@ class Values:
             return stated.value
         if stated.unit == "secondary" and factor:
             self.warnings += self._ratios.doubts
-            for name, ratio in (("ct_ratio", self._ratios.ct), ("vt_ratio", self._ratios.vt)):
-                if ratio:
-                    self.note(f"channels.{name}", f"{ratio.value:g}", ratio.source)
+            self._note_ratios()
             return stated.value * factor
         if stated.unit == "secondary" or not self.primary:
             why = "primary and secondary ohms cannot be compared without ct_ratio and vt_ratio under [channels]"

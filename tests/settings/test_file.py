@@ -113,7 +113,7 @@ def test_the_manuals_examples_load(tmp_path):
     assert examples
     for example in examples:
         found = settings_of(tmp_path, example)
-        assert found.line and not found.warnings
+        assert (found.line or found.wiring.currents) and not found.warnings
 
 
 def test_no_settings_give_the_defaults(tmp_path):
@@ -211,7 +211,7 @@ def test_primary_and_secondary_ohms_are_never_mixed(tmp_path):
         ("[line]\nname = “A”", "straight quotes"),
         ("[line]\nname = Harbour", "text in quotes"),
         ("[[line]]", "many lines go under [[lines]]"),
-        ('[channels]\ncurrents = ["IA"]', "three channel ids"),
+        ('[channels]\nvoltages = ["VA"]', "three channel ids"),
         ('[channels]\nrotation = "CBA"', '"ABC" or "ACB"'),
         ('[digital]\ntrip = "T"', "a list of channel ids"),
         ('[digital]\ntrip = ["T"]\nignore = ["T"]', "both trip and ignore"),

@@ -4,14 +4,14 @@ from collections import Counter
 
 from faultrec.records.model import Record
 from faultrec.settings.model import ChannelGroup
-from faultrec.settings.side.found import Bay, Found, UnusableError, number, positive
+from faultrec.settings.side.found import Bay, Found, UnusableError, number, positions_by_number, positive
 from faultrec.settings.side.xml_tree import Node, parse
 from faultrec.settings.stated import Layer, Stated, is_line_impedance
 
 
-def read(text: str, name: str, record: Record) -> Found:
+def read(text: str, name: str, record: Record | None) -> Found:
     model = next(parse(text).all("comtrademodel"), None)
-    if model is None:
+    if model is None or record is None:
         raise UnusableError("it holds no ComtradeModel")
     channels = _Channels(model, record)
     buses = {bus.attributes.get("idx"): channels.of(bus.attributes_of("acvchn"), "u") for bus in model.all("bus")}
@@ -44,11 +44,8 @@ class _Channels:
     def __init__(self, model: Node, record: Record) -> None:
         self._record = record
         self._listed = {number(c.attributes.get("idx_cfg")): c.attributes for c in model.all("analogchannel")}
-        numbers = [channel.number for channel in record.analog]
-        if None in numbers or len(set(numbers)) < len(numbers):
-            numbers = list(range(1, len(numbers) + 1))
-        self._numbers = numbers
-        self._positions: dict[float | None, int] = {n: position for position, n in enumerate(numbers)}
+        self._positions = positions_by_number(record)
+        self._numbers = list(self._positions)
 
     def of(self, attributes: dict[str, str], kind: str) -> tuple[int, ...]:
         numbers = [number(attributes.get(f"{kind}{phase}_idx")) for phase in "abc"]
@@ -86,7 +83,9 @@ def _line_data(line: Node, title: str, source: str) -> tuple[Layer, list[str]]:
             layer[f"line.z{n}"] = Stated(complex(r, x), f"{source}: RX", "per_km")
         elif x != 0:
             warnings.append(f"{source}: r{n} and x{n} are left out, since they are no line's impedance")
-    if positive(line.attributes_of("mr").get("mx0")):
+    mutual = line.attributes_of("mr")
+    if x := positive(mutual.get("mx0")):
+        layer["line.parallel.z0m"] = Stated(complex(positive(mutual.get("mr0")) or 0, x), f"{source}: MR", "per_km")
         layer["line.parallel_line"] = Stated(True, f"{source}: MR")
     return layer, warnings
 

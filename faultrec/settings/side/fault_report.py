@@ -3,24 +3,29 @@
 import unicodedata
 
 from faultrec.records.model import Record
+from faultrec.settings.side.answers import MOST_NAMES, answer, distance
 from faultrec.settings.side.found import Found, UnusableError, Zone, impedance, number, positive, zone_layer
-from faultrec.settings.side.xml_tree import parse
-from faultrec.settings.stated import Stated
+from faultrec.settings.side.xml_tree import Node, parse
+from faultrec.settings.stated import Layer, Stated
 
 _VT_SECONDARY_V = 100  # the rating is no setting: these relays are built for 100 V between lines
 _IMPEDANCES = {"z1": ("线路正序阻抗定值", "线路正序灵敏角"), "z0": ("线路零序阻抗定值", "线路零序灵敏角")}
 _LENGTH_KM = "线路总长度"
 _CT_PRIMARY_A, _CT_SECONDARY_A, _VT_PRIMARY_KV = "CT一次额定值", "CT二次额定值", "PT一次额定值"
 _LOOPS = ("接地距离", "相间距离")  # ground, phase
+_FAULT_PHASES, _FAULT_DISTANCE = ("故障相别", "故障选相"), ("故障测距", "故障距离", "测距")
+_OPERATED, _RECLOSE = "动作", "重合"
 
 
-def read(text: str, name: str, record: Record) -> Found:
+def read(text: str, name: str, record: Record | None) -> Found:
+    report = parse(text)
     values = {
         unicodedata.normalize("NFKC", setting.text_of("name")): setting.text_of("value")  # Ⅱ becomes II
-        for setting in parse(text).all("settingvalue")
+        for setting in report.all("settingvalue")
     }
     found = Found()
     layer = found.common
+    layer |= _answer(report, name)
     primary, secondary = positive(values.get(_CT_PRIMARY_A)), positive(values.get(_CT_SECONDARY_A))
     if primary and secondary:
         layer["channels.side_ct_ratio"] = Stated(primary / secondary, f"{name}: {_CT_PRIMARY_A}")
@@ -37,6 +42,23 @@ def read(text: str, name: str, record: Record) -> Found:
         layer["line.length"] = Stated(length, f"{name}: {_LENGTH_KM}")
     layer |= zone_layer([_zone(values, numeral, name) for numeral in ("I", "II", "III")])
     return found
+
+
+def _answer(report: Node, name: str) -> Layer:
+    """Of the first fault, where the report has several."""
+
+    def first(beginnings: tuple[str, ...]) -> str:
+        facts = (fact for fact in report.all("faultinfo") if fact.text_of("name").startswith(beginnings))
+        return next((f"{fact.text_of('value')} {fact.text_of('unit')}".strip() for fact in facts), "")
+
+    operated: list[str] = []
+    for change in report.all("tripinfo"):
+        element, state = change.text_of("name"), change.text_of("value")
+        if state == "0" and element in operated:  # the first trip is over
+            break
+        if state == "1" and element.endswith(_OPERATED) and _RECLOSE not in element and len(operated) < MOST_NAMES:
+            operated.append(element)
+    return answer(name, first(_FAULT_PHASES), distance(first(_FAULT_DISTANCE)), trip_elements=tuple(operated))
 
 
 def _zone(values: dict[str, str], numeral: str, name: str) -> list[Zone]:

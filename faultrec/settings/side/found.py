@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from faultrec.records.model import Record
+from faultrec.settings.keys import IN_UNITS
 from faultrec.settings.model import ChannelGroup
-from faultrec.settings.stated import Layer, Stated, is_line_impedance, polar
+from faultrec.settings.stated import REMARK, UNREAD, Layer, Stated, is_line_impedance, polar
 
 
 class UnusableError(Exception):
@@ -50,6 +52,7 @@ class Zone(NamedTuple):
 
     reach: Stated
     delay: Stated | None
+    characteristic: str | None = None
 
 
 def number(text: str | None, low: float = -1e6, high: float = 1e6) -> float | None:
@@ -70,6 +73,27 @@ def impedance(magnitude: str | None, angle_deg: str | None) -> complex | None:
     return z if size and angle and is_line_impedance(z := polar(size, angle)) else None
 
 
+def frequency(text: str, source: str) -> Layer:
+    """The record's own frequency is used. The relay's tells whether these can be its settings."""
+    hertz = number(text.casefold().removesuffix("hz"), 10, 1000)
+    if not hertz:
+        return {}
+    remark = Stated(f"{hertz:g} in the relay", source)
+    return {"relay.frequency_hz": Stated(hertz, source), f"{REMARK}channels.frequency_hz": remark}
+
+
+def positions_by_number(record: Record) -> dict[float | None, int]:
+    """Positions in `Record.analog`, by the channels' numbers in the header."""
+    numbers = [channel.number for channel in record.analog]
+    if None in numbers or len(set(numbers)) < len(numbers):
+        numbers = list(range(1, len(numbers) + 1))
+    return {n: position for position, n in enumerate(numbers)}
+
+
+def unread_zones(source: str) -> Layer:
+    return {f"{UNREAD}{name}": Stated(True, source) for name in IN_UNITS["zones"]}
+
+
 def zone_layer(zones: Sequence[Sequence[Zone]]) -> Layer:
     """Zones 1, 2 and 3 from the relay's forward zones, each given as its phase and ground elements.
 
@@ -86,5 +110,9 @@ def zone_layer(zones: Sequence[Sequence[Zone]]) -> Layer:
             layer[f"zones.reach{slot}"], last = reach, reach.value
             if delays := [element.delay for element in elements if element.delay]:
                 layer[f"zones.delay{slot}"] = max(delays, key=lambda stated: stated.value)
+            elif slot > 1:  # zone 1 often has no timer at all
+                layer[f"{UNREAD}delay{slot}"] = Stated(True, reach.source)
+            if slot == 1 and (shapes := [element.characteristic for element in elements if element.characteristic]):
+                layer["zones.characteristic"] = Stated(max(shapes), reach.source)  # a quadrilateral, if there is one
         slot += 1
     return layer

@@ -7,11 +7,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from faultrec.records.model import Record
-from faultrec.settings.side.found import Found, UnusableError, Zone, impedance, number, positive, zone_layer
-from faultrec.settings.side.rio_shapes import Row, Span, span_of
+from faultrec.settings.side.found import (
+    Found,
+    UnusableError,
+    Zone,
+    impedance,
+    number,
+    positive,
+    unread_zones,
+    zone_layer,
+)
+from faultrec.settings.side.rio_shapes import Row, Span, UnknownArcError, span_of
 from faultrec.settings.stated import Layer, Stated, Unit, polar
 
 MAX_DEPTH = 16
+_LONGEST_DELAY_S = 100  # no timer goes further; Siemens writes "never" as 21474836.47
 _YES, _NO = ("YES", "TRUE"), ("NO", "FALSE")
 # Zone 1 is set near 0.8 of the line, and down to 0.4 with series capacitors. Far outside, LINELENGTH was never set.
 _ZONE1_OF_LINE = (0.3, 1.3)
@@ -40,15 +50,17 @@ class Block(NamedTuple):
 class Element(NamedTuple):
     """One forward characteristic."""
 
-    ground: bool
     reach_ohm: float
-    resistive_ohm: float | None
+    resistive_ohm: float | None  # None for a circle
     delay_s: float | None
     label: str
 
 
-def read(text: str, name: str, record: Record) -> Found:
-    root = _parse(text)
+def read(text: str, name: str, record: Record | None) -> Found:
+    return of_blocks(_parse(text), name)
+
+
+def of_blocks(root: Block, name: str) -> Found:
     distance = next(root.all("PROTECTIONDEVICE"), None) or next(root.all("DISTANCE"), None)
     found = Found()
     if distance is None and not any(root.all("TESTOBJECT")):
@@ -61,7 +73,7 @@ def read(text: str, name: str, record: Record) -> Found:
     if angle is None:
         raise UnusableError("it gives no LINEANGLE from 1 to 90 degrees")
     unit: Unit = "" if distance.get("IMPPRIM") in _YES else "secondary"
-    zones = _zones(distance, angle, name, found.warnings)
+    zones = _zones(distance, angle, name, found)
     found.common |= _zone_values(zones, name, unit) | _earth(distance, name)
     if z1 := impedance(distance.get("LINELENGTH"), distance.get("LINEANGLE")):  # a length in ohms
         if not zones or _ZONE1_OF_LINE[0] <= zones[0][0].reach_ohm / abs(z1) <= _ZONE1_OF_LINE[1]:
@@ -81,7 +93,7 @@ def _parse(text: str) -> Block:
             path.append(Block(rest.strip(), [], []))
             path[-2].blocks.append(path[-1])
         elif key == "END":
-            if len(path) == 1 or path.pop().name != rest.strip():
+            if len(path) == 1 or rest.strip() not in ((begun := path.pop().name), begun.removesuffix("-OVERREACH")):
                 raise UnusableError("an END does not match its BEGIN")
         elif key:
             path[-1].rows.append((key, [field.strip().strip('"') for field in rest.split(",")]))
@@ -111,44 +123,65 @@ def _earth(distance: Block, name: str) -> Layer:
         layer["line.z0"] = Stated(polar(*pair), f"{name}: KL", "k0")
     elif (pair := distance.pair("Z0Z1")) and pair[0] and pair != (1, 0):  # no compensation means none was entered
         layer["line.z0"] = Stated((polar(*pair) - 1) / 3, f"{name}: Z0Z1", "k0")
-    for key, position in (("XM/XL", 0), ("RMRL_XMXL", 1), ("KM", 0), ("Z0MZ1", 0)):
-        if positive("".join(distance.fields(key)[position : position + 1])):
-            layer["line.parallel_line"] = Stated(True, f"{name}: {key}")
+    if mutual := _mutual(distance, name):
+        layer |= {"line.parallel.z0m": mutual, "line.parallel_line": Stated(True, mutual.source)}
     return layer
 
 
-def _zones(distance: Block, angle_deg: float, name: str, warnings: list[str]) -> list[list[Element]]:
-    """The forward tripping zones from the shortest up. Files number them in several ways, so order is by reach."""
-    elements: list[Element] = []
+def _mutual(distance: Block, name: str) -> Stated | None:
+    if xm_xl := positive(distance.get("XM/XL")):
+        return Stated(complex(positive(distance.get("RM/RL")) or 0, xm_xl), f"{name}: XM/XL", "re_xe")
+    if (pair := distance.pair("RMRL_XMXL")) and pair[1] > 0:
+        return Stated(complex(*pair), f"{name}: RMRL_XMXL", "re_xe")
+    for key, to_k0m in (("KM", 1), ("Z0MZ1", 1 / 3)):
+        if (pair := distance.pair(key)) and pair[0] > 0:
+            return Stated(polar(*pair) * to_k0m, f"{name}: {key}", "k0")
+    return None
+
+
+def _zones(distance: Block, angle_deg: float, name: str, found: Found) -> list[list[Element]]:
+    """The forward tripping zones from the shortest up. Files number them in several ways, so order is by reach.
+
+    Without one zone the others would be misnumbered, so a loop's zones are read whole or not at all.
+    """
+    zones = [z for z in distance.all("ZONE") if z.get("ACTIVE") not in _NO and z.get("TYPE") in ("", "TRIPPING")]
+    by_loop, doubts = [], []
     try:
-        for zone in distance.all("ZONE"):
-            if zone.get("ACTIVE") not in _NO and zone.get("TYPE") in ("", "TRIPPING"):
-                elements += _elements(zone, angle_deg)
-    except UnusableError as why:  # without one zone the others would be misnumbered
-        warnings.append(f"{name}: its zones are left out, since {why}")
-        return []
-    by_loop = []
-    for ground in (True, False):
-        alike = {(e.reach_ohm, e.delay_s): e for e in elements if e.ground == ground}  # one for each phase, at times
-        ordered = sorted(alike.values(), key=lambda element: element.reach_ohm)
-        by_loop.append(list({element.label: element for element in ordered}.values()))  # of mho and polygon, the longer
-    return [[loop[n] for loop in by_loop if n < len(loop)] for n in range(max(map(len, by_loop)))]
+        for ground in (True, False):
+            try:
+                by_loop.append(_in_order([e for zone in zones for e in _elements(zone, angle_deg, ground)]))
+            except UnknownArcError as why:
+                doubts.append(f"{name}: its {'ground' if ground else 'phase'} zones are left out, since {why}")
+    except UnusableError as why:
+        by_loop, doubts = [], [f"{name}: its zones are left out, since {why}"]
+    found.warnings += doubts
+    found.common |= unread_zones(name) if doubts else {}
+    return [[loop[n] for loop in by_loop if n < len(loop)] for n in range(max(map(len, by_loop), default=0))]
 
 
-def _elements(zone: Block, angle_deg: float) -> Iterator[Element]:
+def _in_order(elements: list[Element]) -> list[Element]:
+    """A spare zone that never trips must not take the number of one that does."""
+    alike = {(e.reach_ohm, e.delay_s): e for e in elements}  # one for each phase, at times
+    ordered = sorted(alike.values(), key=lambda element: element.reach_ohm)
+    furthest = max((e.reach_ohm for e in ordered if e.delay_s != math.inf), default=0)
+    used = [e for e in ordered if e.delay_s != math.inf or e.reach_ohm > furthest or re.search(r"\D[123]$", e.label)]
+    return list({element.label: element for element in used}.values())  # of mho and polygon, the longer
+
+
+def _elements(zone: Block, angle_deg: float, ground: bool) -> Iterator[Element]:
     label = zone.get("NAME") or zone.get("LABEL") or f"ZONE {zone.get('INDEX')}".strip()
     if re.search(r"Z1[BEXL]\b", label):  # an extension of zone 1, in use only with a pilot signal or reclosing
         return
     loop = zone.get("FAULTLOOP")
     for shape in zone.blocks:
-        along = span_of(shape.name, shape.rows, polar(1, angle_deg))
-        if not _looks_forward(along):
+        if loop != "ALL" and ground != (shape.name.endswith("EARTH") or loop.endswith("N")):
             continue
-        grounds = [shape.name.endswith("EARTH") or loop.endswith("N")] if loop != "ALL" else [True, False]
-        for ground in grounds:
+        along = span_of(shape.name, shape.rows, polar(1, angle_deg))
+        if _looks_forward(along):
             timers = (zone.get("TRIPTIME"), zone.get("TIME1" if ground else "TIMEM"), zone.get("TIME1"))
-            delay = next((seconds for text in timers if (seconds := number(text, 0, 100)) is not None), None)
-            yield Element(ground, along.high, _resistive_reach(shape, along, angle_deg), delay, label[:40])
+            delay = next((seconds for text in timers if (seconds := number(text, 0, math.inf)) is not None), None)
+            delay = math.inf if delay and delay > _LONGEST_DELAY_S else delay
+            yield Element(along.high, _resistive_reach(shape, along, angle_deg), delay, label[:40])
 
 
 def _looks_forward(along: Span) -> bool:
@@ -170,6 +203,7 @@ def _zone_values(zones: list[list[Element]], name: str, unit: Unit) -> Layer:
         return Zone(
             Stated(element.reach_ohm, source, unit),
             None if element.delay_s is None else Stated(element.delay_s, source),
+            "quadrilateral" if element.resistive_ohm else "mho",
         )
 
     layer = zone_layer([[stated(element) for element in zone] for zone in zones])

@@ -10,6 +10,7 @@ from faultrec.settings.stated import polar
 
 Row = tuple[str, list[str]]  # a keyword and its fields
 _TOUCH_OHM = 1e-9
+_MHO_RADIUS = (0.95, 1.3)  # over its centre's distance from the origin: 1, or a little more with an offset
 
 
 class Span(NamedTuple):
@@ -20,6 +21,10 @@ class Span(NamedTuple):
 
 
 _NOWHERE = Span(0, 0)
+
+
+class UnknownArcError(UnusableError):
+    """The shape is well formed, but what its numbers mean is not sure."""
 
 
 def span_of(shape: str, rows: list[Row], direction: complex, start: complex = 0) -> Span:
@@ -54,13 +59,26 @@ def _circle(centre: complex, radius: float) -> Span:
 def _outline(rows: list[Row], direction: complex, start: complex) -> Span:
     """START and LINE give a polygon's vertices."""
     if any(key.startswith("ARC") for key, _ in rows):
-        raise UnusableError("outlines with arcs are not read")
+        centre, radius = _mho(rows)
+        return _circle((centre - start) / direction, radius)
     points = [(complex(*_numbers(f, 2)) - start) / direction for key, f in rows if key in ("START", "LINE")]
     crossings = [point.real for point in points if abs(point.imag) < _TOUCH_OHM]
     for a, b in pairwise(points + points[:1]):
         if a.imag * b.imag < 0:
             crossings.append(a.real + (b.real - a.real) * a.imag / (a.imag - b.imag))
     return Span(min(crossings), max(crossings)) if crossings else _NOWHERE
+
+
+def _mho(rows: list[Row]) -> tuple[complex, float]:
+    """START is a point on the circle. ARC is taken to give its centre only if it then passes near the origin."""
+    drawn = [(key, fields) for key, fields in rows if key != "CLOSE"]
+    if [key for key, _ in drawn] == ["START", "ARC"]:
+        r, x, sweep = _numbers(drawn[1][1], 3)
+        centre = complex(r, x)
+        radius = abs(complex(*_numbers(drawn[0][1], 2)) - centre)
+        if abs(sweep) == 360 and _MHO_RADIUS[0] * abs(centre) <= radius <= _MHO_RADIUS[1] * abs(centre):
+            return centre, radius
+    raise UnknownArcError("an outline has an arc that is no mho circle")
 
 
 def _borders(rows: list[Row], direction: complex, start: complex) -> Span:

@@ -1,27 +1,29 @@
-"""The settings in an SEL relay's `.hdr`. Impedances are secondary ohms for the whole line, and timers cycles."""
+"""The settings in an SEL relay's `.hdr`, `.cev` or settings text. Ohms are secondary, and timers in cycles."""
 
 import re
 from collections.abc import Iterator
 
 from faultrec.records.model import Record
 from faultrec.settings.side.found import Bay, Found, UnusableError, Zone, impedance, number, positive, zone_layer
-from faultrec.settings.stated import Layer, Stated, Unit
+from faultrec.settings.stated import REMARK, Layer, Stated, Unit
 
 _LISTED = re.compile(r'"?(\w{1,16})"?[ \t]*,[ \t]*"?([^"]*)')  # "Z1MAG",47.83 or Z1MAG,"47.83"
 _ASSIGNED = re.compile(r"(?<!\S)(\w{1,16})[ \t]{0,16}:?=[ \t]{0,16}")  # Z1MAG = 1.78, several to a line
+_CONTINUED = re.compile(r"\\[ \t]{0,16}\r?\n[ \t]{0,16}(?!\w{1,16} {0,16}:?=)")  # a long equation
 _HEADING = re.compile(r"\[S?(\d)\]|(?:SELogic )?Group (\d)|\[\w+\]|(?:Global|Port|Report).{0,20}:", re.IGNORECASE)
 _ACTIVE_GROUP = re.compile(r'\b(?:Active[ _])?Group"?[ \t]{0,9}[:=,][ \t]{0,9}"?(\d)\b', re.IGNORECASE)
 _LOCATION_UNIT = re.compile(r"Location[^\n(]{0,24}\((km|mi)\)", re.IGNORECASE)
+_TRIP_EQUATIONS = ("TR", "TRQUAL", "TRCOMM", "TRCOMMD", "TRSOTF", "DTT")
+_NEGATED = re.compile(r"(?:\bNOT\b|!) ?(?:\([^()]*\)|\w+)")
+_NO_ELEMENTS = ("AND", "OR", "NOT", "R_TRIG", "F_TRIG", "NA", "OFF", "0", "1")
 # Z1MAG, Z1ANG and Z0ANG as the 5 A and 1 A models leave the factory.
 _FACTORY_LINES = ((7.8, 84, 81.5), (39, 84, 81.5), (2.14, 68.86, 72.47), (10.7, 68.86, 72.47))
-_NO_LENGTH = (1, 100)  # entered so that the relay locates in per unit or per cent
+NO_LENGTH = (1, 100)  # entered so that the relay locates in per unit or per cent
 
 
-def read(text: str, name: str, record: Record) -> Found:
+def read(text: str, name: str, record: Record | None) -> Found:
     found = Found()
-    if "Z1MAG" not in text and not ("CTR" in text and "SEL-" in text):  # a header is free text as a rule
-        return found
-    relay = _Relay(_active_settings(text), name)
+    relay = _Relay(active_settings(text), name)
     found.common |= relay.ratios() | relay.scheme()
     if "Z1MAG" not in relay.values:
         return found
@@ -36,15 +38,15 @@ def read(text: str, name: str, record: Record) -> Found:
     if tuple(number(relay.get(key)) for key in ("Z1MAG", "Z1ANG", "Z0ANG")) in _FACTORY_LINES:
         found.warnings.append(f"{name}: the line impedance is the relay's factory setting, and may not be this line's")
     found.common |= relay.length(text) | relay.line_features() | relay.zones()
-    found.bays += _other_inputs(relay, record)
+    found.bays += _other_inputs(relay, record) if record else ()
     return found
 
 
-def _active_settings(text: str) -> dict[str, str]:
+def active_settings(text: str) -> dict[str, str]:
     """The global settings, with those of the group that was active over them."""
     sections: dict[str | None, dict[str, str]] = {None: {}}
     section = sections[None]
-    for line in map(str.strip, text.splitlines()):
+    for line in map(str.strip, _CONTINUED.sub("", text).splitlines()):
         if heading := _HEADING.fullmatch(line):
             section = sections.setdefault(heading[1] or heading[2], {})
         for key, value in _pairs(line):
@@ -99,15 +101,21 @@ class _Relay:
     def scheme(self) -> Layer:
         """No such setting proves nothing: a pilot scheme may be built in the relay's logic."""
         keys = [key for key in ("ECOMM", "E87L", "ETW87") if self.is_on(key)]
-        return {"scheme.pilot": self.stated(True, ", ".join(keys))} if keys else {}
+        layer = {"scheme.pilot": self.stated(True, ", ".join(keys))} if keys else {}
+        equations = _NEGATED.sub("", " ".join(self.get(key)[:2000] for key in _TRIP_EQUATIONS))
+        if elements := [word for word in re.findall(r"\w+", equations) if word not in _NO_ELEMENTS]:
+            layer["relay.trip_elements"] = self.stated(tuple(dict.fromkeys(elements)), "TR")
+        return layer
 
     def length(self, text: str) -> Layer:
         in_summary = _LOCATION_UNIT.search(text)
         unit = self.get("LLUNIT") or (in_summary[1].upper() if in_summary else "")
         for key in ("LL", "LLR", "TWLL") if self.is_on("ETWFL") else ("LL", "LLR"):
             length = number(self.get(key), 0.001, 5000)
-            if length and length not in _NO_LENGTH and unit in ("KM", "MI"):
+            if length and length not in NO_LENGTH and unit in ("KM", "MI"):
                 return {"line.length": self.stated(length, key, "mi" if unit == "MI" else "")}
+        if (length := number(self.get("LL"), 0.001, 5000)) and length not in NO_LENGTH:
+            return {f"{REMARK}line.length": self.stated(f"{length:g} with no unit, so not used", "LL")}
         return {}
 
     def line_features(self) -> Layer:
@@ -142,7 +150,9 @@ class _Relay:
         for loop, enabled_by in loops.items():
             keys = [key for key, enable in enabled_by.items() if self._zones_enabled(enable) >= n]
             if reaches := [(value, key) for key in keys if (value := positive(self.get(key)))]:
-                elements.append(Zone(self.stated(*max(reaches), "secondary"), self._delay(n, loop)))  # either trips
+                shape = "quadrilateral" if any(key.startswith("X") for _, key in reaches) else "mho"
+                reach = self.stated(*max(reaches), "secondary")  # either trips
+                elements.append(Zone(reach, self._delay(n, loop), shape))
         return elements
 
     def _zones_enabled(self, key: str) -> float:
