@@ -11,12 +11,13 @@ from faultrec.errors import InputError
 
 @click.command(short_help="Write a commented faultrec.toml beside a record.")
 @options.record
+@options.settings
 @options.circuit
 @options.encoding
-def init(record: str, circuit: str | None, encoding: str | None) -> None:
+def init(record: str, settings: Path | None, circuit: str | None, encoding: str | None) -> None:
     """Write a commented faultrec.toml beside RECORD, filled in with what is known of its line and channels.
 
-    A file that is there already is never overwritten.
+    With --settings, it also takes the values of a relay's own file. An existing file is never overwritten.
     """
     from faultrec.cli.detection import detect
     from faultrec.records import read_record
@@ -27,8 +28,8 @@ def init(record: str, circuit: str | None, encoding: str | None) -> None:
     opened = read_record(record, encoding)
     path = opened.files[0].with_name(FILE_NAME)
     above = find_settings_file(record)
-    found = detect(opened, None, circuit)
-    if circuit is not None and found.problems:
+    found = detect(opened, settings, circuit)
+    if (settings or circuit is not None) and found.problems:
         raise InputError(found.problems[0])
     _create(path, starter_text(opened, found.chosen, found.settings).encode("utf-8"))
     warn(found.warnings)
