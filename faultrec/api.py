@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 
 from faultrec.analysis import analyse
+from faultrec.conclusion.common_scale import on_one_scale
 from faultrec.conclusion.terminal_data import terminal_data
 from faultrec.end import open_end
 from faultrec.records import Record, read_record
@@ -48,6 +49,8 @@ def analyze(
     end = open_end(opened(record), settings_path, overrides)
     others = [remote] if isinstance(remote, Record | str | PathLike) else remote or ()
     far_ends = [open_end(opened(other), settings_path, overrides.for_other_end()) for other in others]
+    if far_ends:
+        end, *far_ends = on_one_scale([end, *far_ends])
     return analyse(end, [terminal_data(far) for far in far_ends])
 
 
