@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from faultrec.circuits.vocabulary import fold
 
 POLE_TAGS = {"pole_a": "A", "pole_b": "B", "pole_c": "C"}
+UNKNOWN = "unknown"  # the tag of a word that is not listed
 
 # Patterns are compiled on first use: most records need few of them, and some none.
 _CHINESE = "[\u3400-\u9fff]"
@@ -49,9 +50,10 @@ class _Vocabulary:
         for tag, entries in data["words"].items():
             for entry in filter(None, _joined(folded(entries)).split("|")):
                 self._tags[entry].append(tag)
+        self._tags[""].append(UNKNOWN)
         self._starts = tuple(entry[:-1] for entry in self._tags if entry.endswith("*"))
         self._ends = tuple(entry[1:] for entry in self._tags if entry.startswith("*"))
-        self._chinese = [entry for entry in self._tags if max(entry) >= _FIRST_CHINESE]
+        self._chinese = [entry for entry in self._tags if max(entry, default="") >= _FIRST_CHINESE]
 
     @cached_property
     def _code(self) -> re.Pattern[str]:
@@ -78,6 +80,7 @@ class _Vocabulary:
         return next(fitting, "") if tags else ""
 
     def _entries(self, folded: str) -> Iterator[str]:
+        """The listed entries in a name, and an empty one for each word that is not listed."""
         marked = re.sub(self._label, r"\1#", folded) if any(map(str.isdigit, folded)) else folded
         has_chinese = max(folded, default="") >= _FIRST_CHINESE
         words = re.findall(_WORD, re.sub(_CHINESE, " ", marked) if has_chinese else marked)
@@ -91,10 +94,14 @@ class _Vocabulary:
                 yield max((start for start in self._starts if words[0].startswith(start)), key=len) + "*"
             elif words[0].endswith(self._ends):
                 yield "*" + max((end for end in self._ends if words[0].endswith(end)), key=len)
+            elif words[0].isalpha():
+                yield ""
             del words[:count]
         if has_chinese:
             found = [entry for entry in self._chinese if entry in folded]
             yield from (entry for entry in found if not any(entry in longer for longer in found if longer != entry))
+            if set(re.findall(_CHINESE, folded)) - set("".join(found)):
+                yield ""
 
 
 def _joined(words: str) -> str:
