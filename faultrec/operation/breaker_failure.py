@@ -52,11 +52,9 @@ def _is_ringing(bay: Bay, episode: Episode, due_s: float) -> bool:
 def _failure(bay: Bay, trip: Trip, stuck: list[str], current: str, others_opened: bool) -> Finding:
     limit_s = bay.scheme.breaker_failure_s
     summary = f"{current} still flowed in {poles(stuck)} {ms(limit_s)} after the trip."
-    evidence = []
+    witnesses = [f"The CTs show current in {poles(stuck)}{', after the other poles had interrupted' * others_opened}."]
     backup = bay.relay.rose(trip.time_s + bay.cycle_s, trip.time_s + ONE_TRIP_S, "breaker_failure")
     if backup := [signal for signal in backup if signal.role == "other_trip"]:
-        evidence.append(f"Breaker-failure protection operated too ({named(backup)}).")
-    if not others_opened:
-        command = named([trip.signal])
-        evidence.append(f"This takes {command} to have been connected to the breaker, which in a test it may not be.")
-    return Finding("breaker_failure", summary, evidence=tuple(evidence))
+        witnesses.append(f"Breaker-failure protection operated too ({named(backup)}).")
+    caveat = f"This takes {named([trip.signal])} to have been connected to the breaker, which in a test it may not be."
+    return Finding("breaker_failure", summary, evidence=(caveat,) * (not others_opened), witnesses=tuple(witnesses))

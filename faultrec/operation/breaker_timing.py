@@ -1,6 +1,7 @@
 """The breaker's poles, as the currents show them. Times count from the record's first sample."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,11 @@ UNDER_LOAD = 0.3  # of the load before: a pole that keeps more has gone back to 
 RESOLVED = 0.005  # of the largest current of any pole: crosstalk, or a step or two of the converter
 DEAD_CYCLES = 8  # no breaker recloses sooner, so a shorter pause is a restrike or a change in the network
 ALTERNATING = 0.4  # of the whole RMS; a fully offset fault current has 0.58
+ABRUPT = 3  # the current's fall across an interruption; the null of a beat or a swing comes on slowly
+RESTRIKE_CYCLES = 0.25  # current that returns sooner is a reignition, which is part of a normal interruption
+RESTRIKES_WITHIN_CYCLES = 4  # by then the contacts are fully open
+RESTRIKE_LEVEL = 0.25  # of the peak that the pole broke: less may be induced, or the CT's ringing
+PAUSED = 0.2  # of that level: a pole with more has gone back to load, and not interrupted
 _MOST_PAUSES = 50  # bounds the work on a current that hovers at the noise
 
 
@@ -22,6 +28,7 @@ class Breaker:
         self._poles = waveforms.rotation
         self._noise_a = detection.levels.least_a
         self._cycle, self._lag = waveforms.cycles(1), waveforms.cycles(0.125)
+        self.dead_s = DEAD_CYCLES * self._cycle_s
         # RMS over the cycle that starts at each sample.
         self._ahead_a = np.empty((3, max(len(waveforms.time_s) - self._lag - self._cycle, 0)))
         for chunk in chunks(self._ahead_a.shape[1]):
@@ -65,7 +72,9 @@ class Breaker:
             deaths = [
                 first + int(begin)
                 for begin, _ in runs(sizes_a[row] < dead_a)[:_MOST_PAUSES]
-                if first + begin < stop and not (sizes_a[row, begin : begin + lasting] > 2 * dead_a).any()
+                if first + begin < stop
+                and not (sizes_a[row, begin : begin + lasting] > 2 * dead_a).any()
+                and self._is_abrupt(row, first + begin)
             ]
             if peaks_a[row] > 2 * floor_a and deaths:
                 # What the pole broke: the fault, or a load that had come back. Less than that is only a tail.
@@ -74,6 +83,51 @@ class Breaker:
                     level_a = max(INTERRUPTED * broken_a, floor_a)
                 stopped[pole] = self._last_flow_s(row, deaths[0], level_a)
         return dict(sorted(stopped.items()))
+
+    def restrikes(
+        self, pole: str, parted_s: float, stopped_s: float, stop_s: float
+    ) -> tuple[tuple[tuple[float, float], ...], float]:
+        """Each pause after `parted_s` from which a pole's current came back, and when it stopped for good."""
+        row, time_s = self._poles.index(pole), self._waveforms.time_s
+        reach_s = RESTRIKES_WITHIN_CYCLES * self._cycle_s
+        first = max(self._sample(max(parted_s, stopped_s - reach_s)), self._cycle)
+        stop = self._sample(min(stopped_s + reach_s, stop_s - self._cycle_s))
+        whole = stop - first >= self._cycle and self._waveforms.usable[first - self._cycle : stop].all()
+        if not whole or self._waveforms.filtered:
+            return (), stopped_s
+        sizes_a = np.abs(self._wave(first - self._cycle, stop)[row])
+        level_a = max(RESTRIKE_LEVEL * float(sizes_a[: self._cycle].max()), 6 * self._noise_a)
+        sizes_a = sizes_a[self._cycle :]
+        flows = runs(sizes_a > level_a).tolist()
+        pauses = [
+            (float(time_s[first + end]), float(time_s[first + begin + self._lag]))
+            for (_, end), (begin, _) in pairwise(flows)
+            if begin + self._lag - end >= RESTRIKE_CYCLES * self._cycle + 1
+            and np.median(sizes_a[end:begin]) < PAUSED * level_a
+        ]
+        if not pauses or flows[-1][1] > len(sizes_a) - self._cycle // 2:  # a current that goes on is no restrike
+            return (), stopped_s
+        return tuple(pauses), float(time_s[first + flows[-1][1]])
+
+    def reclosed_s(self, pole: str, stopped_s: float, stop_s: float) -> float | None:
+        """When current came back in a pole that had stopped."""
+        row, first = self._poles.index(pole), self._sample(stopped_s + self.dead_s - self._cycle_s)
+        sizes_a = self._ahead_a[row, first : self._sample(stop_s)]
+        broken_a = np.nan_to_num(self._ahead_a[:, max(self._sample(stopped_s) - 2 * self._cycle, 0)]).max()
+        # What is left on an open pole, such as a reactor's current, is the level to rise from.
+        left_a = np.nan_to_num(self._ahead_a[row, max(first - 4 * self._cycle, 0) : first + 1]).max(initial=0)
+        level_a = max(2 * self._noise_a, 2 * RESOLVED * broken_a, ABRUPT * left_a)
+        for begin, end in runs(sizes_a > level_a)[:_MOST_PAUSES].tolist():
+            # A pulse, such as a flashover of the open line, lifts only one cycle of windows.
+            if end - begin > 1.5 * self._cycle or end == len(sizes_a):
+                wave_a = np.abs(self._wave(first + begin, first + begin + self._cycle + self._lag)[row])
+                flowing = wave_a > max(level_a, INTERRUPTED * wave_a.max())
+                return float(self._waveforms.time_s[first + begin + flowing.argmax() + self._lag])
+        return None
+
+    def _is_abrupt(self, row: int, dead: int) -> bool:
+        before_a = self._ahead_a[row, max(dead - self._cycle, 0)]
+        return not before_a < ABRUPT * self._ahead_a[row, min(dead + self._cycle, self._ahead_a.shape[1] - 1)]
 
     @property
     def _cycle_s(self) -> float:
@@ -88,7 +142,8 @@ class Breaker:
     def _last_flow_s(self, row: int, dead: int, level_a: float) -> float:
         since = max(dead - 6 * self._cycle, 0)
         flowing = np.flatnonzero(np.abs(self._wave(since, dead + self._cycle // 4)[row]) > 3 * level_a)
-        return float(self._waveforms.time_s[since + flowing[-1] + 1 if flowing.size else dead])
+        seen_s = float(self._waveforms.time_s[since + flowing[-1] + 1 if flowing.size else dead])
+        return seen_s - self._cycle_s * self._waveforms.filtered  # a relay's filter holds a current for a cycle
 
     def _sample(self, time_s: float) -> int:
         return int(self._waveforms.time_s.searchsorted(time_s))

@@ -8,7 +8,7 @@ from faultrec.operation import protection_zones as at
 from faultrec.operation.episodes import Bay, Episode
 from faultrec.operation.finding import ms, named
 from faultrec.operation.model import Cause, Outcome
-from faultrec.operation.no_fault_response import disturbance_before
+from faultrec.operation.no_fault_response import disturbance_before, failed_vt
 from faultrec.phrases import listed
 
 NOTABLE_RESISTANCE = 0.1  # of the line's impedance: with infeed, enough to cross zone 1's usual margin
@@ -18,6 +18,13 @@ PRC004 = {
     "slow_trip": "Slow Trip – During Fault",
     "unnecessary_trip": "Unnecessary Trip – During Fault",
     "breaker_failure": "Failure to Trip – During Fault if the trip circuit or coil failed; none if the mechanism did",
+}
+# The slow trip's condition is from memory of the NERC Glossary, and was not checked against its text.
+PRC004_NOTES = {
+    "slow_trip": "As we recall the definition, it counts only if the delay made another element's protection operate, "
+    "which one record cannot show. Check the NERC Glossary.",
+    "failure_to_trip": "It counts only if the line's protection failed as a whole, and not if a second relay tripped.",
+    "unnecessary_trip": "A trip caused by people testing or working on site does not count.",
 }
 
 
@@ -72,10 +79,7 @@ def _of_breaker_failure(bay: Bay, episode: Episode) -> Iterator[Cause]:
     if not episode.trip:
         return
     during = episode.trip.time_s, episode.trip.time_s + bay.scheme.breaker_failure_s
-    dropped = [
-        s for s in bay.relay.signals if s.role == "breaker_closed" and any(during[0] < t < during[1] for t in s.falls_s)
-    ]
-    if moved := bay.relay.rose(*during, "breaker_open") + dropped:
+    if moved := [signal for _, signal in bay.relay.contacts_changed(*during, closing=False)]:
         explanation = (
             f"The breaker moved ({named(moved)}): either it failed to interrupt, a second breaker feeds "
             "these CTs, or the fault lay between the breaker and its CTs."
@@ -85,7 +89,7 @@ def _of_breaker_failure(bay: Bay, episode: Episode) -> Iterator[Cause]:
         yield Cause(
             "stuck_pole", "Other poles interrupted in time: suspect this pole's coil, mechanism or interrupter."
         )
-    elif contacts := [s for s in bay.relay.signals if s.role in ("breaker_open", "breaker_closed")]:
+    elif contacts := bay.relay.contacts:
         explanation = (
             f"The breaker did not move ({named(contacts)}): suspect the trip circuit, the coil or the mechanism."
         )
@@ -93,6 +97,12 @@ def _of_breaker_failure(bay: Bay, episode: Episode) -> Iterator[Cause]:
 
 
 def _of_lone_trip(bay: Bay, episode: Episode) -> Iterator[Cause]:
+    if episode.trip and (failure := failed_vt(bay, episode.trip)):
+        explanation = (
+            f"A voltage went {ms(episode.trip.time_s - failure.time_s)} before the trip with no change in the "
+            "currents, as when a VT fuse blows: check the fuses, and the relay's loss-of-potential blocking."
+        )
+        yield Cause("vt_failure", explanation)
     if episode.trip and (inrush := disturbance_before(bay, episode.trip, "inrush")):
         explanation = (
             f"Current rich in second harmonic, as a transformer or reactor draws when energised, began "

@@ -1,15 +1,14 @@
 """The digital channels that concern one circuit, each with its role and the times at which it changed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from faultrec.arrays import Flags, Indices
 from faultrec.circuits.model import Circuit
 from faultrec.circuits.vocabulary import fold, words_of
-from faultrec.operation.vocabulary import POLE_TAGS, Meaning, meaning_of
+from faultrec.operation.vocabulary import UNKNOWN, Meaning, meaning_of
 from faultrec.records.model import DigitalChannel, Record
 
 TRIP_ROLES = ("trip", "element_trip")
@@ -32,24 +31,8 @@ class Signal(NamedTuple):
     def rises_in(self, start_s: float, stop_s: float) -> list[float]:
         return [time_s for time_s in self.rises_s if start_s <= time_s < stop_s]
 
-
-class DigitalChange(NamedTuple):
-    time_s: float  # from the record's first sample
-    channel: int  # its position in `Record.digital`, since ids may repeat
-    role: str  # empty when it has none
-    high: bool
-
-
-def sequence_of_events(record: Record, roles: Mapping[str, str] | None, most_each: int) -> list[DigitalChange]:
-    """The first rises and dropouts of every channel, in order. With no `roles` by id, the names give them."""
-    events = []
-    for number, channel in enumerate(record.digital):
-        states = channel.values()
-        if (samples := _changes(states)[:most_each]).size:
-            role = meaning_of(channel.id).role if roles is None else roles.get(channel.id, "")
-            changes = zip(record.time_s[samples].tolist(), states[samples].tolist(), strict=True)
-            events += [DigitalChange(time_s, number, role, high) for time_s, high in changes]
-    return sorted(events)
+    def is_high(self, time_s: float) -> bool:
+        return self.starts_high != sum(change_s <= time_s for change_s in (*self.rises_s, *self.falls_s)) % 2
 
 
 def read_signals(record: Record, circuit: Circuit, given: Mapping[str, tuple[str, ...]]) -> list[Signal]:
@@ -58,10 +41,23 @@ def read_signals(record: Record, circuit: Circuit, given: Mapping[str, tuple[str
     if any(signal.named_for_circuit and signal.role in TRIP_ROLES for signal in signals) and "trip" not in given:
         # Where trips carry their bay's name, one without this bay's belongs to a bay with no analog channels.
         signals = [s for s in signals if s.named_for_circuit or s.tags & STATION_WIDE]
-    if {signal.pole for signal in signals if signal.role == "trip"} >= set(POLE_TAGS.values()):
-        return signals
     # Without all three, "Trip A" and "Trip B" are two relays or two coils.
-    return [signal._replace(pole=None) for signal in signals]
+    by_pole = {role for role in {s.role for s in signals} if {s.pole for s in signals if s.role == role} >= set("ABC")}
+    return [signal if signal.role in by_pole else signal._replace(pole=None) for signal in signals]
+
+
+def unread_signals(record: Record) -> list[Signal]:
+    """The channels whose names say nothing that is known."""
+    meanings = ((channel, meaning_of(channel.id)) for channel in record.digital)
+    return [
+        _signal(record, channel, meaning, False)
+        for channel, meaning in meanings
+        if not meaning.role and UNKNOWN in meaning.tags and meaning.tags.isdisjoint(("idle", "start", "block"))
+    ]
+
+
+def signals_called(record: Record, ids: Container[str]) -> list[Signal]:
+    return [_signal(record, channel, Meaning(""), False) for channel in record.digital if channel.id in ids]
 
 
 def _meaningful(
@@ -74,7 +70,7 @@ def _meaningful(
         meaning = meaning_of(channel.id)
         if role := roles and roles.get(fold(channel.id)):
             if role != "ignore":
-                yield channel, meaning._replace(role=role), True
+                yield channel, meaning._replace(role=role, tags=meaning.tags - {UNKNOWN}), True
         elif meaning.role and meaning.role not in replaced:
             marks = _marks(channel.id) if circuit.others else set()
             if marks & ours or not marks & theirs or meaning.tags & STATION_WIDE:
@@ -98,7 +94,7 @@ def _marks(name: str) -> set[str]:
 def _signal(record: Record, channel: DigitalChannel, meaning: Meaning, named_for_circuit: bool) -> Signal:
     states = channel.values()
     changes_s: list[float] = []
-    for time_s in record.time_s[_changes(states)].tolist():
+    for time_s in record.time_s[np.flatnonzero(states[1:] != states[:-1]) + 1].tolist():
         if changes_s and time_s - changes_s[-1] < SHORTEST_PULSE_S * 0.99:
             changes_s.pop()
         else:
@@ -108,7 +104,3 @@ def _signal(record: Record, channel: DigitalChannel, meaning: Meaning, named_for
     high = bool(states[0]) and not inverted
     rises_s, falls_s = tuple(changes_s[high::2]), tuple(changes_s[not high :: 2])
     return Signal(channel.id, meaning.role, meaning.tags, meaning.pole, named_for_circuit, high, rises_s, falls_s)
-
-
-def _changes(states: Flags) -> Indices:
-    return np.flatnonzero(states[1:] != states[:-1]) + 1

@@ -4,23 +4,27 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf, nextafter
 from typing import NamedTuple
 
+import numpy as np
+
 from faultrec.conclusion.fault import Fault
 from faultrec.end import End
 from faultrec.operation.breaker_timing import Breaker
 from faultrec.operation.digital_channels import TRIP_ROLES, Signal, read_signals
-from faultrec.operation.relay import OUTPUT_LAG_S, Relay, Trip
-from faultrec.settings.stated import DEFAULT
+from faultrec.operation.relay import Relay, Trip
 
 EARLY_CYCLES = 0.5  # a fast relay may trip before the inception that the waveforms give
 LINGER_S = 0.1  # pickups and pilot signals outlast a fault, so a trip this long after it still answers it
 ONE_TRIP_S = 0.5  # with no fault, trips this close together are one operation
+CEASED = 0.2  # of the load's positive-sequence current; a fault only raises a machine's
+SCAN_S = 0.004  # a quarter of a cycle, the slowest that relays sample their word bits
+TOGETHER_S = 0.01  # within one relay, an output follows its cause in a few processing intervals
 
 
 class Bay:
     """One end's record, ready to be questioned."""
 
     def __init__(self, end: End, far_saw_fault: bool | None) -> None:
-        self.end, self.far_saw_fault = end, far_saw_fault
+        self.end, self.far_saw_fault, self.has_far_record = end, far_saw_fault, far_saw_fault is not None
         self.scheme, self.zones = end.settings.scheme, end.settings.zones
         self.breaker = Breaker(end.detection)
         self.cycle_s = 1 / end.detection.waveforms.nominal_hz
@@ -30,9 +34,17 @@ class Bay:
         self.relay = Relay([] if self.unwired else signals)
         self.has_pilot = self.relay.used_pilot if self.scheme.pilot is None else self.scheme.pilot
 
-    def states(self, key: str) -> bool:
-        """Whether a setting whose key starts so was given, as against left at its default."""
-        return any(origin.key.startswith(key) and origin.source != DEFAULT for origin in self.end.settings.origins)
+    def knows(self, setting: str) -> bool:
+        """Whether a setting of the zones, such as "delay2", was stated."""
+        return setting not in self.zones.assumed
+
+    def missing_s(self, start_s: float, stop_s: float) -> float | None:
+        """The first time in this stretch at which samples are missing."""
+        waveforms = self.end.detection.waveforms
+        first, stop = waveforms.time_s.searchsorted([start_s, stop_s])
+        first = max(first - 1, 0)  # a long hole is one sample, which may lie before the stretch
+        holes = np.flatnonzero(~waveforms.usable[first:stop])
+        return max(float(waveforms.time_s[first + holes[0]]), start_s) if holes.size else None
 
     def _looks_unwired(self, signals: Sequence[Signal]) -> bool:
         """Every input stays at 0, and either none could vouch for the trip's, or one should have been at 1."""
@@ -62,8 +74,13 @@ class Episode(NamedTuple):
 
     @property
     def fault(self) -> Fault:
-        """The stage that the relay had to answer."""
-        return next((stage for stage in self.faced if stage.on_line), self.faced[0])
+        """The stage that the relay had to answer: the first on the line, or else the first that may be."""
+        return min(self.faced, key=lambda stage: {True: 0, None: 1, False: 2}[stage.on_line])
+
+    @property
+    def decided_s(self) -> float:
+        """By when the channels that led to the trip had risen, allowing for the recorder's own scan."""
+        return self.trip.time_s + SCAN_S if self.trip else self.seen_until_s
 
     @property
     def timed(self) -> bool:
@@ -123,24 +140,63 @@ def _chains(faults: Sequence[Fault]) -> Iterator[tuple[Fault, ...]]:
 
 
 def _lone_trips(bay: Bay, start_s: float, stop_s: float) -> Iterator[Episode]:
-    while first := bay.relay.first_trip(start_s, stop_s):
-        start_s = first.time_s + ONE_TRIP_S
-        episode = _episode(bay, (), first.time_s, min(start_s, stop_s), stop_s)
+    rises_s = sorted(time_s for signal in bay.relay.trips for time_s in signal.rises_in(start_s, stop_s))
+    for time_s in rises_s:
+        if time_s < start_s:
+            continue
+        episode = _episode(bay, (), time_s, min(time_s + ONE_TRIP_S, stop_s), stop_s)
+        if episode.trip and episode.trip.time_s > time_s:  # something that tripped nothing came first
+            episode = _episode(bay, (), episode.trip.time_s, min(episode.trip.time_s + ONE_TRIP_S, stop_s), stop_s)
+        start_s = episode.start_s + ONE_TRIP_S
         if episode.trip:
             yield episode
 
 
 def _episode(bay: Bay, stages: tuple[Fault, ...], from_s: float, over_s: float, stop_s: float) -> Episode:
-    relay, breaker_s = bay.relay, bay.scheme.breaker_failure_s
     start_s = stages[0].inception_s if stages else from_s
-    stopped_s = bay.breaker.interruptions(start_s, start_s + bay.cycle_s / 2, min(over_s + breaker_s, stop_s))
-    trip, unheeded = relay.first_trip(from_s, over_s), None
-    while trip and trip.signal not in relay.outputs:
-        # An element may operate with its trip not in use, so it needs the currents' word.
-        if any(0 < time_s - trip.time_s <= breaker_s for time_s in stopped_s.values()):
-            break
-        trip, unheeded = relay.first_trip(nextafter(trip.time_s, inf), over_s), unheeded or trip
+    until_s = min(over_s + bay.scheme.breaker_failure_s, stop_s)
+    stopped_s = bay.breaker.interruptions(start_s, start_s + bay.cycle_s / 2, until_s)
+    commanded = bay.relay.output(from_s, over_s) or bay.relay.contacts_changed(from_s, until_s, closing=False)
+    if stages and not commanded and _ceased(stages[0]):
+        stopped_s = {}
+    trip, unheeded = _trip(bay, from_s, over_s, stopped_s)
     # Another function's contact may reach the recorder a little after the trip that it caused.
-    acted_s = trip.time_s + OUTPUT_LAG_S / 4 if trip else min(stopped_s.values(), default=over_s)
-    others = relay.rose(from_s - (0 if stages else ONE_TRIP_S), acted_s, "other_trip")
+    acted_s = trip.time_s + TOGETHER_S if trip else min(stopped_s.values(), default=over_s)
+    others = [
+        signal
+        for signal in bay.relay.rose(from_s - (0 if stages else ONE_TRIP_S), acted_s, "other_trip")
+        if not _may_only_supervise(signal) or (trip and pulsed_with(signal, trip))
+    ]
     return Episode(stages, start_s, stop_s, trip, stopped_s, others, unheeded)
+
+
+def _trip(bay: Bay, from_s: float, over_s: float, stopped_s: Mapping[str, float]) -> tuple[Trip | None, Trip | None]:
+    """The trip, and with none, an element that operated in vain.
+
+    An element may operate with its trip not in use, so it needs the currents' word. It outranks an output only if
+    the breaker had opened before that output could have done it.
+    """
+    output, stand_ins = bay.relay.output(from_s, over_s), bay.relay.stand_ins(from_s, over_s)
+    limit_s, output_s = bay.scheme.breaker_failure_s, output.time_s if output else inf
+    opened_s = [time_s for time_s in stopped_s.values() if time_s < output_s and not bay.relay.stayed_closed(time_s)]
+    heeded = (each for each in stand_ins if any(0 < time_s - each.time_s <= limit_s for time_s in opened_s))
+    trip = next(heeded, output)
+    return trip, None if trip else next(iter(stand_ins), None)
+
+
+def _ceased(fault: Fault) -> bool:
+    """A converter that stops its load current in a fault leaves no current after it, with its breaker closed."""
+    trajectory = fault.trajectory
+    i1, change = trajectory.i[1, trajectory.steady], trajectory.di[1, trajectory.steady]
+    return bool(np.abs(i1).min() < CEASED * np.abs(i1 - change).min())
+
+
+def _may_only_supervise(signal: Signal) -> bool:
+    """Voltage and swing elements operate in many a disturbance, and are seldom set to trip."""
+    return "trip" not in signal.tags and not signal.tags.isdisjoint(("voltage", "swing"))
+
+
+def pulsed_with(signal: Signal, trip: Trip) -> bool:
+    """Whether it acted as the order behind this trip would: it came no later, and unlike an alarm it went again."""
+    rose = signal.rises_in(trip.time_s - TOGETHER_S, nextafter(trip.time_s, inf))
+    return bool(rose) and any(time_s > rose[0] for time_s in signal.falls_s)

@@ -1,5 +1,8 @@
 """The outcome of a fault if it was in one given place."""
 
+from math import isinf
+
+from faultrec.operation import aftermath
 from faultrec.operation import protection_zones as at
 from faultrec.operation.episodes import Bay, Episode
 from faultrec.operation.finding import (
@@ -19,12 +22,13 @@ from faultrec.operation.relay import Trip
 
 BREAKER_S = 0.04  # two cycles: few breakers are faster, so a trip came at least this long before the interruption
 LONG_ZONE2_S = 0.5  # zone 2 is commonly set anywhere from 0.25 s to this
+ZONES = "The relay's reaches and delays, under [zones]."
 LINE_DATA = "The line's impedances (--z1 and --z0, or faultrec.toml)."
 
 
 def more_data(bay: Bay) -> list[str]:
     wanted = {
-        FAR_RECORD: bay.far_saw_fault is None,
+        FAR_RECORD: not bay.has_far_record,
         LINE_DATA: bay.end.settings.line is None or bay.end.settings.line.z0_ohm is None,
         "A record with this line's voltages.": not bay.end.detection.waveforms.has_voltages,
     }
@@ -40,6 +44,8 @@ class ExpectedResponse:
     def judge(self) -> Finding:
         trip = self.episode.trip
         if self.place in ON_LINE:
+            if isinf(at.allowed_s(self.bay, self.place)):
+                return undetermined(f"The record shows {self.fault}, for which no zone is set to trip.", ZONES)
             return self._tripped_on_line(trip) if trip else self._untripped_on_line()
         return self._tripped_off_line(trip) if trip else self._untripped_off_line()
 
@@ -90,13 +96,13 @@ class ExpectedResponse:
         bay, lasted_s, allowed_s = self.bay, self.lasted_s, at.allowed_s(self.bay, self.place)
         if self.episode.cleared_s is None:
             # Until zone 2 has had its time, a slow trip cannot be told from none.
-            if lasted_s <= max(allowed_s, bay.zones.delay_s[1] + bay.scheme.timer_margin_s):
+            if lasted_s <= max(allowed_s, at.zone2_delay_s(bay) + bay.scheme.timer_margin_s):
                 return undetermined(f"{did} in the {ms(lasted_s)} of it that the record shows.", LONGER_RECORD)
         elif lasted_s <= allowed_s + bay.scheme.breaker_failure_s:
             if allowed_s > bay.scheme.prompt_trip_s and lasted_s <= allowed_s:
                 return Finding("correct_restraint", f"{did}, which went after {ms(lasted_s)}, before its time was up.")
             return undetermined(f"{did}, which went after {ms(lasted_s)}, too soon to show a failure.", OTHER_RECORD)
-        elif at.stayed_in_service(bay, self.episode):
+        elif aftermath.stayed_in_service(bay, self.episode):
             summary = f"{did}, yet it went with the line still in service, as one on a tap or off the line would."
             return undetermined(summary, *more_data(bay), OTHER_RECORD)
         lasted = f"{'at least ' * (self.episode.cleared_s is None or not self.episode.timed)}{ms(lasted_s)}"
@@ -110,7 +116,10 @@ class ExpectedResponse:
         if why := at.why_hard_to_see(bay, self.episode.fault):
             summary = f"{did}, but distance protection may not see it: {why}."
             return undetermined(summary, "The settings of the relay's earth-fault and weak-infeed functions.")
-        guessed = self.place == "line_end" and not bay.has_pilot and not bay.states("zones.delay2")
+        if bay.zones.unread:
+            summary = f"{did}, but the relay's own zones could not be read, and only the defaults make that late."
+            return undetermined(summary, ZONES)
+        guessed = self.place == "line_end" and not bay.has_pilot and not bay.knows("delay2")
         if guessed and self._zone2_may_be_timing() and waited_s <= LONG_ZONE2_S + bay.scheme.timer_margin_s:
             summary = f"{did}; a wait of {ms(waited_s)} is too long for the default zone-2 delay, but not for all."
             return undetermined(summary, "The relay's zone-2 delay, as delay2_s under [zones].")
@@ -132,12 +141,14 @@ class ExpectedResponse:
             return Finding("correct_trip", f"{did}, as timed backup: nobody else had cleared it.")
         if not episode.timed or episode.stages[0].trajectory.span.onset == "gradual":
             return self._began_unseen()
+        if bay.zones.unread and after_s > bay.scheme.prompt_trip_s:
+            return undetermined(f"{did}, and the relay's own zones could not be read.", ZONES)
         if episode.seen_until_s < trip.time_s:
             return Finding("unnecessary_trip", f"{did}, which had already been cleared.")
         if at.reversal_before_trip_s(bay, episode) is not None:
             return Finding("unnecessary_trip", f"{did}, as the current reversed.")
-        instant = bay.relay.rose(episode.start_s, trip.time_s + bay.cycle_s / 4, "zone1", "pilot", "differential")
-        if after_s <= bay.scheme.prompt_trip_s or instant or bay.states("zones.delay2"):
+        instant = bay.relay.rose(episode.start_s, episode.decided_s, "zone1", "pilot", "differential")
+        if after_s <= bay.scheme.prompt_trip_s or instant or bay.knows("delay2"):
             return Finding("unnecessary_trip", f"{did}, without waiting for the protection nearer to it.")
         summary = f"{did}: not at once, but sooner than the default zone-2 delay."
         return undetermined(summary, "The relay's shortest backup delay, as delay2_s under [zones].")
@@ -145,7 +156,7 @@ class ExpectedResponse:
     def _untripped_off_line(self) -> Finding:
         bay, episode = self.bay, self.episode
         if bay.relay.outputs:
-            overdue = self.lasted_s > bay.zones.delay_s[1] + bay.scheme.timer_margin_s
+            overdue = self.lasted_s > at.zone2_delay_s(bay) + bay.scheme.timer_margin_s
             note = f"The fault lasted {ms(self.lasted_s)} or more; whether a backup zone reaches it is not judged."
             return Finding("correct_restraint", f"The relay did not trip for {self.fault}.", evidence=(note,) * overdue)
         if episode.stopped_s:
@@ -153,7 +164,7 @@ class ExpectedResponse:
             return undetermined(summary, TRIP_CHANNEL, OTHER_RECORD)
         # A trip at the fault's last instant would take this long to show in the currents.
         shown = episode.cleared_s is not None and bay.last_s >= episode.cleared_s + 2 * BREAKER_S
-        if shown and at.cleared_by_others(bay, episode):
+        if shown and aftermath.cleared_by_others(bay, episode):
             return Finding("correct_restraint", f"The breaker stayed closed through {self.fault}.")
         return undetermined(f"The record shows {self.fault}, but no usable trip channel.", TRIP_CHANNEL)
 

@@ -4,9 +4,11 @@ from faultrec.operation import protection_zones as at
 from faultrec.operation.breaker_failure import judge_interruption
 from faultrec.operation.episodes import Bay, Episode
 from faultrec.operation.expected_response import ExpectedResponse, more_data
-from faultrec.operation.finding import Finding, in_words, ms, named
-from faultrec.operation.model import MISOPERATIONS, Cause
-from faultrec.operation.protection_zones import ON_LINE, Place
+from faultrec.operation.finding import Finding, in_words, ms, undetermined
+from faultrec.operation.likely_place import likely_places
+from faultrec.operation.model import MISOPERATIONS
+from faultrec.operation.protection_zones import Place
+from faultrec.operation.witnesses import doubt_of_place, witnesses
 
 WIRING = "A check of the CTs' and VTs' wiring and of the line data; give any correction in the settings."
 
@@ -16,20 +18,28 @@ def judge_fault(bay: Bay, episode: Episode) -> Finding:
         return failure
     places = at.open_places(bay, episode)
     finding = _agreed(bay, episode, places)
-    if finding.outcome == "undetermined" and (likely := _likely(bay, episode, places)):
+    if finding.outcome == "undetermined" and (likely := likely_places(bay, episode, places)):
         # What is only likely may clear the relay, but never accuse it.
         narrowed = _agreed(bay, episode, likely[0])
         if narrowed.outcome in ("correct_trip", "correct_restraint"):
             return narrowed._replace(evidence=(likely[1], *narrowed.evidence))
-    if finding.outcome in MISOPERATIONS and (doubt := _doubt(bay, episode, places)):
-        summary = f'The record suggests the outcome "{in_words(finding.outcome)}", but the fault\'s place is in doubt.'
+    return _borne_out(bay, episode, places, finding) if finding.outcome in MISOPERATIONS else finding
+
+
+def _borne_out(bay: Bay, episode: Episode, places: list[Place], accusation: Finding) -> Finding:
+    """The accusation with its witnesses, or why it is withheld."""
+    suggests = f'The record suggests the outcome "{in_words(accusation.outcome)}", but'
+    if doubt := doubt_of_place(bay, episode, places):
+        summary = f"{suggests} the fault's place is in doubt."
         return Finding("undetermined", summary, (WIRING, *more_data(bay)), suspects=(doubt,))
-    if finding.outcome == "slow_trip" and places == ["zone1"] and not bay.states("zones.reach1"):
-        return finding._replace(evidence=(f"Zone 1 is taken to reach {bay.zones.reach_pu[0]:g} pu, the default.",))
-    if finding.outcome == "unnecessary_trip" and "behind" in places and not episode.fault.both_ends:
-        caveat = "This takes the CTs to point into the line. If all three are reversed, the fault was ahead."
-        return finding._replace(evidence=(caveat,))
-    return finding
+    of_place = witnesses(bay, episode, places)
+    if len(of_place) < 2 and not episode.fault.both_ends:
+        rests_on = "the CTs' polarity" if places == ["behind"] else "the line data and the CTs' polarity"
+        summary = f"{suggests} nothing bears out that the fault was {at.where(places)}, which rests on {rests_on}."
+        return undetermined(summary, *more_data(bay), WIRING)
+    assumed = accusation.outcome == "slow_trip" and places == ["zone1"] and not bay.knows("reach1")
+    note = f"Zone 1 is taken to reach {bay.zones.reach_pu[0]:g} pu, the default."
+    return accusation._replace(witnesses=tuple(of_place), evidence=(*accusation.evidence, *[note] * assumed))
 
 
 def _agreed(bay: Bay, episode: Episode, places: list[Place]) -> Finding:
@@ -60,53 +70,3 @@ def _response(bay: Bay, episode: Episode, fault: str) -> str:
     if episode.opened_s is not None and episode.timed:
         return f"The breaker opened {ms(episode.opened_s - episode.start_s)} after the start of {fault}"
     return f"The relay did not trip for {fault}" if bay.relay.outputs else f"The record shows {fault}"
-
-
-def _likely(bay: Bay, episode: Episode, places: list[Place]) -> tuple[list[Place], str] | None:
-    on_line, off_line = [p for p in places if p in ON_LINE], [p for p in places if p not in ON_LINE]
-    if not on_line or not off_line:
-        return None
-    if episode.fault.trajectory.span.onset == "switched_on":
-        return on_line, "The fault came as a dead line was energised, so it is taken to be on the line."
-    if episode.follows_line_fault:
-        return on_line, "The fault came back on reclosing, so it is taken to be the same one."
-    if not episode.trip and at.stayed_in_service(bay, episode):
-        return off_line, "The fault went while the line stayed in service, so it is taken to be off the line."
-    return None
-
-
-def _doubt(bay: Bay, episode: Episode, places: list[Place]) -> Cause | None:
-    """A reason to distrust the fault's place, on which an accusation would rest."""
-    fault = episode.fault
-    miswired, cautions = {"polarity", "phasing", "dead_channel", "unequal_channel", "no_voltages"}, {"wiring"}
-    if not fault.both_ends:  # two ends place a fault whatever the line's ohms
-        cautions.add("series_capacitor")  # it can turn one end's direction round too
-        if places != ["behind"]:
-            miswired.add("ratio")
-            cautions.add("line_data")
-    doubts = [Cause("wiring", doubt.message) for doubt in bay.end.circuit.doubts if doubt.kind in miswired]
-    doubts += [Cause(caution.kind, caution.message) for caution in fault.cautions if caution.kind in cautions]
-    if doubts:
-        return doubts[0]
-    return None if fault.both_ends or fault.on_line else _relays_contradiction(bay, episode, places)
-
-
-def _relays_contradiction(bay: Bay, episode: Episode, places: list[Place]) -> Cause | None:
-    """Three reversed CTs, or wrong line data, leave no trace in one record except that the relays see otherwise."""
-    if not episode.trip:
-        return None
-    fault, during = episode.fault, (episode.start_s, episode.trip.time_s + bay.cycle_s / 4)
-    suspect = "wiring" if "behind" in places else "line_data"
-    if unit := bay.relay.rose(*during, "differential"):
-        return Cause(
-            suspect, f"A differential element ({named(unit)}) put the fault on the line; this record does not."
-        )
-    if at.reversal_before_trip_s(bay, episode) is not None:
-        return None
-    if "beyond" in places and (received := bay.relay.rose(*during, "pilot_receive")):
-        return Cause(suspect, f"The far end's signal ({named(received)}), if permissive, puts the fault on the line.")
-    forward = bay.relay.rose(*during, "forward")
-    fooled = fault.terminal.kind == "converter" or any(caution.kind == "ct_saturation" for caution in fault.cautions)
-    if places == ["behind"] and forward and not fooled and not bay.relay.rose(*during, "reverse"):
-        return Cause(suspect, f"The relay saw only a forward fault ({named(forward)}): the CTs may be reversed.")
-    return None

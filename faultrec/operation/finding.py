@@ -10,6 +10,7 @@ from faultrec.phrases import listed
 TRIP_CHANNEL = "The channel that carries this line's trip, named under [digital] as trip."
 FAR_RECORD = "The far end's record (--remote)."
 LONGER_RECORD = "A longer record, or the relay's event log."
+WHOLE_RECORD = "A record of the event with no samples missing, or the relay's event log."
 EARLIER_RECORD = "A record or an event log that shows when the fault began."
 OTHER_RECORD = "The record or event log of the protection that opened the breaker."
 
@@ -20,6 +21,7 @@ class Finding(NamedTuple):
     would_settle: tuple[str, ...] = ()
     evidence: tuple[str, ...] = ()
     suspects: tuple[Cause, ...] = ()  # what kept it from being an accusation
+    witnesses: tuple[str, ...] = ()  # what an accusation rests on
 
 
 def undetermined(summary: str, *would_settle: str) -> Finding:

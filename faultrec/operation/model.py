@@ -70,6 +70,7 @@ class RelayAnswer:
     targets: tuple[str, ...] = ()
     type: str | None = None
     location_km: float | None = None
+    location_pu: float | None = None
     source: str | None = None  # the file that gives its type and location
     differences: tuple[str, ...] = ()  # from the conclusion, a sentence each
 

@@ -6,17 +6,20 @@ import numpy as np
 
 from faultrec.conclusion.no_fault import IN_ZONE_2, NOT_RULED_OUT, doubt_of_no_fault, starts_in_zone2
 from faultrec.operation.breaker_failure import judge_interruption
-from faultrec.operation.episodes import ONE_TRIP_S, Bay, Episode
+from faultrec.operation.digital_channels import unread_signals
+from faultrec.operation.episodes import ONE_TRIP_S, Bay, Episode, pulsed_with
 from faultrec.operation.finding import (
     EARLIER_RECORD,
     FAR_RECORD,
     OTHER_RECORD,
     TRIP_CHANNEL,
+    WHOLE_RECORD,
     Finding,
     named,
     undetermined,
 )
 from faultrec.operation.relay import Trip
+from faultrec.operation.vocabulary import UNKNOWN
 from faultrec.signals.fault_criteria import INRUSH_SECOND_HARMONIC, SAG
 from faultrec.signals.fault_detection import Disturbance
 from faultrec.signals.phasors import measure_frequency, track_phasors
@@ -35,8 +38,6 @@ SETTINGS = "The relay's event log and settings, to show which function tripped."
 
 def judge_quiet_record(bay: Bay) -> Finding:
     """No fault and no trip."""
-    if bay.far_saw_fault:
-        return undetermined("The far end recorded a fault that this record does not show.", "This end's record of it.")
     if sign := _standing_fault(bay, bay.last_s):
         return undetermined(f"No fault begins in this record, but {sign}.", EARLIER_RECORD)
     if doubt := doubt_of_no_fault(bay.end):
@@ -57,23 +58,37 @@ def judge_lone_trip(bay: Bay, episode: Episode, trip: Trip) -> Finding:
     if episode.others:
         summary = f"The relay tripped with no fault found, on the word of another function ({named(episode.others)})."
         return undetermined(summary, OTHER_RECORD)
+    if (missing_s := bay.missing_s(trip.time_s - 3 * bay.cycle_s, trip.time_s)) is not None:
+        return undetermined(f"The relay tripped just after samples went missing, at {missing_s:.3f} s.", WHOLE_RECORD)
     if not bay.breaker.conducting(max(trip.time_s - bay.cycle_s, 0)):
         return undetermined("The relay tripped with no current in the line, as in a test.", SETTINGS)
     if failure := judge_interruption(bay, episode, trip):
         return failure
     if sign := _standing_fault(bay, trip.time_s):
         return undetermined(f"The relay tripped with no fault beginning in this record, but {sign}.", EARLIER_RECORD)
-    if reason := _abnormality(bay, trip) or _unseen_reason(bay, episode, trip):
-        far = [FAR_RECORD] if bay.far_saw_fault is None else []
+    vt_failure = failed_vt(bay, trip)
+    if reason := (None if vt_failure else _abnormality(bay, trip)) or _unseen_reason(bay, episode, trip):
+        far = [] if bay.has_far_record else [FAR_RECORD]
         return undetermined(f"The relay tripped with no fault found, but {reason}.", SETTINGS, *far)
-    if disturbance_before(bay, trip, "inrush"):
-        return Finding("unnecessary_trip", "The relay tripped on inrush current, with no fault.")
-    evidence = ("Just before the trip the voltages and currents were balanced, and the voltage normal.",)
-    return Finding("unnecessary_trip", "The relay tripped with no fault on the system.", evidence=evidence)
+    if vt_failure:
+        summary = "The relay tripped on the loss of a VT's voltage, with no fault."
+        shown = "The VTs show a voltage lost.", "The CTs show no change in the currents, which any fault would make."
+    elif disturbance_before(bay, trip, "inrush"):
+        summary = "The relay tripped on inrush current, with no fault."
+        shown = "The VTs show no dip that a fault would make.", "The CTs show the second harmonic of inrush."
+    else:
+        summary = "The relay tripped with no fault on the system."
+        shown = "The VTs show normal, balanced voltages before the trip.", "The CTs show balanced currents."
+    return Finding("unnecessary_trip", summary, witnesses=shown)
 
 
-def disturbance_before(bay: Bay, trip: Trip, kind: str) -> Disturbance | None:
-    recent = (item for item in bay.end.detection.disturbances if 0 <= trip.time_s - item.time_s < LASTING_S)
+def failed_vt(bay: Bay, trip: Trip) -> Disturbance | None:
+    """A fuse stays blown, so it explains a trip however long after."""
+    return disturbance_before(bay, trip, "vt_failure", inf)
+
+
+def disturbance_before(bay: Bay, trip: Trip, kind: str, within_s: float = LASTING_S) -> Disturbance | None:
+    recent = (item for item in bay.end.detection.disturbances if 0 <= trip.time_s - item.time_s < within_s)
     return next((item for item in recent if item.kind == kind), None)
 
 
@@ -124,8 +139,11 @@ def _unseen_reason(bay: Bay, episode: Episode, trip: Trip) -> str | None:
     # A station recorder's trip channel may be the breaker's coil, which an operator energises too.
     shows_operator = any("manual" in signal.tags for signal in bay.relay.signals)
     may_be_operator = bool(bay.end.circuit.others) and not shows_operator
+    # With nothing in the waveforms to blame, the order may have come by a channel whose name is not understood.
+    unknown = [] if inrush or failed_vt(bay, trip) else [*bay.relay.trips, *unread_signals(bay.end.record)]
+    orders = [s for s in unknown if UNKNOWN in s.tags and s is not trip.signal and pulsed_with(s, trip)]
     signs = {
-        "the far end recorded one": bay.far_saw_fault and not bay.end.detection.faults,
+        "the far end's record shows one": bay.far_saw_fault and not bay.end.detection.faults,
         "an earlier fault may not have gone": episode.follows_line_fault,
         "a differential element operated, and it sees faults too slight to show here": not by_distance
         and bay.relay.rose(*during, "differential"),
@@ -134,5 +152,6 @@ def _unseen_reason(bay: Bay, episode: Episode, trip: Trip) -> str | None:
         "nothing shows that the breaker opened": not (by_distance or episode.stopped_s),
         "no channel shows whether protection or an operator gave the order": not (by_distance or inrush)
         and may_be_operator,
+        f"{named(orders)}, whose meaning is not known, came with the trip": orders,
     }
     return next((sign for sign, shown in signs.items() if shown), None)

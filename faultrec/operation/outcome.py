@@ -1,19 +1,21 @@
 """From the findings on a record's episodes to its one outcome."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from faultrec.conclusion.fault import Fault
 from faultrec.end import End
-from faultrec.operation.causes import likely_causes, prc004_category, right_elements
+from faultrec.operation.causes import PRC004_NOTES, likely_causes, prc004_category, right_elements
 from faultrec.operation.episodes import Bay, Episode, find_episodes
 from faultrec.operation.fault_response import judge_fault
-from faultrec.operation.finding import Finding, ms, named, poles
-from faultrec.operation.model import MISOPERATIONS, Operation
+from faultrec.operation.finding import TRIP_CHANNEL, WHOLE_RECORD, Finding, in_words, ms, named, poles, undetermined
+from faultrec.operation.model import MISOPERATIONS, Operation, Outcome
 from faultrec.operation.no_fault_response import judge_lone_trip, judge_quiet_record
+from faultrec.operation.openings import find_openings
 from faultrec.operation.protection_zones import open_places
+from faultrec.operation.reach_advice import reach_advice
+from faultrec.operation.relay_answer import relay_answer
 from faultrec.operation.timeline import build_timeline, telling_channels
-from faultrec.phrases import listed
 
 MOST_OTHER_EPISODES = 6
 
@@ -22,27 +24,38 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
     """What the protection at this end did, and whether it should have. `far_saw_fault` is None with no far record."""
     bay = Bay(end, far_saw_fault)
     episodes = find_episodes(bay, faults)
-    timeline, channels = build_timeline(bay, episodes), telling_channels(bay)
-    roles = {signal.id: signal.role for signal in bay.relay.signals}
+    openings = find_openings(bay, episodes, faults)
     findings = [(episode, _judge(bay, episode)) for episode in _in_service(bay, episodes)]
-    if not findings:
+    if findings:
+        operation = _of_episodes(bay, findings, faults)
+    else:
         quiet = judge_quiet_record(bay)
         evidence = tuple(_of_channels(bay, tripped=False))
-        return Operation(
+        operation = Operation(
             quiet.outcome,
             quiet.summary,
             evidence=evidence,
             would_settle=quiet.would_settle,
-            timeline=timeline,
-            channels=channels,
-            roles=roles,
+            relay_answer=relay_answer(bay, None),
         )
+    return replace(
+        operation,
+        timeline=build_timeline(bay, episodes, openings),
+        channels=telling_channels(bay),
+        roles={signal.id: signal.role for signal in bay.relay.signals},
+        openings=openings,
+    )
 
+
+def _of_episodes(bay: Bay, findings: Sequence[tuple[Episode, Finding]], faults: Sequence[Fault]) -> Operation:
     episode, finding = max(findings, key=lambda pair: _gravity(*pair))
     others = [f"At {e.start_s:.3f} s: {f.summary}" for e, f in findings if e is not episode][:MOST_OTHER_EPISODES]
     trip, timed = episode.trip, episode.timed
     breaker_s = max(episode.stopped_s.values()) if episode.stages and episode.opened_s is not None else None
     obvious = episode is findings[0][0] and (episode.stages or not others)  # which event the summary speaks of
+    # An overreach is worth studying even where nothing bears it out.
+    overreached = bool(trip and episode.stages) and episode.fault.on_line is False and finding.outcome != "correct_trip"
+    reached_wrongly = overreached or finding.outcome in ("slow_trip", "failure_to_trip")
     operation = Operation(
         finding.outcome,
         finding.summary if obvious else f"At {episode.start_s:.3f} s: {finding.summary}",
@@ -51,20 +64,21 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
         evidence=(*_of_response(bay, episode), *finding.evidence, *others),
         would_settle=finding.would_settle,
         causes=finding.suspects,
-        timeline=timeline,
-        channels=channels,
-        roles=roles,
         fault_index=faults.index(episode.stages[0]) if episode.stages else None,
         trip_s=trip.time_s if trip else None,
         breaker_s=breaker_s,
+        relay_answer=relay_answer(bay, episode),
+        reach_advice=tuple(reach_advice(episode.fault, bay.end.settings, reached_wrongly)) if episode.stages else (),
     )
     if finding.outcome not in MISOPERATIONS:
         return operation
     return replace(
         operation,
+        witnesses=(*finding.witnesses, _witness_of_response(bay, episode, finding.outcome)),
         causes=likely_causes(bay, episode, finding.outcome),
         right_elements=right_elements(bay, episode, finding.outcome),
         prc004_suggestion=prc004_category(episode, finding.outcome),
+        prc004_note=PRC004_NOTES.get(finding.outcome),
     )
 
 
@@ -78,9 +92,24 @@ def _gravity(episode: Episode, finding: Finding) -> int:
 
 
 def _judge(bay: Bay, episode: Episode) -> Finding:
-    if episode.trip and not episode.stages:
-        return judge_lone_trip(bay, episode, episode.trip)
-    return judge_fault(bay, episode)
+    trip = episode.trip
+    finding = judge_lone_trip(bay, episode, trip) if trip and not episode.stages else judge_fault(bay, episode)
+    if finding.outcome not in MISOPERATIONS:
+        return finding
+    suggests = f'The record suggests the outcome "{in_words(finding.outcome)}", but'
+    if trip and not trip.sure:
+        return undetermined(f"{suggests} it is only a guess that {named([trip.signal])} was the trip.", TRIP_CHANNEL)
+    # What happened in a hole before the relay's decision may be the whole reason for it.
+    if (missing_s := bay.missing_s(episode.start_s - bay.cycle_s, episode.decided_s)) is not None:
+        return undetermined(f"{suggests} samples are missing at {missing_s:.3f} s.", WHOLE_RECORD)
+    return finding
+
+
+def _witness_of_response(bay: Bay, episode: Episode, outcome: Outcome) -> str:
+    if episode.trip is None:
+        return f"No trip came on {named(bay.relay.outputs)}, and the CTs show the fault current going on."
+    obeyed = outcome != "breaker_failure" and episode.opened_s is not None
+    return f"The trip is on {named([episode.trip.signal])}{', and the CTs show the breaker obeying it' * obeyed}."
 
 
 def _in_service(bay: Bay, episodes: Sequence[Episode]) -> Iterator[Episode]:
@@ -109,23 +138,11 @@ def _of_response(bay: Bay, episode: Episode) -> Iterator[str]:
     elif episode.others:
         yield f"Another function operated: {named(episode.others)}."
     yield from _of_channels(bay, tripped=bool(trip))
-    if episode.stopped_s:
-        if trip and not episode.timed:
-            zero_s, zero = trip.time_s, "the trip"
-        yield _of_poles({pole: time_s - zero_s for pole, time_s in episode.stopped_s.items()}, zero)
-    elif trip:
+    if trip and not episode.stopped_s:
         yield "The currents do not show the breaker opening."
     if episode.stages and bay.has_pilot and "line_end" in open_places(bay, episode):
         source = "its channels show" if bay.scheme.pilot is None else "the settings say"
         yield f"The line has a pilot scheme, as {source}, so all of it should be cleared promptly."
-
-
-def _of_poles(stopped_s: Mapping[str, float], zero: str) -> str:
-    if min(stopped_s.values()) < 0:
-        return f"The current stopped in {poles(stopped_s)}, beginning before {zero}."
-    (first, first_s), *rest = stopped_s.items()
-    times = [f"{ms(first_s)} after {zero} in pole {first}", *(f"{ms(time_s)} in {pole}" for pole, time_s in rest)]
-    return f"The current stopped {listed(times)}."
 
 
 def _of_channels(bay: Bay, tripped: bool) -> Iterator[str]:

@@ -1,14 +1,16 @@
 """Where a fault may have been, and what the protection owes a fault in each place."""
 
+from math import isfinite
 from typing import Literal
 
 import numpy as np
 
 from faultrec.conclusion.fault import Fault
 from faultrec.elements.model import ElementResult
+from faultrec.operation.aftermath import cleared_by_others, sag_eased
 from faultrec.operation.episodes import Bay, Episode
+from faultrec.settings.model import Zones
 from faultrec.signals.fault_criteria import SAG
-from faultrec.signals.phasors import track_phasors
 
 Place = Literal["zone1", "line_end", "beyond", "behind"]
 ON_LINE: tuple[Place, ...] = ("zone1", "line_end")
@@ -26,8 +28,12 @@ def open_places(bay: Bay, episode: Episode) -> list[Place]:
     stages = [episode.fault] if episode.fault.on_line else episode.faced
     places = {place for stage in stages for place in _places_of(stage)}
     reversal_s = reversal_before_trip_s(bay, episode)
-    if reversal_s is not None and not episode.fault.both_ends and not cleared_by_others(bay, episode):
-        places |= set(ON_LINE)  # from one end, a second fault on the line looks like a reversal
+    # From one end, a second fault on the line looks like a reversal.
+    second = reversal_s is not None and not (cleared_by_others(bay, episode) or sag_eased(bay, episode, reversal_s))
+    # A line that is closed onto a fault is likely to hold it, whatever its own instruments say.
+    closed_onto = episode.follows_line_fault or episode.stages[0].trajectory.span.onset == "switched_on"
+    if (second or (closed_onto and episode.stopped_s)) and not (episode.fault.both_ends or episode.fault.on_line):
+        places |= set(ON_LINE)
     return [place for place in WORDS if place in places]
 
 
@@ -61,16 +67,21 @@ def either(places: list[Place]) -> str:
 
 
 def allowed_s(bay: Bay, place: Place) -> float:
-    """The latest, from inception, that a trip for a fault on the line may come."""
+    """The latest, from inception, that a trip for a fault on the line may come. Infinite if no zone trips for it."""
     if bay.has_pilot:
         return bay.scheme.prompt_trip_s
-    delay_s = bay.zones.delay_s[ON_LINE.index(place)]
+    delay_s = min(bay.zones.delay_s[ON_LINE.index(place) :])
     return max(bay.scheme.prompt_trip_s, delay_s + bay.scheme.timer_margin_s if delay_s else 0)
+
+
+def zone2_delay_s(bay: Bay) -> float:
+    """The default stands in for a zone 2 that never trips, since other functions give backup too."""
+    return bay.zones.delay_s[1] if isfinite(bay.zones.delay_s[1]) else Zones().delay_s[1]
 
 
 def earliest_backup_s(bay: Bay) -> float:
     """The earliest, from inception, that a trip for a fault off the line may come."""
-    return max(bay.zones.delay_s[1] - bay.scheme.timer_margin_s, bay.scheme.prompt_trip_s)
+    return max(zone2_delay_s(bay) - bay.scheme.timer_margin_s, bay.scheme.prompt_trip_s)
 
 
 def reversal_before_trip_s(bay: Bay, episode: Episode) -> float | None:
@@ -94,24 +105,6 @@ def turned_s(fault: Fault, result: ElementResult) -> float | None:
     return float(times_s[0]) if times_s.size else None
 
 
-def cleared_by_others(bay: Bay, episode: Episode) -> bool:
-    """The fault went while all three poles here went on conducting."""
-    if episode.cleared_s is None or episode.cleared_s + 2 * bay.cycle_s > min(bay.last_s, episode.stop_s):
-        return False
-    still_closed = all(time_s > episode.cleared_s + bay.cycle_s for time_s in episode.stopped_s.values())
-    return still_closed and bay.breaker.conducting(episode.cleared_s + bay.cycle_s / 2) == "ABC"
-
-
-def stayed_in_service(bay: Bay, episode: Episode) -> bool:
-    """The fault went, no pole here opened, and the voltage came back."""
-    if episode.cleared_s is None or episode.stopped_s or not cleared_by_others(bay, episode):
-        return False
-    waveforms, healthy_v = bay.end.detection.waveforms, bay.end.detection.levels.healthy_v
-    last = waveforms.time_s.searchsorted([min(episode.cleared_s + 4 * bay.cycle_s, episode.stop_s)]) - 1
-    track = track_phasors(waveforms, last, episode.fault.trajectory.span.frequency_hz)
-    return bool(track.ends.size and np.abs(track.v).min() >= 0.8 * healthy_v)
-
-
 def why_hard_to_see(bay: Bay, fault: Fault) -> str | None:
     """Why distance protection is not expected to see this fault at once, if it is not."""
     if fault.trajectory.span.onset == "gradual":
@@ -121,6 +114,8 @@ def why_hard_to_see(bay: Bay, fault: Fault) -> str | None:
     resistance_ohm = fault.location.resistance_ohm if fault.location else None
     if resistance_ohm is not None and resistance_ohm > bay.zones.resistive_reach_ohm:
         return f"its resistance, about {resistance_ohm:.0f} Ω, is beyond the resistive reach"
+    if fault.location and fault.location.reach_pu and fault.location.reach_pu[0] > bay.zones.reach_pu[1]:
+        return "in the relay's ohms it lies beyond zone 2"
     if any(fault.elements[name].verdict in ("zone1", "zone2") for name in CONVENTIONAL_DISTANCE):
         return None
     lowest_v = np.abs(fault.trajectory.track.v[:, fault.trajectory.steady]).min()

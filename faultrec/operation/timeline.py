@@ -4,13 +4,14 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
+from math import isinf
 
 from faultrec.conclusion.no_fault import doubt_of_no_fault
 from faultrec.operation import protection_zones as at
 from faultrec.operation.digital_channels import Signal
 from faultrec.operation.episodes import Bay, Episode
 from faultrec.operation.finding import named, poles
-from faultrec.operation.model import Moment
+from faultrec.operation.model import Moment, Opening
 
 MOST_REPEATS = 6  # of one kind of entry in one episode: a chattering contact must not bury the rest
 TOGETHER_CYCLES = 2  # channels of one role that change this close together make one entry
@@ -40,6 +41,7 @@ _ONSETS = {
 }
 _DISTURBANCES = {
     "inrush": "Inrush begins",
+    "vt_failure": "A VT's voltage is lost",
     "breaker_opening": "A breaker opens",
     "open_pole": "A pole opens",
     "energising": "The line is energised",
@@ -48,10 +50,10 @@ _DISTURBANCES = {
 }
 
 
-def build_timeline(bay: Bay, episodes: Sequence[Episode]) -> tuple[Moment, ...]:
-    moments = list(_disturbances(bay, episodes))
+def build_timeline(bay: Bay, episodes: Sequence[Episode], openings: Sequence[Opening]) -> tuple[Moment, ...]:
+    moments = [*_disturbances(bay, openings), *(moment for opening in openings for moment in _breaker(opening))]
     for episode in episodes:
-        moments += [*_faults(episode), *_elements(episode), *_expected(bay, episode), *_poles(bay, episode)]
+        moments += [*_faults(episode), *_elements(episode), *_schemes(episode), *_expected(bay, episode)]
     moments += _channels(bay, episodes)
     return tuple(sorted(dict.fromkeys(moments), key=lambda moment: moment.time_s))
 
@@ -62,8 +64,8 @@ def telling_channels(bay: Bay) -> tuple[str, ...]:
     return tuple(signal.id for signal in order)
 
 
-def _disturbances(bay: Bay, episodes: Sequence[Episode]) -> Iterator[Moment]:
-    stopped_s = [time_s for episode in episodes for time_s in episode.stopped_s.values()]
+def _disturbances(bay: Bay, openings: Sequence[Opening]) -> Iterator[Moment]:
+    stopped_s = [pole.stopped_s for opening in openings for pole in opening.poles]
     for kind, what in _DISTURBANCES.items():
         times_s = [item.time_s for item in bay.end.detection.disturbances if item.kind == kind]
         if kind in ("breaker_opening", "open_pole"):  # the poles' own entries say it better
@@ -110,16 +112,37 @@ def _expected(bay: Bay, episode: Episode) -> Iterator[Moment]:
         on_line = place in at.ON_LINE
         by_limit[on_line, at.allowed_s(bay, place) if on_line else at.earliest_backup_s(bay)].append(place)
     for (on_line, limit_s), some in by_limit.items():
+        if isinf(limit_s):
+            continue
         what = "Latest trip" if on_line else "Earliest backup trip"
         condition = "for a fault" if len(by_limit) == 1 else "if the fault is"
         yield Moment(episode.fault.inception_s + limit_s, "expected", f"{what} {condition} {at.where(some)}")
 
 
-def _poles(bay: Bay, episode: Episode) -> Iterator[Moment]:
-    by_time = defaultdict(list)
-    for pole, time_s in episode.stopped_s.items():
-        by_time[time_s].append(pole)
-    yield from (Moment(time_s, "breaker", f"Current stops in {poles(some)}") for time_s, some in by_time.items())
+def _schemes(episode: Episode) -> Iterator[Moment]:
+    for fault in episode.stages:
+        for name, scheme in fault.schemes.items():
+            if scheme.time_s is not None:
+                what = f"{name}: would trip {poles(scheme.poles or 'ABC')}"
+                yield Moment(fault.inception_s + scheme.time_s, "scheme", what)
+            elif scheme.trip is False and (episode.trip or fault.zone1):
+                # Beside the real relay's trip, or else at its last chance.
+                last_s = fault.inception_s + float(fault.time_s[-1])
+                time_s = min(max(episode.trip.time_s, fault.inception_s), last_s) if episode.trip else last_s
+                yield Moment(time_s, "scheme", f"{name}: would not trip in zone 1")
+
+
+def _breaker(opening: Opening) -> Iterator[Moment]:
+    by_moment = defaultdict(list)
+    for pole in opening.poles:
+        by_moment[pole.restrikes[0][0] if pole.restrikes else pole.stopped_s, "Current stops in {}"].append(pole.phase)
+        for _, back_s in pole.restrikes[:MOST_REPEATS]:
+            by_moment[back_s, "Restrike in {}"].append(pole.phase)
+        if pole.restrikes:
+            by_moment[pole.stopped_s, "Current stops for good in {}"].append(pole.phase)
+    yield from (Moment(time_s, "breaker", what.format(poles(some))) for (time_s, what), some in by_moment.items())
+    if closed := {pole.phase: pole.reclosed_s for pole in opening.poles if pole.reclosed_s is not None}:
+        yield Moment(min(closed.values()), "breaker", f"Recloses {poles(closed)}")
 
 
 def _channels(bay: Bay, episodes: Sequence[Episode]) -> Iterator[Moment]:

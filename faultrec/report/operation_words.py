@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from faultrec.operation.finding import ms, poles
+from faultrec.operation.finding import ms
 from faultrec.operation.model import Opening, Operation, ReachAdvice, RelayAnswer
 from faultrec.phrases import listed
 from faultrec.report import words
@@ -22,10 +22,10 @@ def breaker_sentences(operation: Operation) -> list[str]:
 def relay_sentences(answer: RelayAnswer | None, settings: Settings) -> list[str]:
     if answer is None:
         return []
-    place = None if answer.location_km is None else f"at {_distance(answer.location_km, settings)}"
+    place = _place(answer, settings)
     found = " ".join(filter(None, [f"{answer.type} fault" if answer.type else place and "a fault", place]))
     sentences = {
-        f"Tripped by {listed(answer.tripped_by)}.": answer.tripped_by,
+        f"Operated with the trip: {listed(answer.tripped_by)}.": answer.tripped_by,
         f"Targets: {', '.join(answer.targets)}.": answer.targets,
         f"Its own report ({answer.source}): {found}.": found,
     }
@@ -40,16 +40,18 @@ def advice_sentence(advice: ReachAdvice) -> str:
         )
     else:
         span = f"{advice.low:g} to {advice.high:g} {advice.unit}"
+    wrong = advice.present < (advice.low or 0) or advice.present > (advice.high or advice.present)
+    as_set = f"{advice.error}es" if wrong else "is right"
     return (
-        f"The replayed {advice.element} {advice.error}es with a {setting} of {advice.present:g} {advice.unit}, "
-        f"and is right with {span}. Try --set {advice.assignment}"
+        f"The replayed {advice.element} {as_set} with the {setting} of {advice.present:g} {advice.unit} used here. "
+        f"It is right with {span}; try --set {advice.assignment}"
     )
 
 
 def _opening(opening: Opening, several: bool) -> Iterator[str]:
-    phases = [pole.phase for pole in opening.poles]
     if opening.trip_s is None:
-        yield f"The current stopped in {poles(phases)} at {words.time_words(opening.stopped_s)} in the record."
+        times = listed(f"{pole.phase} {words.time_words(pole.stopped_s)}" for pole in opening.poles)
+        yield f"The current stopped, from the first sample: pole {times}."
     else:
         times = listed(f"{pole.phase} {ms(pole.stopped_s - opening.trip_s)}" for pole in opening.poles)
         when = f" at {words.time_words(opening.trip_s)}" * several
@@ -68,6 +70,8 @@ def _opening(opening: Opening, several: bool) -> Iterator[str]:
         yield f"The reclose, after a dead time of {words.time_words(opening.dead_time_s)}, {_RECLOSE[opening.reclose]}."
 
 
-def _distance(km: float, settings: Settings) -> str:
+def _place(answer: RelayAnswer, settings: Settings) -> str | None:
+    if (km := answer.location_km) is None:
+        return None if answer.location_pu is None else f"at {words.number(answer.location_pu, 2)} pu"
     unit = settings.line.shown_in if settings.line else "km"
-    return f"{words.number(km / KM_PER_MILE if unit == 'mi' else km, 1)} {unit}"
+    return f"at {words.number(km / KM_PER_MILE if unit == 'mi' else km, 1)} {unit}"

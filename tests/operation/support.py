@@ -22,6 +22,8 @@ FAULT = VOLTS * [0.5, 1, 1], np.array([2000 * np.exp(-1.45j), LOAD[1], LOAD[2]])
 REVERSE_FAULT = FAULT[0], FAULT[1] * [-1, 1, 1]
 TWO_PHASE_FAULT = VOLTS * [0.5, 0.5, 1], np.array([*(2000 * np.exp(-1.45j) * TURNS[:2]), LOAD[2]])
 OPEN = 0 * VOLTS, 0 * LOAD
+BUS_LIVE = VOLTS, 0 * LOAD  # the breaker is open, and the VTs are on the bus
+BUS_FAULTED = FAULT[0], 0 * LOAD
 A_OPEN = VOLTS * [0, 1, 1], LOAD * [0, 1, 1]
 
 ZONE1 = {"direction": "forward", "on_line": True, "zone1": True}
@@ -79,8 +81,10 @@ def _fault(end, trajectory, concluded):
 
 
 def trip_at(folder, after_s, *concluded, digital=None, fault=FAULT, **options):
-    """A fault, a trip and an opening 50 ms later."""
-    stretches = {0: fault, after_s + 0.05: OPEN}
+    """A fault, a trip and an opening 50 ms later. A fault off the line goes on for another 40 ms."""
+    stretches = {0: fault, after_s + 0.05: BUS_LIVE}
+    if concluded[0]["on_line"] is False:
+        stretches = {0: fault, after_s + 0.05: BUS_FAULTED, after_s + 0.09: BUS_LIVE}
     return judge(folder, stretches, {"TRIP": [after_s, after_s + 0.1], **(digital or {})}, *concluded, **options)
 
 

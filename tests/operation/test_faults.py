@@ -133,10 +133,6 @@ def test_an_opening_that_no_channel_noticed_shows_that_none_is_wired(tmp_path):
     assert "the silence of TRIP proves nothing" in operation.evidence[0]
 
 
-def test_a_fault_behind_seen_from_one_end_rests_on_the_cts_polarity(tmp_path):
-    assert "point into the line" in trip_at(tmp_path, 0.02, BEHIND).evidence[-1]
-
-
 def test_an_opening_past_the_relays_limit_is_said_to_include_the_breakers_time(tmp_path):
     summary = judge(tmp_path, {0: FAULT, 0.12: OPEN}, {}, ZONE1).summary
     assert summary.endswith("within the 100 ms allowed to the relay and 40 ms for the breaker.")

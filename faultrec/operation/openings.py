@@ -1,0 +1,96 @@
+"""Each opening of the breaker: its poles, their restrikes, and the reclose that followed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import inf
+
+from faultrec.conclusion.fault import Fault
+from faultrec.conclusion.no_fault import doubt_of_no_fault
+from faultrec.operation.episodes import ONE_TRIP_S, Bay, Episode
+from faultrec.operation.model import Opening, Pole
+
+RECLAIM_S = 1.0  # no recloser's reclaim time is shorter, so an opening within it ends the same shot
+MOST_LONE_OPENINGS = 20  # bounds the work on a current that comes and goes
+
+
+def find_openings(bay: Bay, episodes: Sequence[Episode], faults: Sequence[Fault]) -> tuple[Opening, ...]:
+    openings = [_of_episode(bay, episode, faults) for episode in episodes if _opened_here(bay, episode)]
+    openings += _lone_openings(bay, [time_s for episode in episodes for time_s in episode.stopped_s.values()])
+    openings.sort(key=lambda opening: opening.stopped_s)
+    nexts_s = [min(pole.stopped_s for pole in opening.poles) for opening in openings[1:]] + [inf]
+    return tuple(_with_reclose(bay, *pair, episodes) for pair in zip(openings, nexts_s, strict=False))
+
+
+def _opened_here(bay: Bay, episode: Episode) -> bool:
+    """The current stops when the far end opens, too."""
+    return any(episode.trip or not bay.relay.stayed_closed(time_s) for time_s in episode.stopped_s.values())
+
+
+def _of_episode(bay: Bay, episode: Episode, faults: Sequence[Fault]) -> Opening:
+    trip, stages = episode.trip, episode.stages
+    # A saturated CT also pauses for part of each cycle, and an arc may go out by itself before any contacts part.
+    saturated = any(caution.kind == "ct_saturation" for stage in stages for caution in stage.cautions)
+    parted_s = trip.time_s + bay.cycle_s / 2 if trip else min(episode.stopped_s.values()) - bay.cycle_s
+    poles = tuple(
+        Pole(phase, time_s)
+        if saturated and phase in episode.phases
+        else _pole(bay, phase, time_s, parted_s, episode.stop_s)
+        for phase, time_s in episode.stopped_s.items()
+    )
+    if not stages:
+        return Opening(poles, episode.start_s)
+    # One end's word that a fault was past the far bus is too weak to call an opening unexplained.
+    fault = episode.fault
+    elsewhere = fault.on_line is False and (fault.direction == "reverse" or fault.both_ends is not None)
+    explained = bool(trip or episode.others or episode.follows_line_fault) or not elsewhere
+    return Opening(poles, trip.time_s if trip else None, faults.index(stages[0]), explained=explained)
+
+
+def _lone_openings(bay: Bay, known_s: list[float]) -> Iterator[Opening]:
+    """Those with no fault and no trip before them."""
+    seen = (item for item in bay.end.detection.disturbances if item.kind in ("breaker_opening", "open_pole"))
+    contacts = bay.relay.contacts_changed(0, inf, closing=False)
+    times_s = sorted([*(item.time_s for item in seen), *(time_s for time_s, _ in contacts)])
+    for time_s in times_s[:MOST_LONE_OPENINGS]:
+        if any(abs(time_s - other_s) < bay.scheme.breaker_failure_s for other_s in known_s):
+            continue
+        since_s = time_s - 3 * bay.cycle_s
+        stopped_s = bay.breaker.interruptions(since_s, since_s, time_s + 3 * bay.cycle_s)
+        if stopped_s and not bay.relay.stayed_closed(first_s := min(stopped_s.values())):
+            known_s = [*known_s, first_s]
+            ordered = bay.relay.rose(first_s - ONE_TRIP_S, first_s, "other_trip", "trip")
+            poles = tuple(_pole(bay, *pole, first_s - bay.cycle_s, inf) for pole in stopped_s.items())
+            yield Opening(poles, explained=bool(ordered or doubt_of_no_fault(bay.end)))
+
+
+def _pole(bay: Bay, phase: str, stopped_s: float, parted_s: float, stop_s: float) -> Pole:
+    restrikes, last_s = bay.breaker.restrikes(phase, parted_s, stopped_s, stop_s)
+    return Pole(phase, last_s, restrikes)
+
+
+def _with_reclose(bay: Bay, opening: Opening, next_s: float, episodes: Sequence[Episode]) -> Opening:
+    """`next_s` is when the next opening begins."""
+    poles = tuple(replace(pole, reclosed_s=_reclosed_s(bay, pole, next_s)) for pole in opening.poles)
+    if not (closings_s := [pole.reclosed_s for pole in poles if pole.reclosed_s is not None]):
+        return opening
+    closed_s, prompt_s = min(closings_s), bay.scheme.prompt_trip_s
+    refaulted = any(
+        abs(episode.start_s - closed_s) < prompt_s and episode.stages and episode.cleared_s is None
+        for episode in episodes
+    )
+    if refaulted or next_s < closed_s + RECLAIM_S:
+        return replace(opening, poles=poles, reclose="failed")
+    return replace(opening, poles=poles, reclose="held" if bay.last_s > closed_s + prompt_s else "unproven")
+
+
+def _reclosed_s(bay: Bay, pole: Pole, next_s: float) -> float | None:
+    """By the current, unless a contact closed well before: the first end to close carries only charging current."""
+    flowed_s = bay.breaker.reclosed_s(pole.phase, pole.stopped_s, next_s)
+    until_s = next_s if flowed_s is None else flowed_s - 2 * bay.cycle_s
+    # An "open" indication also drops when the closing circuit is blocked, so only a closed contact counts.
+    closings_s = (
+        time_s
+        for time_s, signal in bay.relay.contacts_changed(pole.stopped_s + bay.breaker.dead_s, until_s, closing=True)
+        if signal.role == "breaker_closed" and signal.pole in (None, pole.phase)
+    )
+    return next(closings_s, flowed_s)
