@@ -10,7 +10,17 @@ from faultrec.signals.phasors import State, Track
 from faultrec.symmetrical import sequences
 
 DisturbanceKind = Literal[
-    "fault", "leakage", "inrush", "breaker_opening", "open_pole", "energising", "switching", "start_up", "power_swing"
+    "fault",
+    "leakage",
+    "inrush",
+    "breaker_opening",
+    "open_pole",
+    "energising",
+    "switching",
+    "start_up",
+    "power_swing",
+    "vt_failure",
+    "motor_start",
 ]
 
 SAG = 0.9  # the usual definition of a voltage dip
@@ -20,12 +30,25 @@ INRUSH_SECOND_HARMONIC = 0.15  # the usual setting of a transformer relay's rest
 INRUSH_LEAST_V = 0.8  # of the healthy voltage: energising a transformer seldom dips it further
 INRUSH_LASTS = 0.3  # of its first size, 1.5 cycles on: inrush decays over tens of cycles
 OVERCURRENT = 2.0  # times the load: a common pickup, clear of load transfers
+# Times the load: a motor starts on up to eight times its own, and may be twice the size of all the rest.
+BEYOND_LOAD, BEYOND_BALANCED_LOAD = 10.0, 20.0
+BEYOND_ANY_LOAD_A = 1500.0  # more than a shunt reactor, or any other load so inductive, draws
+FAULT_LAG_DEG = (55, 87)  # a line's angle, lowered by an arc; reactors and charging currents lie beyond
+LINE_REACH = 1.2  # of the line's impedance: the usual zone 2, which no load enters
+BALANCED = 0.15  # negative over positive sequence change: unequal arcs on three phases stay under this
+FAULT_UNBALANCE = 0.08  # of V1: four times what grid codes allow
+IDLE_UNBALANCE = 0.05  # of the healthy voltage: with no current to bear it out, less may be an island's or a VT's
+ONE_PHASE_ALONE = 3.0  # times the other poles' currents: no load or charging current is so uneven
+UNMOVED_I, UNMOVED_V = 0.03, 0.005  # what a load, and a bus, wander in two cycles; any real dip moves both more
+LOST_V = 0.1  # of the healthy voltage: what a VT's burden and a parallel line induce in an open circuit
+HELD = 0.02  # over a cycle and a half: an open line's voltage rings down, or turns, by more
 UNBALANCE_GROWTH = 1.5  # a standing unbalance follows the load, and by less than this
 NORMAL_UNBALANCE = 0.02  # negative over positive-sequence voltage: what grid codes allow
 ISLAND_POWER = 0.2  # of the power before: no shallow dip cuts it to this
 ISLAND_LEAST_V = 0.7  # motors and charge hold an island's voltage above this for two cycles
 ALIKE_V = 0.05  # of the voltage: changes that differ by less are the same on every phase
-CHARGING_SHARE = 0.7  # of the current before: what is left once the far end opens is taken to be less
+# Of the current before: what is left once the far end opens. It leads, unless reactors cancel most of it.
+CHARGING_SHARE, COMPENSATED_SHARE = 0.7, 0.25
 OPENING_MOVES_V = 0.2  # of the healthy voltage: more than dropping a line's load moves it
 
 
@@ -35,6 +58,7 @@ class Levels(NamedTuple):
     healthy_v: float  # RMS to ground; 0 without voltages
     least_a: float  # a current under this is noise
     primary: bool = True
+    line_ohm: float = 0.0  # the size of Z1; 0 if it is not known
 
     @property
     def clear_a(self) -> float:
@@ -51,6 +75,12 @@ class Levels(NamedTuple):
         """A usual one."""
         return 1000.0 if self.primary else 1.0
 
+    def on_line(self, v: Phasors, i: Phasors) -> Flags:
+        """Whether the impedance is as low as for a three-phase fault on the line, whichever way the CTs face."""
+        v1, i1 = sequences(v)[1], sequences(i)[1]
+        reactive = np.abs((v1 * i1.conj()).imag) > np.sin(np.radians(FAULT_LAG_DEG[0] / 2)) * np.abs(v1 * i1)
+        return np.asarray(reactive & (np.abs(v1) < LINE_REACH * self.line_ohm * np.abs(i1)))
+
 
 def classify_step(before: State, after: Track, levels: Levels, thresholds: Thresholds) -> DisturbanceKind | None:
     """What happened at a step. `after` starts with the first window clear of it, and runs on for a cycle or two."""
@@ -62,35 +92,108 @@ def classify_step(before: State, after: Track, levels: Levels, thresholds: Thres
         return None
     if _is_inrush(before, after, levels):
         return "inrush"
+    if (np.abs(before.v) < DEAD * levels.healthy_v).any():
+        return _with_a_dead_phase(before, after, levels)
+    if _vt_failed(before, now, levels):
+        return "vt_failure"
 
     conducting = np.abs(now.i) > np.maximum(levels.least_a, OPEN * np.abs(before.i))
-    dead = (np.abs(before.v) < DEAD * levels.healthy_v).any()
-    usual_v = np.full(3, levels.healthy_v) if dead else np.minimum(np.abs(before.v), levels.healthy_v)
+    usual_v = np.minimum(np.abs(before.v), levels.healthy_v)
     sagging = np.abs(now.v) < SAG * usual_v
-    if dead:
-        gained = np.abs(now.i) > OVERCURRENT * np.abs(before.i) + levels.clear_a
-        if (sagging & gained).any():
-            return "fault"
-        return "energising" if (DEAD * np.abs(now.v) > np.abs(before.v)).any() else None
     if _islanded(before, now, usual_v):
         return "breaker_opening"
-    if (sagging & conducting).any():
+    if (sagging & conducting).any() or (sagging.all() and load_a > levels.clear_a and _held_by_a_source(after, levels)):
         return "fault"
 
     opened = _opened_poles(before, now, levels)
     overcurrent = np.abs(now.i).max() > OVERCURRENT * load_a + levels.clear_a
     if opened.any() and not overcurrent:
         return "breaker_opening" if not conducting.any() or opened.all() else "open_pole"
-    if not conducting.any() and (np.abs(now.v) < SAG * usual_v).all():
+    if not conducting.any() and sagging.all():
         return "breaker_opening"
-    if _unbalance_starts(before, after, levels, thresholds):
+    if beyond_any_load(before, now, levels) or _unbalance_starts(before, after, levels, thresholds):
         return "fault"
     # A balanced change with no dip is a load, unless the current leapt and shook the voltage as no load does.
     if levels.healthy_v:
-        leapt = overcurrent and np.abs(now.v - before.v).min() > 2 * thresholds.start_voltage_pu * levels.healthy_v
+        shaken = np.abs(now.v - before.v).min() > 2 * thresholds.start_voltage_pu * levels.healthy_v
+        leapt = overcurrent and shaken and (np.abs(now.v) < np.abs(before.v)).any()
     else:
         leapt = overcurrent and load_a > levels.least_a
     return "fault" if leapt else "switching"
+
+
+def closed_poles(before: State, now: State, levels: Levels) -> Flags:
+    """Those whose current grew as on closing."""
+    return np.asarray(np.abs(now.i) > OVERCURRENT * np.abs(before.i) + levels.loaded_a)
+
+
+def beyond_any_load(before: State, now: State, levels: Levels) -> bool:
+    """A stiff bus hardly dips, but no load that is switched on is both so large and so inductive."""
+    _, di1, di2 = sequences(now.i - before.i)
+    load_a = np.abs(before.i).max()
+    ratio = BEYOND_LOAD if abs(di2) > BALANCED * abs(di1) else BEYOND_BALANCED_LOAD
+    turn = sequences(before.v)[1] * np.conj(di1)
+    leapt = np.abs(now.i).max() > ratio * load_a and np.abs(before.i).min() > levels.loaded_a
+    return bool(leapt and abs(turn.imag) > abs(turn.real))
+
+
+def lags_like_a_fault(now: State, levels: Levels) -> bool:
+    return bool(np.abs(now.i).min() > levels.loaded_a and _at_a_lines_angle(now.v, now.i))
+
+
+def short_circuited(v: Phasors, i: Phasors, levels: Levels) -> Flags:
+    """Three phases that draw more than any load or reactor."""
+    heavy = levels.primary & (np.abs(i).min(axis=0) > BEYOND_ANY_LOAD_A) & _at_a_lines_angle(v, i)
+    return np.asarray(heavy | levels.on_line(v, i))
+
+
+def _at_a_lines_angle(v: Phasors, i: Phasors) -> Flags:
+    """Whichever way the CTs face."""
+    lag_deg = np.angle(sequences(v)[1] * sequences(i)[1].conj(), deg=True) % 180
+    return np.asarray((lag_deg > FAULT_LAG_DEG[0]) & (lag_deg < FAULT_LAG_DEG[1]))
+
+
+def _with_a_dead_phase(before: State, after: Track, levels: Levels) -> DisturbanceKind | None:
+    """A closing, a fault while a pole is open, or a deep dip that changes."""
+    now = after.at(0)
+    was_v, is_v, was_a, is_a = np.abs([before.v, now.v, before.i, now.i])
+    dead = was_v < DEAD * levels.healthy_v
+    # A few counts of noise, or a restrike's spike, is no sinusoid.
+    gained = closed_poles(before, now, levels) & (is_a > after.i_misfit[:, 0])
+    if dead.all() and (is_v > was_v / SAG).all() and (was_a > 2 * OPEN * is_a).all() and was_a.min() > levels.loaded_a:
+        return "switching"  # the dip's end, after which motors draw more for a while
+    sagging = is_v < SAG * np.where(dead, levels.healthy_v, np.minimum(was_v, levels.healthy_v))
+    carried_on = ~dead & (is_a > np.maximum(0.5 * was_a, levels.loaded_a)) & (is_v < DEAD * was_v)
+    alone = is_a > ONE_PHASE_ALONE * max(np.sort(is_a)[1], was_a.max())
+    in_service = (is_v > DEAD * levels.healthy_v).all() or (alone & ~dead).any()
+    if (sagging & (gained | carried_on)).any() or (in_service and (alone & gained).any()):
+        return "fault"
+    if gained.all() and short_circuited(now.v, now.i, levels):
+        return "fault"
+    return "energising" if ((DEAD * is_v > was_v) & (is_v > LOST_V * levels.healthy_v)).any() else None
+
+
+def _vt_failed(before: State, now: State, levels: Levels) -> bool:
+    """A voltage falls and nothing else notices: not the currents, nor the phases that keep theirs."""
+    was_v, is_v, load_a = np.abs(before.v), np.abs(now.v), np.abs(before.i).max()
+    lost = is_v < SAG * np.minimum(was_v, levels.healthy_v)
+    if not lost.any():
+        return False
+    turn = np.exp(1j * np.angle(np.vdot(before.i, now.i)))  # of the frequency's drift
+    steady = np.abs(now.i - before.i * turn).max() < UNMOVED_I * load_a + levels.least_a
+    others = np.abs(is_v - was_v)[~lost].max(initial=0) < UNMOVED_V * levels.healthy_v
+    if np.abs(before.i).min() > levels.loaded_a:
+        # Voltages rebuilt from line-to-line ones all move when one fuse blows.
+        rebuilt = abs(now.v.mean()) < 1e-6 * levels.healthy_v and is_v.min() < 0.7 * levels.healthy_v
+        return bool(steady and abs(turn - 1) < 2 * UNMOVED_I and (others or rebuilt))
+    return bool(steady and others and not lost.all() and is_v.min() < DEAD * levels.healthy_v)
+
+
+def _held_by_a_source(after: Track, levels: Levels) -> bool:
+    """A dip that is steady in size and angle is the grid's, however little current flows here."""
+    v1 = sequences(after.v)[1]
+    lasts = len(set(after.ends.tolist())) == 3
+    return bool(lasts and abs(v1[0]) > LOST_V * levels.healthy_v and np.abs(v1 - v1[0]).max() < HELD * abs(v1[0]))
 
 
 def _is_inrush(before: State, after: Track, levels: Levels) -> bool:
@@ -117,12 +220,10 @@ def _islanded(before: State, now: State, usual_v: Floats) -> bool:
 def _opened_poles(before: State, now: State, levels: Levels) -> Flags:
     """Poles that opened here, or at the far end, which leaves the line's charging current but no power."""
     was_a, is_a = np.abs(before.i), np.abs(now.i)
-    was_w, is_w = np.abs((before.v * before.i.conj()).real), np.abs((now.v * now.i.conj()).real)
-    far = (
-        (is_w < OPEN * was_w)
-        & (is_a < CHARGING_SHARE * was_a)
-        & (np.abs(now.v - before.v).max() < OPENING_MOVES_V * levels.healthy_v)
-    )
+    was_va, is_va = before.v * before.i.conj(), now.v * now.i.conj()
+    no_power = np.abs(is_va.real) < OPEN * np.abs(was_va.real)
+    charging = is_a < np.where((is_va.imag < 0) | no_power.all(), CHARGING_SHARE, COMPENSATED_SHARE) * was_a
+    far = no_power & charging & (np.abs(now.v - before.v).max() < OPENING_MOVES_V * levels.healthy_v)
     return np.asarray((was_a > levels.clear_a) & ((is_a < np.maximum(OPEN * was_a, levels.least_a)) | far))
 
 
@@ -137,5 +238,7 @@ def _unbalance_starts(before: State, after: Track, levels: Levels, thresholds: T
     in_current = grew(before.i, after.i[:, 0], max(least_a, after.i_misfit[:, 0].max() / 3))
     if not levels.healthy_v:
         return in_current
+    if np.abs(after.i[:, 0]).max() < levels.clear_a:
+        least_v = max(least_v, IDLE_UNBALANCE * levels.healthy_v)
     in_voltage = grew(before.v, after.v[:, 0], max(least_v, after.v_misfit[:, 0].max() / 3))
     return in_voltage or (in_current and grew(before.v, after.v[:, 0], least_v / 4))

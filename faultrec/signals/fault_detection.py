@@ -1,54 +1,38 @@
 """Walk through a record once and find its faults, and the disturbances that are not faults."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from faultrec.arrays import percentile
-from faultrec.errors import InputError
+from faultrec.arrays import Flags
 from faultrec.settings.model import Thresholds
-from faultrec.signals.fault_criteria import DEAD, DisturbanceKind, Levels, classify_step
-from faultrec.signals.fault_stages import circuit_changed, evolves, severity
-from faultrec.signals.phasors import WINDOW_CYCLES, State, Track, measure_frequency, track_phasors, window_length
-from faultrec.signals.power_swing import could_be_swing, is_swinging
-from faultrec.signals.standing_fault import dip_ends, faulted_windows, short_circuited, subcycle_dip
-from faultrec.signals.steps import Steps
+from faultrec.signals.fault_criteria import (
+    DEAD,
+    OPEN,
+    SAG,
+    DisturbanceKind,
+    Levels,
+    classify_step,
+    closed_poles,
+    lags_like_a_fault,
+)
+from faultrec.signals.fault_spans import FaultSpan, Onset, follow_fault
+from faultrec.signals.fault_stages import flashes_over
+from faultrec.signals.load_changes import could_be_load, like_motor_start, runs_up
+from faultrec.signals.phasors import State, Track
+from faultrec.signals.power_swing import could_be_swing, is_swinging, swing_start_s
+from faultrec.signals.scan import HOPS_PER_CYCLE, Scan
+from faultrec.signals.standing_fault import dip_ends, faulted_windows, subcycle_dip
 from faultrec.signals.waveforms import Waveforms, runs
-from faultrec.symmetrical import sequences
 
-Onset = Literal["sudden", "evolved", "switched_on", "gradual", "unseen"]
+__all__ = ["Detection", "Disturbance", "FaultSpan", "detect_faults"]
 
-HOPS_PER_CYCLE = 4
-CLEAR_OF_STEP_CYCLES = WINDOW_CYCLES + 0.5  # a breaker's poles part up to half a cycle apart
-CLEARED = 0.25  # of its first severity: what is left is the network settling, not the fault
 SETTLING_CYCLES = 1.5  # after a fault's end, steps are its other poles opening
-SHORTEST_STAGE_CYCLES = 1.4  # one phasor window, clear of the steps on either side
-FIRST_POLE_CYCLES = 0.4  # the first pole clears up to half a cycle before the last
 STANDING_CYCLES = 2  # an unbalance that lasts less is a step passing through the window
 SWING_MEMORY_CYCLES, SWINGING_CYCLES = 20, 6  # a swing stands still at its turning points, so part of the time will do
-HALF_SWING_CYCLES, SWING_RATIO = 10, 1.5  # a rise or fall of a swing under 3 Hz, by more than a load hunts
-CLEAN_MISFIT = 0.2  # of V1: a window with more is noise, or holds a step
-HELD_V = 0.003  # of the voltage, from one window to the next: steadier than any ramp
-NEAR_TOP_V = 0.8  # of the highest voltage held, which a lost load raises by less than a quarter
-RAMP_FROM, RAMP_TO = 0.1, 0.95  # of the healthy voltage: clear of the noise, and of the overshoot
-RESOLUTION = 0.001  # of the largest current: what a converter of twelve bits or so cannot resolve beside it
-
-
-@dataclass(frozen=True, eq=False)
-class FaultSpan:
-    """One fault in time. Sample numbers refer to the detection's waveforms."""
-
-    first: int
-    last_steady: int  # before either end's breaker, or anything else, changed the circuit
-    last: int
-    inception_s: float
-    end_s: float | None  # None when the fault outlasts the data
-    onset: Onset
-    prefault: State | None  # None when the line was not seen healthy beforehand
-    frequency_hz: float
-    evolves: bool = False  # it ends by becoming the next fault
+LONGEST_CLEARING_S = 2.0  # past remote backup's usual delay, and about the shortest run-up of a large motor
 
 
 class Disturbance(NamedTuple):
@@ -64,242 +48,184 @@ class Detection(NamedTuple):
     faults: tuple[FaultSpan, ...]
     disturbances: tuple[Disturbance, ...]
     unexplained: str | None = None  # with no faults: a sign of one that could not be followed up
+    cts_reversed: bool = False  # all three were found wired backwards, and `waveforms` has them put right
 
 
-def detect_faults(waveforms: Waveforms, thresholds: Thresholds, path: str) -> Detection:
-    frequency_hz = _opening_frequency(waveforms)
-    hop = waveforms.cycles(1 / HOPS_PER_CYCLE)
-    track = track_phasors(waveforms, np.arange(window_length(waveforms) - 1, len(waveforms.time_s), hop), frequency_hz)
-    if len(track.ends) < 2:
-        raise InputError(f"{path}: the record is too short for phasors, which need 1.5 cycles")
-    levels = _levels(track, waveforms.primary)
-    if waveforms.has_voltages and not levels.healthy_v:
-        note = "The voltage channels hold no power-frequency signal, so the record is treated as having no voltages."
-        waveforms = replace(
-            waveforms,
-            voltages=np.zeros(waveforms.voltages.shape),
-            has_voltages=False,
-            warnings=(*waveforms.warnings, note),
-        )
-        return detect_faults(waveforms, thresholds, path)
-    detector = _FaultDetector(waveforms, track, levels, thresholds, frequency_hz)
+def detect_faults(waveforms: Waveforms, thresholds: Thresholds, path: str, line_ohm: float = 0.0) -> Detection:
+    """`line_ohm` is the size of the line's Z1 in the record's own ohms, or 0 if it is not known."""
+    scan = Scan(waveforms, path, line_ohm)
+    detector = _FaultDetector(scan, thresholds)
     found = list(detector)
     faults = tuple(item for item in found if isinstance(item, FaultSpan))
-    others = [item for item in found if isinstance(item, Disturbance)] + _swings(track, levels, faults)
+    others = [item for item in found if isinstance(item, Disturbance)]
+    swinging = detector.swinging.copy()
+    for fault in faults:
+        swinging &= (scan.track.ends < fault.first) | (scan.track.ends > fault.last)
+    if (swing_s := swing_start_s(scan.track, swinging)) is not None:
+        others.append(Disturbance("power_swing", swing_s))
     others.sort(key=lambda item: item.time_s)
-    return Detection(waveforms, levels, faults, tuple(others), None if faults else detector.unexplained())
+    return Detection(
+        scan.waveforms, scan.levels, faults, tuple(others), None if faults else detector.unexplained(others)
+    )
 
 
 class _FaultDetector:
     """Visits each step, and each plain fault that began with no step, in order of time."""
 
-    def __init__(
-        self, waveforms: Waveforms, track: Track, levels: Levels, thresholds: Thresholds, frequency_hz: float
-    ) -> None:
-        self.waveforms, self.track, self.levels = waveforms, track, levels
-        self.thresholds, self.frequency_hz = thresholds, frequency_hz
-        self.steps = Steps(waveforms, frequency_hz, levels.healthy_v, levels.least_a)
-        self.swinging = is_swinging(track, levels)
-        self.cycles, self.window = waveforms.cycles, window_length(waveforms)
-        self._estimated: dict[tuple[int, ...], Track] = {}  # a step is judged, then searched for a missed fault
+    def __init__(self, scan: Scan, thresholds: Thresholds) -> None:
+        self.scan, self.thresholds, self.cycles = scan, thresholds, scan.cycles
+        self.levels = scan.levels  # without voltages while a VT has failed
+        self.swinging = is_swinging(scan.track, scan.levels)
+        self.start = scan.ramp_end()
+        self.doubt: str | None = None
 
     def __iter__(self) -> Iterator[FaultSpan | Disturbance]:
-        done = self._ramp_end()
+        scan, done = self.scan, self.start
         if done > 0:
             yield Disturbance("start_up", 0.0)
-        plain = runs(faulted_windows(self.track, self.levels, self.waveforms.has_v0))
         stepless = {
-            int(self.track.ends[start]) - self.window + 1
-            for start, stop in plain
+            int(scan.track.ends[start]) - scan.window + 1
+            for start, stop in runs(faulted_windows(scan.track, scan.levels, scan.waveforms.has_v0))
             if stop - start >= STANDING_CYCLES * HOPS_PER_CYCLE
         }
-        steps = set(self.steps.samples.tolist())
+        steps = set(scan.steps.tolist())
         for sample in sorted(stepless | steps):
             if sample < done:
                 continue
             found = self._at_step(sample) if sample in steps else self._without_step(sample)
             if isinstance(found, Disturbance):
-                done = sample + self.cycles(WINDOW_CYCLES)
+                done = sample + scan.window
                 yield found
             elif found:
                 done = found[-1].last + self.cycles(SETTLING_CYCLES)
                 yield from found
 
-    def unexplained(self) -> str | None:
-        steps = [self.steps.onset(step) for step in self.steps.samples[self.steps.samples >= self._ramp_end()].tolist()]
+    def unexplained(self, disturbances: list[Disturbance]) -> str | None:
+        if self.doubt:
+            return self.doubt
+        scan, levels = self.scan, self.scan.levels
+        steps = [scan.onset(step) for step in scan.steps[scan.steps >= self.start].tolist()]
+        live_at_first = np.abs(scan.track.i[:, 0]).max() > levels.clear_a
+        first_s = min((each.time_s for each in disturbances if each.kind != "start_up"), default=np.inf)
         for step in steps:
-            before, after, at = self._before(step), self._after(step), f"at {self.waveforms.time_s[step]:.3f} s"
+            before, after, at = scan.before(step), scan.after(step), self._at(step)
             if before is None or after is None:
                 return f"the waveforms change {at}, too near the edge of the data to be judged"
-            if subcycle_dip(before, self._windows(step + self.cycles(1)), after.at(0), self.levels):
+            if subcycle_dip(before, scan.windows(step + self.cycles(1)), after.at(0), levels):
                 return f"a dip or a surge of current {at} is over within a cycle, too soon for phasors"
-            first = step < steps[0] + self.cycles(3) and not self._in_swing(step)
-            if first and dip_ends(before, after.at(-1), self.levels):
+            first = live_at_first and scan.waveforms.time_s[step] < first_s + 3 / scan.frequency_hz
+            first = first and not self._in_swing(step)
+            if first and dip_ends(before, after.at(-1), levels):
                 return f"a dip or an unbalance that was there from the start ends {at}"
         return None
 
     def _at_step(self, step: int) -> list[FaultSpan] | Disturbance:
-        first = self.steps.onset(step)
-        before, after = self._before(first), self._after(first)
+        scan = self.scan
+        first = self._onset(step)
+        before, after = scan.before(first), scan.after(first)
         if before is None or after is None:
             return []
+        now = after.at(0)
         kind = classify_step(before, after, self.levels, self.thresholds)
-        if kind == "fault" and self._in_swing(first) and could_be_swing(before, after.at(0), self.levels):
+        if kind == "vt_failure":
+            self.levels = scan.levels._replace(healthy_v=0.0)
+        elif np.abs(now.v).min() > SAG * scan.levels.healthy_v:
+            self.levels = scan.levels
+        if kind == "fault" and self._in_swing(first) and could_be_swing(before, now, self.levels):
             kind = "switching"
-        if kind != "fault":
-            return Disturbance(kind, float(self.waveforms.time_s[first])) if kind else []
-        dead = np.abs(before.v).min() < DEAD * self.levels.healthy_v
-        return self._spans(first, before, "switched_on" if dead else "sudden")
+        if kind == "fault":
+            return self._fault_at_step(first, before, after)
+        if kind == "energising" and lags_like_a_fault(now, self.levels) and not self.levels.line_ohm:
+            self.doubt = f"the current on closing {self._at(first)} lags as a reactor's or a three-phase fault's would"
+        return Disturbance(kind, float(scan.waveforms.time_s[first])) if kind else []
+
+    def _onset(self, step: int) -> int:
+        """A step may be the mere forerunner of a fault, but not if the voltage has already dipped by then."""
+        first = self.scan.onset(step)
+        if first > step + self.cycles(0.5):
+            before, between = self.scan.before(step), self.scan.before(first)
+            live = before and np.abs(before.v).min() > SAG * self.levels.healthy_v
+            if before and between and live and (np.abs(between.v) < SAG * np.abs(before.v)).any():
+                return step
+        return first
+
+    def _fault_at_step(self, first: int, before: State, after: Track) -> list[FaultSpan] | Disturbance:
+        scan, now = self.scan, after.at(0)
+        was_open = self._open_poles(first, before)
+        closed = was_open & closed_poles(before, now, self.levels)
+        if closed.any():
+            first = scan.closing(first, int(np.argmax(np.abs(now.i) * closed)))
+        dipped = (~was_open & (np.abs(before.v) < DEAD * self.levels.healthy_v)).any()
+        spans = self._follow(first, before, "switched_on" if closed.any() or dipped else "sudden")
+        if isinstance(spans, Disturbance):
+            return spans
+        if could_be_load(before, now, self.levels) and not self._cleared(spans):
+            return self._load_change(first, before, now)
+        still_open = was_open & (np.abs(now.i) < OPEN * np.abs(now.i).max()) & ~closed
+        single_pole = still_open.sum() == was_open.sum() == 1
+        return [replace(span, open_poles=(int(still_open.argmax()),)) for span in spans] if single_pole else spans
+
+    def _open_poles(self, first: int, before: State) -> Flags:
+        """With no current, and either no voltage, or current in the other poles or earlier in the record."""
+        size_a, levels = np.abs(before.i), self.levels
+        dead = (np.abs(before.v) < DEAD * levels.healthy_v) & (
+            size_a < np.maximum(DEAD * size_a.max(), levels.loaded_a)
+        )
+        alone = (size_a < OPEN * np.sort(size_a)[1]) & (np.sort(size_a)[1] > levels.clear_a)
+        opened = (size_a < levels.least_a) & (np.abs(self.scan.track.i[:, 0]) > levels.loaded_a)
+        all_dead = np.abs(before.v).max() < OPEN * levels.healthy_v
+        return np.asarray(dead | alone | opened | all_dead)
+
+    def _cleared(self, spans: list[FaultSpan]) -> bool:
+        """By a breaker, in a step."""
+        span, near = spans[-1], self.scan.clear_of_step
+        prompt = span.end_s is not None and span.end_s - span.inception_s < LONGEST_CLEARING_S
+        steps = self.scan.steps_between(max(span.last - near, span.first + self.cycles(0.5)), span.last + near)
+        return len(spans) > 1 or (prompt and bool(steps))
+
+    def _load_change(self, first: int, before: State, now: State) -> Disturbance:
+        track, motor = self.scan.track, like_motor_start(before, now)
+        if not (motor and runs_up(track.part(track.ends > first + self.scan.clear_of_step), before)):
+            like = "a motor's start" if motor else "a change of load or supply"
+            self.doubt = (
+                f"what begins {self._at(first)} is as like {like} as a distant three-phase fault left uncleared"
+            )
+        return Disturbance("motor_start" if motor else "switching", float(self.scan.waveforms.time_s[first]))
 
     def _in_swing(self, sample: int) -> bool:
         """Judged on the cycles before, as a machine's fault current fades too; just after a closing, on those after."""
-        ago = (sample - self.track.ends) / self.waveforms.per_cycle
-        just_closed = (np.abs(self.track.i[:, (ago > 0) & (ago < 5)]).max(axis=0) < self.levels.loaded_a).any()
+        track = self.scan.track
+        ago = (sample - track.ends) / self.scan.waveforms.per_cycle
+        just_closed = (np.abs(track.i[:, (ago > 0) & (ago < 5)]).max(axis=0) < self.levels.loaded_a).any()
         away = -ago if just_closed else ago
         return bool(self.swinging[(away > 0) & (away < SWING_MEMORY_CYCLES)].sum() > SWINGING_CYCLES * HOPS_PER_CYCLE)
 
     def _without_step(self, first: int) -> list[FaultSpan] | Disturbance:
-        """A fault that was there when the data began, or that crept up. One that then flashed over dates from that."""
-        if self._before(first - self.cycles(0.5)) is None:  # too early for a whole window before its step
-            return self._spans(first, State(np.zeros(3, complex), np.zeros(3, complex)), "unseen")
-        if (np.abs(self.steps.samples - first) < self.cycles(2)).any():
+        """A fault that was there when the data began, or that crept up."""
+        scan = self.scan
+        if scan.before(first - self.cycles(0.5)) is None:  # too early for a whole window before its step
+            return self._follow(first, State(np.zeros(3, complex), np.zeros(3, complex)), "unseen")
+        if scan.steps_between(first - self.cycles(2) + 1, first + self.cycles(2) - 1):
             return []
-        spans = self._spans(
-            first, self.track.at(int(np.searchsorted(self.track.ends, first - self.cycles(10)))), "gradual"
+        return self._follow(
+            first, scan.track.at(int(np.searchsorted(scan.track.ends, first - self.cycles(10)))), "gradual"
         )
-        for step in self.steps.samples[(self.steps.samples > first) & (self.steps.samples < spans[-1].last)].tolist():
-            flashover = self._at_step(step)
-            if isinstance(flashover, list) and flashover:
-                return Disturbance("leakage", float(self.waveforms.time_s[first]))
-        return spans
 
-    def _spans(self, first: int, before: State, onset: Onset) -> list[FaultSpan]:
-        """The fault that begins here, cut wherever it spreads."""
-        time_s = self.waveforms.time_s
-        last, ended = self._end(first, before)
-        prefault, frequency_hz = self._prefault(first) if onset == "sudden" else (None, self.frequency_hz)
-        spans, last_steady = [], None
-        for step in self.steps.samples[(self.steps.samples > first) & (self.steps.samples <= last)].tolist():
-            earlier, after = self._before(step), self._after(step)
-            if step < first + self.cycles(SHORTEST_STAGE_CYCLES) or earlier is None or after is None:
-                continue
-            if step + self.cycles(CLEAR_OF_STEP_CYCLES) < last and evolves(earlier, after.at(0), self.levels):
-                step = self.steps.onset(step)
-                steady = min(last_steady or step, step - 1)
-                spans.append(
-                    FaultSpan(
-                        first,
-                        steady,
-                        step - 1,
-                        float(time_s[first]),
-                        float(time_s[step]),
-                        onset,
-                        prefault,
-                        frequency_hz,
-                        True,
-                    )
-                )
-                first, onset, last_steady = step, "evolved", None
-            elif last_steady is None and circuit_changed(earlier, after.at(0)):
-                last_steady = step - self.cycles(0.1)
-        steady = last_steady or (last - self.cycles(FIRST_POLE_CYCLES) if ended else last)
-        steady = min(max(steady, first + self.window), self._stretch_end(first))
-        end_s = float(time_s[last]) if ended else None
-        return [
-            *spans,
-            FaultSpan(first, steady, max(last, steady), float(time_s[first]), end_s, onset, prefault, frequency_hz),
-        ]
+    def _follow(self, first: int, before: State, onset: Onset) -> list[FaultSpan] | Disturbance:
+        """A fault that begins through a high resistance, and then flashes over, dates from the flashover."""
+        scan, levels = self.scan, self.levels
+        spans = follow_fault(scan, levels, first, before, onset)
+        for step in scan.steps_between(first + scan.window + 1, spans[0].last - scan.window):
+            start = scan.onset(step)
+            earlier, after = scan.before(start), scan.after(start)
+            if earlier is None or after is None or np.abs(earlier.v).min() < SAG * levels.healthy_v:
+                break
+            stepped = onset in ("sudden", "switched_on")
+            if (not stepped or flashes_over(before, earlier, after.at(0))) and classify_step(
+                earlier, after, levels, self.thresholds
+            ) == "fault":
+                return Disturbance("leakage", float(scan.waveforms.time_s[first]))
+        return [replace(span, vt_failed=levels.healthy_v < scan.levels.healthy_v) for span in spans]
 
-    def _end(self, first: int, before: State) -> tuple[int, bool]:
-        """The fault's last sample, and whether it was seen to end there."""
-        limit = self._stretch_end(first)
-        start, stop = np.searchsorted(self.track.ends, [first + self.cycles(1.3), limit + 1])
-        if start >= stop:
-            return limit, False
-        track = self.track.part(slice(start, stop))
-        left = severity(track, before, self.levels)
-        gone = [begin for begin, end in runs(left < CLEARED) if end - begin >= HOPS_PER_CYCLE or end == len(left)]
-        if not gone:
-            return limit, False
-        # A window that is half in the fault shows half of it.
-        fading = slice(max(gone[0] - HOPS_PER_CYCLE - 1, 0), gone[0] + 1)
-        falling = np.minimum.accumulate(left[fading])
-        half_way = np.interp(-falling[0] / 2, -falling, track.ends[fading])
-        last = int(half_way) - self.window // 2
-        if last + self.cycles(1.5) <= limit:
-            last = min(last, self.steps.calm(last))
-        return max(last, first + 1), True
-
-    def _prefault(self, first: int) -> tuple[State | None, float]:
-        last = first - self.cycles(0.1)
-        earlier = self.steps.samples[self.steps.samples < last - self.cycles(1.6)]
-        since = max(last - self.cycles(6), earlier[-1] + self.cycles(0.5) if earlier.size else 0)
-        frequency_hz = measure_frequency(self.waveforms, since, last) or self.frequency_hz
-        track = track_phasors(self.waveforms, last - np.arange(4) * self.cycles(0.125), frequency_hz)
-        return (State(track.v.mean(axis=1), track.i.mean(axis=1)) if track.ends.size else None), frequency_hz
-
-    def _before(self, step: int) -> State | None:
-        track = self._windows(step - self.cycles(0.1))
-        return track.at(0) if track.ends.size else None
-
-    def _after(self, step: int) -> Track | None:
-        ends = [
-            min(step + self.cycles(CLEAR_OF_STEP_CYCLES + more), self._stretch_end(step)) for more in (0, 0.75, 1.5)
-        ]
-        return self._windows(*ends) if ends[0] >= step + self.window else None
-
-    def _windows(self, *ends: int) -> Track:
-        if ends not in self._estimated:
-            self._estimated[ends] = track_phasors(self.waveforms, np.array(ends), self.frequency_hz)
-        return self._estimated[ends]
-
-    def _stretch_end(self, sample: int) -> int:
-        rest = self.waveforms.usable[sample:]
-        return sample + (len(rest) if rest.all() else int(rest.argmin())) - 1
-
-    def _ramp_end(self) -> int:
-        """Simulators raise their sources smoothly from nothing; a breaker would take one window."""
-        v1 = np.abs(sequences(self.track.v)[1]) / (self.levels.healthy_v or 1)
-        risen = int(np.argmax(v1 > RAMP_TO))
-        climbing = v1[:risen][v1[:risen] > RAMP_FROM]
-        gradual = len(climbing) >= 1.25 * HOPS_PER_CYCLE and np.diff(climbing).min() > 0 and v1[0] < DEAD
-        return int(self.track.ends[risen]) + self.cycles(1) if gradual else 0
-
-
-def _opening_frequency(waveforms: Waveforms) -> float:
-    """From the first two even cycles, so that nothing later changes it."""
-    span = waveforms.cycles(2)
-    starts = range(0, min(len(waveforms.time_s) - span, 40 * span), span)
-    measured = (measure_frequency(waveforms, start, start + span) for start in starts)
-    return next((hz for hz in measured if hz), waveforms.nominal_hz)
-
-
-def _levels(track: Track, primary: bool) -> Levels:
-    v1 = np.abs(sequences(track.v)[1])
-    clean = v1[track.v_misfit.max(axis=0) < CLEAN_MISFIT * v1]
-    held = clean[:-1][np.abs(np.diff(clean)) < HELD_V * clean[1:]]
-    # The first level held near the top: later ones may be a shallow fault, or an overvoltage after a trip.
-    candidates = held if held.size else clean
-    healthy_v = float(candidates[candidates > NEAR_TOP_V * percentile(candidates, 95)][0]) if clean.size else 0.0
-    size_a = np.abs(track.i).max(axis=0)
-    if (
-        primary
-        and healthy_v
-        and short_circuited(track)[
-            (v1 > NEAR_TOP_V * healthy_v) & (track.v_misfit.max(axis=0) < CLEAN_MISFIT * v1)
-        ].all()
-    ):
-        healthy_v *= 1.5  # a line closed onto a three-phase fault was never seen healthy: all we know is "more"
-    least_a = max(2 * percentile(track.i_misfit.max(axis=0), 5), RESOLUTION * float(size_a.max()), 1e-9)
-    return Levels(healthy_v, least_a, primary)
-
-
-def _swings(track: Track, levels: Levels, faults: tuple[FaultSpan, ...]) -> list[Disturbance]:
-    swinging = is_swinging(track, levels)
-    for fault in faults:
-        swinging &= (track.ends < fault.first) | (track.ends > fault.last)
-    i1 = np.abs(sequences(track.i)[1])
-    long = [(start, stop) for start, stop in runs(swinging) if stop - start >= HALF_SWING_CYCLES * HOPS_PER_CYCLE]
-    wide = [start for start, stop in long if i1[start:stop].max() > SWING_RATIO * i1[start:stop].min()]
-    # One rise is a load ramp; a swing comes back.
-    return [Disturbance("power_swing", float(track.time_s[wide[0]]))] if len(wide) >= 2 else []
+    def _at(self, sample: int) -> str:
+        return f"at {self.scan.waveforms.time_s[sample]:.3f} s"

@@ -7,11 +7,19 @@ from faultrec.signals.fault_criteria import (
     DEAD,
     NORMAL_UNBALANCE,
     OPEN,
+    SAG,
     Levels,
 )
 from faultrec.signals.phasors import State, Track
+from faultrec.signals.waveforms import runs
 from faultrec.symmetrical import between_phases, sequences
 
+CLEARED = 0.25  # of its first severity: what is left is the network settling, not the fault
+PLAIN_DIP, PLAIN_UNBALANCE = 0.05, 0.3  # of the healthy voltage, and of the overcurrent: no passing transient's
+FAULT_HOLDS = 0.7  # of its current, until a breaker cuts it; motors that regain speed let theirs fade
+SPIKES = 0.25  # of the first fault current: a restrike's spikes hold less at the power frequency
+FLASHOVER = 3.0  # times the fault current before: more than the far end's opening adds
+COLLAPSE = 0.3  # of the healthy voltage: a phase that falls so far alone is faulted, whatever its current does
 NOTICEABLE_CURRENT = 0.1  # of the load, which may itself change by this much across a fault
 HEALTHY_PHASE_V = 0.8  # of the healthy voltage: a phase above it is not yet in the fault
 JOINING_DIP = 0.15  # of the healthy voltage: more than a fault on other phases moves a healthy one
@@ -22,10 +30,12 @@ GROUNDED_V0 = 0.08  # of the healthy voltage: four times what instruments and to
 STAGE_CHANGE, STAGE_CHANGE_V = 0.1, 0.02  # of the voltage or the current; and of the voltage beside such a current
 
 
-def severity(track: Track, before: State, levels: Levels) -> Floats:
+def severity(track: Track, before: State, levels: Levels, per_cycle: int) -> Floats:
     """How much of the fault is left at each window, against the first, which must lie in the fault."""
     size_a, load_a = np.abs(track.i), np.abs(before.i)
     closed = size_a > np.maximum(levels.least_a, OPEN * np.maximum(size_a[:, :1], load_a[:, None]) / 2)
+    closed &= (size_a > track.i_misfit) | (size_a > SPIKES * size_a.max(axis=0)[0])
+    closed[:, 1:-1] |= closed[:, :-2] & closed[:, 2:]  # a current that turns round passes through zero
     if not closed[:, 0].any():  # seen in the voltages alone
         closed = np.broadcast_to(np.abs(track.v).max(axis=0) > OPEN * levels.healthy_v, closed.shape)
     # An open pole unbalances everything, so only the poles that conducted at first can vouch for unbalance.
@@ -38,15 +48,42 @@ def severity(track: Track, before: State, levels: Levels) -> Floats:
         sag_v, ((np.min(usual_v) - np.abs(between_phases(track.v)) / np.sqrt(3)) * both_closed).max(axis=0)
     )
     excess_a = (size_a - load_a.max()).max(axis=0)
-    signs = [
-        (np.maximum(sag_v, _unbalance(track.v, before.v) * intact), NORMAL_UNBALANCE * levels.healthy_v),
-        (
-            np.maximum(excess_a, _unbalance(track.i, before.i) * intact),
-            NOTICEABLE_CURRENT * load_a.max() + levels.least_a,
-        ),
-    ]
-    shares = [sign / sign[0] for sign, least in signs if sign[0] > least]
-    return np.asarray(np.max(shares, axis=0)) if shares else np.zeros(len(track.time_s))
+
+    moved_v, unbalance_a = (
+        np.maximum(sag_v, _unbalance(track.v, before.v) * intact),
+        _unbalance(track.i, before.i) * intact,
+    )
+    least_a = NOTICEABLE_CURRENT * load_a.max() + levels.least_a
+    left = _shares((moved_v, NORMAL_UNBALANCE * levels.healthy_v), (np.maximum(excess_a, unbalance_a), least_a))
+    # Once the dip and the unbalance have gone, a balanced overcurrent may be motors, a swing or another line's load.
+    plain = _shares((moved_v, PLAIN_DIP * levels.healthy_v), (unbalance_a, max(least_a, PLAIN_UNBALANCE * excess_a[0])))
+    for start, stop in runs((plain < CLEARED) & (left >= CLEARED) & closed.all(axis=0) & (plain[0] > 0)):
+        clear = slice(start + per_cycle + 1, stop - per_cycle - 1 if stop < len(left) else stop)
+        if stop - start > 2 * per_cycle + 2 and not (stop < len(left) and _still_fed(track.part(clear), before)):
+            since = max(start - per_cycle, 0)
+            left[since:stop] = plain[since:stop]
+    return left
+
+
+def _shares(*signs: tuple[Floats, float]) -> Floats:
+    """The largest of the signs as shares of their first values, leaving out any that began under its least."""
+    return np.asarray(np.max([sign / sign[0] if sign[0] > least else 0 * sign for sign, least in signs], axis=0))
+
+
+def _still_fed(track: Track, before: State) -> bool:
+    """Whether a balanced current is a fault's: reactive, and steady until it is cut."""
+    added_a = np.abs(track.i).max(axis=0) - np.abs(before.i).max()
+    power = sequences(track.v)[1, 0] * np.conj(sequences(track.i)[1, 0])
+    return bool(abs(power.imag) > abs(power.real) and added_a[-1] > FAULT_HOLDS * added_a.max())
+
+
+def flashes_over(before: State, earlier: State, now: State) -> bool:
+    """Whether a fault that gave no dip turns into a short circuit on the same side."""
+    slight, heavy = earlier.i - before.i, now.i - before.i
+    # Losing its resistance turns the current back by up to a right angle; a reversal turns it right round.
+    same_side = (np.vdot(heavy, slight) * np.exp(-0.25j * np.pi)).real > 0
+    dips = (np.abs(now.v) < SAG * np.abs(before.v)).any()
+    return bool(dips and same_side and np.abs(heavy).max() > FLASHOVER * np.abs(slight).max())
 
 
 def evolves(earlier: State, now: State, levels: Levels) -> bool:
@@ -65,7 +102,13 @@ def evolves(earlier: State, now: State, levels: Levels) -> bool:
         abs(earlier.v.mean()) < NORMAL_UNBALANCE * levels.healthy_v
         and abs(now.v.mean()) > GROUNDED_V0 * levels.healthy_v
     )
-    return bool((was_healthy & dipped & gained).any() or (grounded and all_closed))
+    # A converter's current hardly answers, and an island's voltages would sink together.
+    fall_v = np.sort((np.abs(earlier.v) - np.abs(now.v))[was_healthy])[::-1] / levels.healthy_v
+    collapsed = fall_v.size and fall_v[0] > COLLAPSE and np.abs(now.i).max() > FAULT_HOLDS * np.abs(earlier.i).max()
+    alone = collapsed and (
+        abs(fall_v[1]) < JOINING_DIP if fall_v.size == 2 else fall_v.size == 1 and share_now.min() > FAULTED_SHARE
+    )
+    return bool((was_healthy & dipped & gained).any() or ((grounded or alone) and all_closed))
 
 
 def circuit_changed(earlier: State, later: State) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from faultrec.arrays import Flags, Phasors, percentile
 from faultrec.signals.fault_criteria import (
     DEAD,
+    FAULT_UNBALANCE,
     INRUSH_SECOND_HARMONIC,
     NORMAL_UNBALANCE,
     OPEN,
@@ -20,7 +21,6 @@ CLOSED_SHARE = 0.02  # of the largest current: an open pole's CT reads less
 LEAST_FAULT_CURRENT = 3.0  # times the noise, for its harmonics to be judged
 FAULT_I2 = 0.6  # of I1: an open pole gives up to a half
 STEADY_MISFIT = 0.1  # of the voltage: a window with more holds a step or a resonance
-FAULT_UNBALANCE = 0.08  # four times what grid codes allow
 LIVE_V1 = 0.3  # of the healthy voltage: a bolted fault on two phases and the ground leaves a third
 CURRENT_UNBALANCE = 0.15  # of I1: more than loads and an untransposed line give
 PHASE_FAULT_V2 = 0.2  # of V1: a fault between phases, deep enough to speak without the currents
@@ -29,8 +29,6 @@ DISPLACED_V0, DISPLACED_V2 = 0.5, 0.1  # of V1: an earth fault on an unearthed s
 STANDS_OUT = 1.25  # one phase's current over the others', or over its own earlier: beyond a load's unbalance
 LEAKING_RESIDUAL = 0.2  # of the heaviest phase: the excess that STANDS_OUT implies, returning through the ground
 FADED = 3.0  # an unbalance that falls to a third has gone
-BEYOND_ANY_LOAD_A = 1500.0  # more than a shunt reactor, or any other load so inductive, draws
-LINE_ANGLES_DEG = (55, 100)  # a transmission line's, with room for an arc and for the instruments
 
 
 def faulted_windows(track: Track, levels: Levels, has_v0: bool) -> Flags:
@@ -71,7 +69,7 @@ def faulted_windows(track: Track, levels: Levels, has_v0: bool) -> Flags:
 def dip_ends(before: State, now: State, levels: Levels) -> bool:
     """Whether a dip or an unbalance ends here while current flows, as when a fault is cleared."""
     closed = np.abs(before.i) > max(levels.clear_a, OPEN * np.abs(now.i).max())
-    dipped = closed & (np.abs(before.v) < SAG * np.abs(now.v))
+    dipped = closed & (np.abs(before.v) < SAG * np.minimum(np.abs(now.v), levels.healthy_v))
 
     def faded(was: Phasors, now: Phasors, least: float) -> bool:
         was_unbalance, unbalance = (np.abs(sequences(phases)[[0, 2]]).max() for phases in (was, now))
@@ -88,16 +86,6 @@ def subcycle_dip(before: State, during: Track, now: State, levels: Levels) -> bo
         return False  # charging a line draws a surge too
     # A window that is half in a dip shows half of it.
     dip = np.abs(during.v) < (1 + SAG) / 2 * np.minimum(np.abs(before.v), np.abs(now.v))[:, None]
+    dip &= (np.abs(now.v) > SAG * np.abs(before.v))[:, None]
     surge = np.abs(during.i) > OVERCURRENT * (np.abs([before.i, now.i]).max() + levels.least_a)
     return bool(dip.any() or surge.any())
-
-
-def short_circuited(track: Track) -> Flags:
-    """Balanced, lagging by a line's angle, and beyond any load or reactor. In primary amperes."""
-    v1, i1 = sequences(track.v)[1], sequences(track.i)[1]
-    lag_deg = np.angle(v1 * i1.conj(), deg=True)
-    return np.asarray(
-        (np.abs(track.i).min(axis=0) > BEYOND_ANY_LOAD_A)
-        & (lag_deg > LINE_ANGLES_DEG[0])
-        & (lag_deg < LINE_ANGLES_DEG[1])
-    )

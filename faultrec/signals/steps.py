@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Indices, chunks
+from faultrec.arrays import Flags, Floats, Indices, chunks, percentile
 from faultrec.signals.waveforms import Waveforms, runs
 
 SMALLEST_VOLTAGE_STEP = 0.01  # of the healthy voltage: under a tap change
@@ -77,9 +77,10 @@ class Steps:
             squares = ((difference[:, lag:] - difference[:, :-lag]) ** 2).sum(axis=0)
             change[reach:][chunk] = np.sqrt(squares) / (2 * np.sin(lag * turn / 2))
         # Where there is no cycle to look back on, assume the level that follows, or noise would begin with a step.
+        quiet = 2 * percentile(change[reach::lag], 10) if len(change) > reach else 0.0
         for hole in [-1, *np.flatnonzero(~self._waveforms.usable)]:
             following = change[hole + reach + 1 :][: 2 * lag]
-            change[max(hole, 0) : hole + reach + 1] = following.min() if following.size else 0
+            change[max(hole, 0) : hole + reach + 1] = max(following.min(), quiet) if following.size else 0
         return change
 
     def _abrupt(self, chunk: slice, healthy_v: float, least_a: float) -> Flags:

@@ -1,0 +1,86 @@
+"""Follow a fault from its inception to its end, and cut it into stages wherever it spreads."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from faultrec.arrays import percentile
+from faultrec.signals.fault_criteria import Levels
+from faultrec.signals.fault_stages import CLEARED, circuit_changed, evolves, severity
+from faultrec.signals.phasors import State
+from faultrec.signals.scan import HOPS_PER_CYCLE, Scan
+from faultrec.signals.waveforms import runs
+
+Onset = Literal["sudden", "evolved", "switched_on", "gradual", "unseen"]
+
+FIRST_POLE_CYCLES = 0.4  # the first pole clears up to half a cycle before the last
+BETWEEN_STEPS_CYCLES = 0.275  # beyond a window, for a stage to be seen clear of the steps on either side
+
+
+@dataclass(frozen=True, eq=False)
+class FaultSpan:
+    """One fault in time. Sample numbers refer to the detection's waveforms."""
+
+    first: int
+    last_steady: int  # before either end's breaker, or anything else, changed the circuit
+    last: int
+    inception_s: float
+    end_s: float | None  # None when the fault outlasts the data
+    onset: Onset
+    prefault: State | None  # None when the line was not seen healthy beforehand
+    frequency_hz: float
+    evolves: bool = False  # it ends by becoming the next fault
+    open_poles: tuple[int, ...] = ()  # rows of the waveforms: open before the fault, and through it
+    vt_failed: bool = False  # the voltages had failed beforehand, and say nothing of it
+
+
+def follow_fault(scan: Scan, levels: Levels, first: int, before: State, onset: Onset) -> list[FaultSpan]:
+    """The stages of the fault that begins at this sample."""
+    time_s = scan.waveforms.time_s
+    last, ended = _end(scan, levels, first, before)
+    prefault, frequency_hz = scan.prefault(first) if onset == "sudden" else (None, scan.frequency_hz)
+    end_s = float(time_s[last]) if ended else None
+    stage = FaultSpan(first, last, last, float(time_s[first]), end_s, onset, prefault, frequency_hz)
+    stages, last_steady = [], None
+    for step in scan.steps_between(first + 1, last):
+        if step < scan.resumed(stage.first) + scan.window + scan.cycles(BETWEEN_STEPS_CYCLES):
+            continue
+        earlier, after = scan.before(step), scan.after(step)
+        if earlier is None or after is None:
+            continue
+        if step + scan.clear_of_step < last and evolves(earlier, after.at(0), levels):
+            step = scan.onset(step)
+            steady, step_s = min(last_steady or step, step - 1), float(time_s[step])
+            stages.append(replace(stage, last_steady=steady, last=step - 1, end_s=step_s, evolves=True))
+            stage, last_steady = replace(stage, first=step, inception_s=step_s, onset="evolved"), None
+        elif last_steady is None and circuit_changed(earlier, after.at(0)):
+            last_steady = step - scan.cycles(0.1)
+    steady = last_steady or (last - scan.cycles(FIRST_POLE_CYCLES) if ended else last)
+    # At least one whole window, which after a gap must be long enough for the elements' instants to meet it.
+    resumed = scan.resumed(stage.first)
+    least = resumed + scan.window + (0 if scan.waveforms.usable.all() else scan.cycles(0.25))
+    steady = min(max(steady, least), scan.data_end(stage.first))
+    return [*stages, replace(stage, last_steady=steady, last=max(last, steady))]
+
+
+def _end(scan: Scan, levels: Levels, first: int, before: State) -> tuple[int, bool]:
+    """The fault's last sample, and whether it was seen to end there."""
+    limit = scan.data_end(first)
+    start, stop = np.searchsorted(scan.track.ends, [first + scan.window + scan.cycles(0.175), limit + 1])
+    if start >= stop:
+        return limit, False
+    track = scan.track.part(slice(start, stop))
+    left = severity(track, before, levels, HOPS_PER_CYCLE)
+    gone = [begin for begin, end in runs(left < CLEARED) if end - begin >= HOPS_PER_CYCLE or end == len(left)]
+    if not gone:
+        return limit, False
+    # A window that is half in the fault shows half of it.
+    fading = slice(max(gone[0] - HOPS_PER_CYCLE - 1, 0), gone[0] + 1)
+    level = percentile(left[max(fading.start - HOPS_PER_CYCLE, 0) : fading.start + 1], 50)
+    falling = np.minimum.accumulate(np.minimum(left[fading], level))  # a line's voltage may ring as its poles open
+    half_way = np.interp(-falling[0] / 2, -falling, track.ends[fading])
+    last = int(half_way) - scan.window // 2
+    if last + scan.cycles(1.5) <= limit:
+        last = min(last, scan.calm(last))
+    return max(last, first + 1), True
