@@ -64,7 +64,9 @@ def open_end(record: Record, settings_path: str | Path | None, overrides: Overri
 
 
 def detected(record: Record, circuit: Circuit, settings: Settings) -> End:
-    found = detect_faults(even_waveforms(circuit, record.path), settings.thresholds, record.path)
+    line = settings.line
+    line_ohm = abs(line.z1_ohm) if line and line.primary == circuit.primary else 0.0
+    found = detect_faults(even_waveforms(circuit, record.path), settings.thresholds, record.path, line_ohm)
     return End(record, circuit, settings, found, tuple(follow(found.waveforms, span) for span in found.faults))
 
 
