@@ -127,14 +127,21 @@ def closed_poles(before: State, now: State, levels: Levels) -> Flags:
     return np.asarray(np.abs(now.i) > OVERCURRENT * np.abs(before.i) + levels.loaded_a)
 
 
+def poles_scattered(before: State, now: State) -> bool:
+    """An unbalance that passes within a cycle, with no dip and no more current, is a breaker's poles moving in turn."""
+    return bool((np.abs(now.v) >= SAG * np.abs(before.v)).all() and np.abs(now.i).max() <= np.abs(before.i).max())
+
+
 def beyond_any_load(before: State, now: State, levels: Levels) -> bool:
-    """A stiff bus hardly dips, but no load that is switched on is both so large and so inductive."""
+    """A stiff bus hardly dips, but no load that is switched on is both so large and so inductive, or so uneven."""
     _, di1, di2 = sequences(now.i - before.i)
     load_a = np.abs(before.i).max()
-    ratio = BEYOND_LOAD if abs(di2) > BALANCED * abs(di1) else BEYOND_BALANCED_LOAD
+    unbalanced = abs(di2) > BALANCED * abs(di1)
+    ratio = BEYOND_LOAD if unbalanced else BEYOND_BALANCED_LOAD
     turn = sequences(before.v)[1] * np.conj(di1)
     leapt = np.abs(now.i).max() > ratio * load_a and np.abs(before.i).min() > levels.loaded_a
-    return bool(leapt and abs(turn.imag) > abs(turn.real))
+    heavy = unbalanced and levels.primary and np.abs(now.i).max() > BEYOND_ANY_LOAD_A
+    return bool(leapt and (heavy or abs(turn.imag) > abs(turn.real)))
 
 
 def lags_like_a_fault(now: State, levels: Levels) -> bool:

@@ -17,6 +17,7 @@ from faultrec.signals.fault_criteria import (
     classify_step,
     closed_poles,
     lags_like_a_fault,
+    poles_scattered,
 )
 from faultrec.signals.fault_spans import FaultSpan, Onset, follow_fault
 from faultrec.signals.fault_stages import flashes_over
@@ -159,6 +160,8 @@ class _FaultDetector:
         spans = self._follow(first, before, "switched_on" if closed.any() or dipped else "sudden")
         if isinstance(spans, Disturbance):
             return spans
+        if spans[-1].end_s is not None and spans[-1].last < first + scan.window and poles_scattered(before, now):
+            return Disturbance("switching", spans[0].inception_s)
         if could_be_load(before, now, self.levels) and not self._cleared(spans):
             return self._load_change(first, before, now)
         still_open = was_open & (np.abs(now.i) < OPEN * np.abs(now.i).max()) & ~closed

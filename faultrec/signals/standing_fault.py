@@ -69,7 +69,10 @@ def faulted_windows(track: Track, levels: Levels, has_v0: bool) -> Flags:
 def dip_ends(before: State, now: State, levels: Levels) -> bool:
     """Whether a dip or an unbalance ends here while current flows, as when a fault is cleared."""
     closed = np.abs(before.i) > max(levels.clear_a, OPEN * np.abs(now.i).max())
-    dipped = closed & (np.abs(before.v) < SAG * np.minimum(np.abs(now.v), levels.healthy_v))
+    # The record's first level passes for healthy, so a rise from it is a swell unless an overcurrent ends with it.
+    relieved = np.abs(before.i) > OVERCURRENT * np.abs(now.i)
+    healthy_v = np.minimum(np.abs(now.v), np.where(relieved, np.inf, levels.healthy_v))
+    dipped = closed & (np.abs(before.v) < SAG * healthy_v)
 
     def faded(was: Phasors, now: Phasors, least: float) -> bool:
         was_unbalance, unbalance = (np.abs(sequences(phases)[[0, 2]]).max() for phases in (was, now))

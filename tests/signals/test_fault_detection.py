@@ -159,7 +159,8 @@ def test_short_holes_are_bridged_and_said_so(analysed):
 
 
 @pytest.mark.parametrize(
-    ("recorder", "cause"), [(Recorder(length_s=0.02), "too short"), (Recorder(rate_hz=120, length_s=1), "three samples")]
+    ("recorder", "cause"),
+    [(Recorder(length_s=0.02), "too short"), (Recorder(rate_hz=120, length_s=1), "three samples")],
 )
 def test_a_record_that_cannot_give_phasors_is_refused(analysed, recorder, cause):
     with pytest.raises(faultrec.InputError, match=cause):
