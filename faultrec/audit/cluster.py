@@ -1,7 +1,6 @@
 """Workers on a Dask cluster. They open the records themselves, so each must see them at the same paths."""
 
 import contextlib
-import logging
 import operator
 import os
 import threading
@@ -12,11 +11,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from faultrec.audit import dask_client
 from faultrec.audit.inputs import program_fingerprint
 from faultrec.audit.workers import DIED, Processes
 from faultrec.errors import InputError
 
-CONNECT_S = 10
 WORKER_WAIT_S = 120  # time for a queued or restarted worker to come up
 
 # The working folder, the open zip and matplotlib belong to a whole process, and a Dask worker may run threads.
@@ -30,7 +29,7 @@ class UnfitWorkerError(Exception):
 class Cluster(Processes):
     def __init__(self, address: str, paths: Sequence[str]) -> None:
         self._address = address
-        self._client = _connect(address)
+        self._client = dask_client.connect(address)
         self._executor = self._client.get_executor(pure=False)
         visible = [path for path in paths if os.path.exists(path)]  # noqa: PTH110 - pathlib's can raise
         self._on_worker = partial(_on_worker, program_fingerprint(), str(Path.cwd()), visible)
@@ -83,21 +82,7 @@ class Cluster(Processes):
             raise InputError(f"{self._address}: the Dask scheduler has had no worker for {WORKER_WAIT_S} s")
 
     def close(self) -> None:
-        self._client.close(timeout=CONNECT_S)
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--scheduler needs Dask: pip install "faultrec[cluster]"') from None
-    for name in ("distributed", "distributed.client"):  # their tracebacks would bury the one message
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    connect: Any = Client
-    try:
-        return connect(address, timeout=CONNECT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{address}: cannot reach a Dask scheduler there: {error}") from None
+        self._client.close(timeout=dask_client.CONNECT_S)
 
 
 def _on_worker(program: str, folder: str, paths: list[str], work: Callable[[], Any]) -> Any:

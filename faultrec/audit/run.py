@@ -10,7 +10,8 @@ from pathlib import Path
 
 from faultrec.audit import inputs, tasks
 from faultrec.audit.duplicates import find_copies
-from faultrec.audit.folder import INDEX, LINES, OWN, SHEET, OutFolder, report_name
+from faultrec.audit.folder import INDEX, LINES, OWN, SHEET, OutFolder, page_name
+from faultrec.audit.missing import NO_RECORD, barren_paths, check_nothing_is_lost
 from faultrec.audit.pairing import Job, Pair, pair_ends
 from faultrec.audit.state import Entry, State
 from faultrec.audit.workers import Answer, Item, Lost, Pool, Task, Workers
@@ -43,9 +44,14 @@ def audited(request: Request, progress: Progress) -> Iterator["Audit"]:
         check_settings_file(request.settings)
     given = [*map(Path, request.paths), *filter(None, [request.settings])]
     folder = OutFolder(request.out, given) if request.out else None
+    barren = barren_paths(request.paths)
+    if folder and barren:
+        check_nothing_is_lost(request.paths, barren, folder.earlier_records(), folder.path)
     try:
         with closing(folder.open_state() if folder else State()) as state:
             audit = Audit(request, state, folder, progress)
+            if len(barren) < len(request.paths):  # or else the command says that there is no record at all
+                audit.warnings += [f"{path}: {why}." for path, why in barren.items() if why == NO_RECORD]
             audit.run()
             yield audit
     except sqlite3.Error as error:
@@ -67,7 +73,9 @@ class Audit:
     def run(self) -> None:
         with ExitStack() as stack:
             stack.callback(self._progress.close)
-            self._workers = stack.enter_context(closing(self._hire(self._state.list_records(self._records()))))
+            if gone := self._state.list_records(self._records()):
+                self.warnings.append(f"Earlier records no longer found, and left out: {len(gone):,}, such as {gone[0]}")
+            self._workers = stack.enter_context(closing(self._hire(self._state.record_count())))
             self._peek()
             self._examine()
             self._state.note_copies(find_copies(self._state.sketches()))
@@ -82,7 +90,7 @@ class Audit:
 
     def listed(self, by_concern: bool = False) -> Iterator[Listed]:
         for entry in self._state.entries(by_concern):
-            report = report_name(entry.job.path) if entry.drawn and _wants_report(entry) else None
+            report = page_name(entry.job.path, "report") if entry.drawn and _wants_report(entry) else None
             yield Listed(entry.row, entry.duplicate_of, entry.job.warning, report)
 
     @cached_property
@@ -170,22 +178,22 @@ class Audit:
 
     def _draw(self, folder: OutFolder) -> None:
         wanted = filter(_wants_report, self._state.entries())
-        missing = [[each.job] for each in wanted if not (each.drawn and folder.has(report_name(each.job.path)))]
+        missing = [[each.job] for each in wanted if not (each.drawn and folder.has(page_name(each.job.path, "report")))]
         for job, page in self._stage("Writing reports", partial(tasks.draw, self._settings), len(missing), missing, 1):
             if isinstance(page, Lost):
                 self.warnings.append(f"{job.path} has no report: {page.why}")
             else:
-                folder.write(report_name(job.path), [page])
+                folder.stage(page_name(job.path, "report"), [page])
             self._state.note_drawn(job.path, not isinstance(page, Lost))
 
     def _publish(self, folder: OutFolder) -> None:
         from faultrec.report.audit.index import index_page
         from faultrec.report.audit.sheet import sheet
 
-        folder.write(LINES, (f"{line}\n".encode() for line in self.lines()))
-        folder.write(SHEET, sheet(self.listed()))
-        folder.write(INDEX, index_page(self.listed(by_concern=True), self.tally))
-        folder.keep_reports({each.report for each in self.listed() if each.report})
+        folder.stage(LINES, (f"{line}\n".encode() for line in self.lines()))
+        folder.stage(SHEET, sheet(self.listed()))
+        folder.stage(INDEX, index_page(self.listed(by_concern=True), self.tally))
+        folder.publish({each.report for each in self.listed() if each.report})
 
 
 def _wants_report(entry: Entry) -> bool:

@@ -5,6 +5,7 @@ import sqlite3
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -56,6 +57,13 @@ def _path(blob: bytes) -> str:
     return blob.decode("utf-8", "surrogatepass")
 
 
+def stored_paths(file: Path) -> list[str]:
+    """Of the records in a state of any release, which opening it as a `State` might rebuild."""
+    with suppress(sqlite3.Error), closing(sqlite3.connect(file, timeout=0)) as db:
+        return [_path(path) for (path,) in db.execute("SELECT path FROM records")]
+    return []
+
+
 class State:
     """With no file, it lives in a temporary one that the system removes however the process ends."""
 
@@ -98,16 +106,20 @@ class State:
     def close(self) -> None:
         self._db.close()
 
-    def list_records(self, records: Iterable[tuple[str, str, str]]) -> int:
-        """Take each record's identity, path and stamp. Forget those that are gone, and any that gave an error."""
+    def list_records(self, records: Iterable[tuple[str, str, str]]) -> list[str]:
+        """Take each record's identity, path and stamp. Forget any that gave an error, and name those that are gone."""
         self._db.executemany(
             "INSERT OR IGNORE INTO listing (identity, path, stamp) VALUES (?, ?, ?)",
             ((_blob(identity), _blob(path), stamp) for identity, path, stamp in records),
         )
-        gone = "SELECT path FROM records WHERE path NOT IN (SELECT path FROM listing)"
-        for (path,) in self._db.execute(gone).fetchall():
+        query = "SELECT path FROM records WHERE path NOT IN (SELECT path FROM listing) ORDER BY path"
+        gone = [path for (path,) in self._db.execute(query)]
+        for path in gone:
             self._forget(path)
         self._db.execute("DELETE FROM results WHERE failed")
+        return [*map(_path, gone)]
+
+    def record_count(self) -> int:
         return self._one("SELECT count(*) FROM listing")
 
     def _forget(self, path: bytes) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from faultrec.analysis import analyse
 from faultrec.audit import inputs
@@ -26,6 +26,8 @@ from faultrec.settings import Overrides
 _MOST_OPEN = 16  # records: those of nearly any event, and few enough to share a crowd evenly among the workers
 _MOST_KEPT = 128  # ends, without their samples
 _MOST_OPEN_BYTES = 16 * 2**20
+
+Page = Literal["report", "viewer"]
 
 
 class Waiting(NamedTuple):

@@ -1,20 +1,23 @@
 """Run batches so that one record's failure, even the death of its process, costs no other record."""
 
+import contextlib
 import gc
 import os
 import signal
 import sys
 import threading
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from faultrec.errors import InputError
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -22,6 +25,7 @@ Task = Callable[[list[Item]], list[Answer]]
 
 _PATIENCE_S = 1.0  # between checks that the workers are still there
 _MOST_ON_WINDOWS = 60  # it cannot wait on more processes at once
+_FORKS = sys.platform == "linux"  # a forked worker has everything imported; no other system's libraries allow it
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,7 @@ class Pool(Processes):
         if sys.platform == "win32":
             self.count = min(self.count, _MOST_ON_WINDOWS)
         self._executor: Any = None
+        self._lifeline: tuple[Connection, ...] = ()  # a pipe that stays open as long as this process lives
 
     def _submit(self, work: Callable[[], Any]) -> Future[Any]:
         self._executor = self._executor or self._start()
@@ -141,32 +146,33 @@ class Pool(Processes):
             self._executor._result_queue._writer.close()
 
     def _start(self) -> Any:
-        from multiprocessing import get_context
+        from multiprocessing import Pipe, get_context
 
         from joblib.externals.loky import ProcessPoolExecutor
 
-        # A forked worker has everything imported already. Only Linux's system libraries are safe to fork.
-        context = get_context("fork") if sys.platform == "linux" else None
-        return ProcessPoolExecutor(self.count, context=context, initializer=_follow_parent)
+        context = get_context("fork") if _FORKS else None
+        self._lifeline = Pipe(duplex=False)
+        inherited = self._lifeline if context else self._lifeline[:1]
+        return ProcessPoolExecutor(self.count, context=context, initializer=_follow_parent, initargs=inherited)
 
     def close(self) -> None:
         if self._executor:
             self._executor.shutdown(kill_workers=True)
             self._executor = None
+            for end in self._lifeline:
+                end.close()
 
 
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-    from multiprocessing import parent_process
-
+def _follow_parent(reader: "Connection", writer: "Connection | None" = None) -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed. Windows would go on giving its process id."""
     gc.freeze()  # the collector would otherwise copy every page that is shared with the parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = parent_process()
-    parent_id = parent.pid if parent and sys.platform == "linux" else os.getppid()
+    if writer:
+        writer.close()
 
     def watch() -> None:
-        while os.getppid() == parent_id:
-            time.sleep(0.2)
+        with contextlib.suppress(EOFError, OSError):
+            reader.recv_bytes()
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

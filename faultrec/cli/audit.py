@@ -78,7 +78,7 @@ def _tell_troubles(done: Audit) -> bool:
             warn([f"{row.record}: {pairing_warning}"])
     warn(done.warnings)
     if not records:
-        warn(["No record was found: no .cfg, .cff or PSCAD .inf file, loose or in a zip."])
+        warn(["No record was found: no .cfg, .cff, .cev or PSCAD .inf file, loose or in a zip."])
     kept = records - done.analysed_now
     others = {"failed": failed, "unchanged since the last run": kept}
     rest = "".join(f"; {count:,} {how}" for how, count in others.items() if count)

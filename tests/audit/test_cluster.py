@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from faultrec.audit import cluster
+from faultrec.audit import cluster, dask_client
 from tests.audit.support import audit, outputs, write_events
 
 # Loaded into both workers: the first to open this record is killed, with its batch in hand.
@@ -96,7 +96,7 @@ def test_a_worker_that_cannot_see_the_files_says_so(tmp_path):
 
 
 def test_an_unreachable_scheduler(events, dask, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_S", 0.3)
+    monkeypatch.setattr(dask_client, "CONNECT_S", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
