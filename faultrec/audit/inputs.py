@@ -13,7 +13,7 @@ from faultrec.records.cfg import read_header
 from faultrec.records.finding import RecordFiles, locate
 from faultrec.records.limits import MAX_DATA_BYTES, MAX_TEXT_BYTES, check_size
 from faultrec.records.storage import split_suffix
-from faultrec.settings import find_settings_file
+from faultrec.settings import settings_files
 from faultrec.version import __version__
 
 _PACKAGE = Path(__file__).parent.parent
@@ -39,7 +39,7 @@ def identity(path: str) -> str:
 
 def stamp(path: str, settings: Path | None) -> str:
     """Changes whenever a file behind the record may have, and costs no reading."""
-    return _digest(_status(file) for file in (*record_files(path), settings or find_settings_file(path)) if file)
+    return _digest(map(_status, (*record_files(path), *settings_files(path, settings))))
 
 
 def _status(file: Path) -> bytes:
@@ -52,20 +52,21 @@ def _status(file: Path) -> bytes:
 
 def content(path: str, files: RecordFiles, settings: Path | None) -> str:
     """Changes only when the record's bytes or its settings do."""
-    return _digest(_chunks(files, settings or find_settings_file(path)))
+    return _digest(_chunks(files, settings_files(path, settings)))
 
 
-def _chunks(files: RecordFiles, settings: Path | None) -> Iterator[bytes]:
+def _chunks(files: RecordFiles, settings: Iterable[Path]) -> Iterator[bytes]:
     for file in (files.header, *files.data, *files.side.values()):
         check_size(file.name, file.size, MAX_DATA_BYTES)
         yield os.fsencode(f"{file.name} {file.size}\n")
         with file.open() as stream:
             while chunk := stream.read(_CHUNK_BYTES):
                 yield chunk
-    if settings:
-        yield os.fsencode(settings)  # the result names it
-        with settings.open("rb") as text:
-            yield text.read(MAX_TEXT_BYTES)
+    for path in settings:
+        yield os.fsencode(path)  # the result names it
+        if path.is_file():  # or else the analysis says that it is missing
+            with path.open("rb") as text:
+                yield text.read(MAX_TEXT_BYTES)
 
 
 def _digest(parts: Iterable[bytes]) -> str:

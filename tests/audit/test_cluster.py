@@ -103,6 +103,25 @@ def test_an_unreachable_scheduler(events, dask, monkeypatch):
         assert f"{address}: cannot reach" in audit(events, "--scheduler", address, status=1).stderr
 
 
+def test_tls_with_no_certificates(events, dask):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        told = audit(events, "--scheduler", f"tls://127.0.0.1:{deaf.getsockname()[1]}", status=1).stderr
+    assert "TLS needs certificates" in told
+
+
+@pytest.mark.parametrize("failing", ["__init__", "submit"])
+def test_a_cluster_of_another_version_is_named_as_the_cause(events, running, monkeypatch, failing):
+    import distributed
+
+    theirs = distributed.__version__
+    monkeypatch.setattr(distributed, "__version__", "2000.1.0")
+    monkeypatch.setattr(distributed.Client, failing, lambda *_, **__: {}["a key of that version"])
+    monkeypatch.setattr(distributed.Client, "__del__", lambda _: None)
+    told = audit(events, "--scheduler", running[0], status=1).stderr
+    assert f"the scheduler has Dask version {theirs} and this computer has 2000.1.0" in told
+
+
 def test_without_dask(events, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "faultrec[cluster]" in audit(events, "--scheduler", "unused", status=1).stderr

@@ -79,6 +79,14 @@ def test_new_settings_or_a_new_release_redo_all(events, repeat, monkeypatch):
     assert len(repeat()) == 6
 
 
+def test_a_changed_list_of_towers_redoes_its_records(events, repeat):
+    (events / "faultrec.toml").write_text(SETTINGS + 'towers = "towers.csv"\n')
+    for name in ("T", "Mast "):
+        (events / "towers.csv").write_text("name,km\n" + "".join(f"{name}{km},{km}\n" for km in range(0, 101, 10)))
+        assert len(repeat()) == 6
+    assert repeat() == set()
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no SIGKILL")
 @pytest.mark.parametrize("results_before_kill", [6, 14])
 def test_a_killed_audit_resumes_to_the_same_bytes(events, results_before_kill):
