@@ -48,9 +48,9 @@ def from_one_end(
     line, m = local.line, seen.measurement
     model = model_line(line, local.nominal_hz)
     if (line.parallel_line or "parallel_line" in kinds) and not has_parallel(model):
-        model = model_line(line, local.nominal_hz, parallel=True)
+        model = model.beside_unknown_circuit()
     far = remote_sources(m, line, end.settings.far_source, converter_here)
-    posterior = locate(m, None if seen.saturation else fault, seen.type.answer, model, far)
+    posterior = locate(m, None if seen.saturation or fault.waveforms.filtered else fault, seen.type.answer, model, far)
     if not posterior.misfit <= NO_FIT_CHI2:
         return Position(unsettled=(_NO_FIT,))
     on_line = share_on_line(posterior.densities)

@@ -23,6 +23,7 @@ STATED_B_ERROR = 0.03
 GUESSED_Z0_ERROR = 0.5
 # The other circuit's I0 acts through a mutual impedance of up to two thirds of Z0, and nobody measured it.
 PARALLEL_Z0_ERROR = 0.3
+USUAL_MUTUAL = 0.6  # of Z0 − Z1, the part that the earth carries: 0.8 on one tower, and half that across a corridor
 
 FIRST, SECOND = LineEnd("first"), LineEnd("second")
 
@@ -43,6 +44,11 @@ class LineModel:
     series_capacitor: bool  # described or not
     length_km: float | None
     towers: tuple[Tower, ...]
+
+    def beside_unknown_circuit(self) -> "LineModel":
+        """With a parallel circuit that nobody described. It may not even run between the same two buses."""
+        z0m_ohm = complex(USUAL_MUTUAL * (self.z_ohm[0] - self.z_ohm[1]))
+        return replace(self, z0m_ohm=z0m_ohm, z0_error=float(np.hypot(self.z0_error, PARALLEL_Z0_ERROR)))
 
     def two_port(self, length_pu: Floats) -> tuple[Phasors, Phasors, Phasors]:
         return two_port(self.z_ohm * length_pu[..., None], 1j * self.b_s * length_pu[..., None])

@@ -22,7 +22,7 @@ class Line:
     length_km: float | None = None
     shown_in: Literal["km", "mi"] = "km"
     z1_error: float = 0.02  # how far off the data may be, as a fraction; taken as a 95% bound
-    z0_error: float = 0.10
+    z0_error: float = 0.20
     primary: bool = True  # False for secondary ohms whose ratios nobody gave
     series_capacitor: bool = False
     parallel_line: bool = False

@@ -5,8 +5,9 @@ one circuit, the fault's transient is fitted with them.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from faultrec.location.one_ended.phasor_equations import PhasorEquations
 from faultrec.location.one_ended.phasor_errors import with_errors
 from faultrec.location.one_ended.remote_source import ARC_LOG_OHM, BUS_PU, GROUND_LOG_OHM, RemoteSources, place_prior
 from faultrec.location.one_ended.transient import transient_of
-from faultrec.location.one_ended.transient_equations import MOST_LEFT, PLACE_ERROR_PU, TransientEquations, is_telling
+from faultrec.location.one_ended.transient_equations import MOST_LEFT, TransientEquations, is_telling, place_error_pu
 from faultrec.network.fault_boundary import BOUNDARIES
 from faultrec.network.line import LineModel
 from faultrec.network.route import Stretch
@@ -34,6 +35,15 @@ PEAKS_REFINED = 4
 TRANSIENT_PLACES = 28
 POOR_FIT = 12.0  # a χ² that a true model of this size seldom passes
 TRANSIENT_DOUBT = 0.05  # the chance that its model is wrong although it fits
+# Most lines' Z0 is better than its bound suggests. The rest have another earth, earth wire or neighbour than was
+# assumed. Each is a factor on the error and its probability, and together they have the stated 95% bound.
+Z0_ERRORS = ((0.5, 0.73), (1.5, 0.27))
+
+
+class _Case(NamedTuple):
+    line: LineModel
+    path: Path
+    probability: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,29 +59,32 @@ def locate(m: Measurement, fault: Trajectory | None, fault_type: str, line: Line
     boundary, phase = BOUNDARIES[FAMILY[fault_type]], SINGLED_OUT[fault_type]
     paths = [Path(route) for route in line.routes if route.length_pu > route.own_from_pu]
     paths += [Path(line.routes[0], circuit=1)] * has_parallel(line)
-    at = partial(PhasorEquations, relay=_relay(m, phase), boundary=boundary, line=line, far=far)
-    fits = [_fitted(partial(at, path=path), _coarse_places(line, path)) for path in paths]
+    errors = Z0_ERRORS if line.z0_error and boundary.on_ground.any() else ((1.0, 1.0),)
+    cases = [_Case(replace(line, z0_error=by * line.z0_error), path, share) for by, share in errors for path in paths]
+    at = partial(PhasorEquations, relay=_relay(m, phase), boundary=boundary, far=far)
+    fits = [_fitted(partial(at, line=case.line, path=case.path), _coarse_places(line, case.path)) for case in cases]
     which = GROUND_LOG_OHM if boundary.on_ground.any() else ARC_LOG_OHM
-    posterior = _posterior(line, paths, fits, far, which, log_odds_past_capacitor(fault, line) if fault else 0.0)
+    posterior = _posterior(cases, fits, far, which, log_odds_past_capacitor(fault, line) if fault else 0.0)
 
-    place_pu, density = by_distance(posterior.densities)
-    nearest, low, high = quantiles(place_pu, density, np.array([0.001, TAIL, 1 - TAIL]))
     # A cable's screens, like a varistor, make its impedance at other frequencies anybody's guess.
-    plain = len(paths) == 1 and all(
-        isinstance(part, Stretch) and part.kind == "overhead" for part in paths[0].route.parts
-    )
-    if fault is None or not plain or high - low < 4 * PLACE_ERROR_PU or nearest > 1:
+    overhead = all(isinstance(part, Stretch) and part.kind == "overhead" for part in paths[0].route.parts)
+    if fault is None or len(paths) > 1 or not overhead:
+        return posterior
+    usual, (place_pu, density) = cases[0], by_distance(posterior.densities[:1])
+    nearest, low, high = quantiles(place_pu, density, np.array([0.001, TAIL, 1 - TAIL]))
+    if high - low < 4 * place_error_pu(line, low) or nearest > 1:
         return posterior
     transient = transient_of(fault, phase, m.levels.healthy_v)
     if transient is None or not is_telling(transient, line):
         return posterior
     places = _across_interval(place_pu, density)
+    phasors = at(places, usual.path, line=usual.line)
     equations = TransientEquations(places, transient, boundary, line, far)
-    joint = fit_places(at(places, paths[0]), fits[0].unknowns_at(places), steps=7, transient=equations)
+    joint = fit_places(phasors, fits[0].unknowns_at(places), steps=7, transient=equations)
     left = joint.transient_left.flat[joint.log_likelihood.argmax()]
     if left > MOST_LEFT or joint.chi2.min() > posterior.misfit + POOR_FIT:
         return posterior
-    return _hedged(_posterior(line, paths, [joint], far, which, 0.0), posterior)
+    return _refined(posterior, _posterior([usual], [joint], far, which, 0.0))
 
 
 def _relay(m: Measurement, phase: int) -> Relay:
@@ -115,18 +128,19 @@ def _across_interval(place_pu: Floats, density: Floats) -> Floats:
 
 
 def _posterior(
-    line: LineModel, paths: Sequence[Path], fits: Sequence[Fit], far: RemoteSources, which: int, past_capacitor: float
+    cases: Sequence[_Case], fits: Sequence[Fit], far: RemoteSources, which: int, past_capacitor: float
 ) -> Posterior:
     """`which` is the unknown that is the fault's resistance, and `past_capacitor` the waveforms' log odds of that."""
+    line = cases[0].line
     misfit, capacitor = min(float(fit.chi2.min()) for fit in fits), measured_capacitor(line)
     logs = []
-    for path, fit in zip(paths, fits, strict=True):
+    for (_, path, probability), fit in zip(cases, fits, strict=True):
         # A poor fit means that the errors were understated, so they are scaled up until it is a fair one.
-        logs.append(np.logaddexp.reduce(fit.log_likelihood / max(1, misfit / POOR_FIT)))
+        logs.append(np.logaddexp.reduce(fit.log_likelihood / max(1, misfit / POOR_FIT)) + np.log(probability))
         if capacitor and not path.circuit:
             logs[-1] += past_capacitor * capacitor.is_before(fit.place_pu)
     top, densities = max(log.max() for log in logs), []
-    for path, fit, log in zip(paths, fits, logs, strict=True):
+    for (_, path, _), fit, log in zip(cases, fits, logs, strict=True):
         dense = np.interp(np.arange(0, len(log) - 0.9, 0.125), np.arange(len(log)), fit.place_pu)
         density = np.exp(np.interp(dense, fit.place_pu, log - top))
         if path.circuit:
@@ -139,10 +153,9 @@ def _posterior(
     return Posterior(tuple(densities), float(np.exp(log_ohm)), misfit)
 
 
-def _hedged(joint: Posterior, by_phasors: Posterior) -> Posterior:
-    densities = [
-        each._replace(density=each.density * share / each.mass())
-        for posterior, share in ((joint, 1 - TRANSIENT_DOUBT), (by_phasors, TRANSIENT_DOUBT))
-        for each in posterior.densities
-    ]
-    return Posterior(tuple(densities), joint.resistance_ohm, joint.misfit, by_transient=True)
+def _refined(by_phasors: Posterior, joint: Posterior) -> Posterior:
+    """With most of the first case's probability placed as the joint fit places it."""
+    (first, *others), (sharp,) = by_phasors.densities, joint.densities
+    sharp = sharp._replace(density=sharp.density * (1 - TRANSIENT_DOUBT) * first.mass() / sharp.mass())
+    first = first._replace(density=first.density * TRANSIENT_DOUBT)
+    return replace(joint, densities=(sharp, first, *others), by_transient=True)

@@ -19,6 +19,7 @@ from faultrec.location.one_ended.transient import FROM_CLARKE, Transient
 from faultrec.network.asymmetry import MUTUAL_SPREAD
 from faultrec.network.fault_boundary import Boundary
 from faultrec.network.line import LineModel
+from faultrec.network.route import Places
 from faultrec.network.two_port import TwoPort
 
 SAMPLES_PER_FREEDOM = 3  # what a wrong model leaves is smooth, so neighbouring samples err together
@@ -55,8 +56,7 @@ class TransientEquations:
         self.z_ohm = _in_series(np.array([route.stretches[n].z_ohm for n in route.stretch_at(place_pu)]), p)
         self.onward_ohm = _in_series(line.z_ohm, p) * (places - on_line)
         half_cell_pu = np.gradient(places, axis=0) / 2
-        data_error = np.hypot(line.z1_error, line.asymmetry * MUTUAL_SPREAD)
-        self.place_error_pu = np.sqrt(PLACE_ERROR_PU**2 + half_cell_pu**2 + (data_error * places) ** 2)
+        self.place_error_pu = np.hypot(place_error_pu(line, places), half_cell_pu)
 
         # Carson's earth return, less its value at the power frequency: its resistance grows as its inductance falls.
         earth_return_ohm = (route.z_ohm(place_pu, "overhead").real @ [1, -1, 0])[:, None, None]
@@ -111,6 +111,12 @@ class TransientEquations:
         columns = waves.reshape(*waves.shape[:3], -1).mT
         columns[..., :UNKNOWNS] *= slopes[..., None, :]
         return columns
+
+
+def place_error_pu(line: LineModel, place_pu: Places) -> Floats:
+    """What the line's data leave in doubt, however well the transient fits."""
+    data_error = np.hypot(line.z1_error, line.asymmetry * MUTUAL_SPREAD)
+    return np.asarray(np.hypot(PLACE_ERROR_PU, data_error * place_pu))
 
 
 def is_telling(transient: Transient, line: LineModel) -> bool:
