@@ -5,11 +5,13 @@ import numpy as np
 from faultrec.conclusion.model import Conclusion
 from faultrec.elements.loops import zone_of
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
+from faultrec.location.model import Location
 from faultrec.settings.model import Settings
 from faultrec.signals.measurement import Measurement
 from faultrec.symmetrical import sequences
 
 _ZONES = ["zone1", "zone2", "zone3", "beyond"]
+_SLIGHT_RESISTANCE = 0.2  # of the line's impedance
 _INSTRUMENTS = {
     "ct_saturation": "a saturating CT shrank the current and turned it ahead",
     "series_capacitor": "a series capacitor cancels reactance that it counts on",
@@ -30,11 +32,9 @@ def agrees(result: ElementResult, conclusion: Conclusion, settings: Settings) ->
     if conclusion.direction and result.verdict == "reverse":
         return False
     if location := conclusion.location:
-        first, last = (
-            _ZONES.index(zone)
-            for zone in zone_of(np.array([max(location.low_pu, 1e-9), location.high_pu]), settings.zones)
-        )
-        allowed = _ZONES[first:] if location.high_pu > 1 else _ZONES[first : last + 1]
+        reach_pu = np.maximum(_reach_pu(location), 1e-9)
+        first, last = (_ZONES.index(zone) for zone in zone_of(reach_pu, settings.zones))
+        allowed = _ZONES[first:] if reach_pu[1] > 1 else _ZONES[first : last + 1]
         return None if result.verdict in allowed and conclusion.zone1 is None else result.verdict in allowed
     return result.verdict != "zone1" if conclusion.on_line is False else None
 
@@ -42,13 +42,19 @@ def agrees(result: ElementResult, conclusion: Conclusion, settings: Settings) ->
 def explain(result: ElementResult, conclusion: Conclusion, m: Measurement, settings: Settings) -> str:
     """Which of the element's assumptions this fault broke."""
     troubles = [_INSTRUMENTS[caution.kind] for caution in conclusion.cautions if caution.kind in _INSTRUMENTS]
-    if result.element.job == "distance":
+    if result.verdict == UNDECIDED and result.reason and result.reason.startswith("needs"):
+        cause = f"it {result.reason}"
+    elif result.element.job == "distance":
         cause = troubles[0] if troubles else _distance(result, conclusion, settings)
     elif result.element.job == "direction":
         cause = _direction(result, conclusion, m, troubles)
     else:
         cause = _selection(result, conclusion, m, troubles)
     return f"{cause[0].upper()}{cause[1:]}."
+
+
+def _reach_pu(location: Location) -> tuple[float, float]:
+    return location.reach_pu or (location.low_pu, location.high_pu)
 
 
 def _source(conclusion: Conclusion, m: Measurement) -> str | None:
@@ -116,6 +122,21 @@ def _direction(result: ElementResult, conclusion: Conclusion, m: Measurement, tr
     )
 
 
+def _as_built(conclusion: Conclusion, settings: Settings, seen_pu: float | None) -> str | None:
+    """A part of the line that the relay's sums leave out, unless a large resistance is the likelier cause."""
+    location, line = conclusion.location, settings.line
+    if not (location and line and seen_pu) or (location.resistance_ohm or 0) > _SLIGHT_RESISTANCE * abs(line.z1_ohm):
+        return None
+    route, to_ground = location.route, (conclusion.type or "")[1:] == "G"
+    if route and seen_pu > _reach_pu(location)[0] and any(each.at_pu < location.low_pu for each in route.junctions):
+        return "the current that a tap feeds in on the way makes the fault look farther"
+    if to_ground and line.parallel_line:
+        return "it leaves out the voltage that the other circuit's zero-sequence current induces"
+    if to_ground and route and len({stretch.kind for stretch in route.stretches}) > 1:
+        return "one residual factor cannot suit both the cable and the overhead line"
+    return None
+
+
 def _distance(result: ElementResult, conclusion: Conclusion, settings: Settings) -> str:
     name, location, kind = result.element.name, conclusion.location, conclusion.type or ""
     converter = conclusion.terminal.kind in ("converter", "weak_infeed")
@@ -124,13 +145,15 @@ def _distance(result: ElementResult, conclusion: Conclusion, settings: Settings)
     if conclusion.direction == "reverse":
         return "it has no directional supervision, and for a fault behind the relay its loop equation does not hold"
     seen_pu = result.values.get("location_pu") or result.values.get("reach_pu")
-    if location and seen_pu and abs(seen_pu - location.pu) < 0.05:
+    if location and seen_pu and abs(seen_pu - np.mean(_reach_pu(location))) < 0.05:
         return f"it measures {seen_pu:.2f} pu, just across a zone's boundary"
     resistance = (
         f"{location.resistance_ohm:.2g} Ω of fault resistance"
         if location and location.resistance_ohm and location.resistance_ohm < 100
         else "the fault's resistance"
     )
+    if built := _as_built(conclusion, settings, seen_pu):
+        return built
     if name in ("mho", "quadrilateral"):
         if name == "quadrilateral" and seen_pu is None and result.verdict == "beyond":
             return f"far-end infeed magnified {resistance} until it lay outside the blinders or directional lines"

@@ -14,6 +14,7 @@ from faultrec.location.one_ended.remote_source import remote_sources
 from faultrec.network.line import model_line
 from faultrec.phrases import listed
 from faultrec.settings.model import Line
+from faultrec.signals.subsynchronous import rings
 from faultrec.signals.trajectory import Trajectory
 
 NO_FIT_CHI2 = 150.0  # errors would have to be four times what the instruments and line data allow
@@ -27,6 +28,11 @@ _NO_FIT = (
 _PAST_THE_BUS = "The line's own impedance is too small to explain the voltages, so the fault lies past the far bus"
 _TOO_LITTLE = (
     "This end fed the fault too little to place it, on the line or past it; the far end's record (--remote) would."
+)
+_RINGS = (
+    "The location is withheld: the current rings below the power frequency, so a series capacitor is near. "
+    "Give the far end's record (--remote), or describe the line: its [[line.capacitors]], "
+    "or just its [[line.sections]] if the capacitor is on another line."
 )
 _WHICH_LEG = "From this end, a fault on a tap's spur looks like one on the main line: the interval covers both."
 _NO_LOCATION = {
@@ -46,6 +52,8 @@ def from_one_end(
         return Position(unsettled=(obstacle,))
     assert local.line and seen.type.answer
     line, m = local.line, seen.measurement
+    if not (line.layout or converter_here or seen.saturation) and rings(fault):
+        return Position(unsettled=(_RINGS,))
     model = model_line(line, local.nominal_hz)
     if (line.parallel_line or "parallel_line" in kinds) and not has_parallel(model):
         model = model.beside_unknown_circuit()
@@ -91,6 +99,8 @@ def _obstacle(end: End, local: TerminalData, kind: Finding, cautions: Set[str]) 
                 "give ct_ratio and vt_ratio under [channels]."
             )
         return "The location needs line data: give [line] in faultrec.toml (see faultrec init), or --z1 and --z0."
+    if not waveforms.has_phase_currents:
+        return "The location needs the phase currents, and the record has only their residual."
     if kind.answer is None or not waveforms.has_voltages:
         return "The location needs the fault's type and this end's voltages."
     if kind.answer.endswith("G") and local.line.z0_ohm is None:

@@ -60,6 +60,7 @@ def location_of(line: LineModel, densities: Sequence[Density], method: Literal["
         section_kind=_agreed(kinds),
         branch=_agreed(branches),
         towers=_span(line, likely[0], low, high) if len(set(likely)) == 1 else None,
+        route=likely[0],
         reach_pu=(float(np.min(reaches)), float(np.max(reaches))),
     )
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from faultrec.arrays import Floats
+from faultrec.network.route import Route
 from faultrec.settings.layout import SectionKind
 
 
@@ -34,6 +35,7 @@ class Location:
     section_kind: SectionKind | None = None
     branch: str | None = None  # "main", or the name of the tap on whose spur it lies
     towers: tuple[str, str] | None = None  # the structures between which to patrol
+    route: Route | None = field(repr=False, default=None)  # along which the place is measured; the likeliest
     reach_pu: tuple[float, float] | None = None  # the interval in per unit of the line's impedance, as zones are set
     assumed: str | None = None  # the kind of line that was assumed, such as "a plain line with no tap"
 
