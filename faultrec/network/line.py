@@ -35,7 +35,7 @@ class LineModel:
     routes: tuple[Route, ...]  # the first is 1 pu long, and leads to the far end that the relay's sums describe
     z_ohm: Phasors  # the first route's sums
     b_s: Floats
-    z0m_ohm: complex | None  # to a parallel circuit, spread evenly along the main line
+    z0m_ohm: complex | None  # to a parallel circuit, in all
     z1_error: float
     z0_error: float
     b_error: float
@@ -44,6 +44,14 @@ class LineModel:
     series_capacitor: bool  # described or not
     length_km: float | None
     towers: tuple[Tower, ...]
+
+    def mutual_ohm(self, stretch: Stretch) -> complex:
+        """Z0m for each per unit. Overhead circuits share the earth; a cable's screens take its own current back."""
+        main = [each for route in self.routes for each in route.stretches if each.branch == MAIN]
+        coupled = {each.branch_km: each.length_pu for each in main if each.kind == "overhead"}
+        coupled = coupled or {each.branch_km: each.length_pu for each in main}
+        is_coupled = stretch.branch == MAIN and stretch.branch_km in coupled
+        return (self.z0m_ohm or 0) * is_coupled / sum(coupled.values())
 
     def beside_unknown_circuit(self) -> "LineModel":
         """With a parallel circuit that nobody described. It may not even run between the same two buses."""

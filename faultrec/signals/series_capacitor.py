@@ -24,6 +24,7 @@ SUREST = 7.0  # log odds: about one time in a thousand, something else shapes th
 SMOOTHING_CYCLES = 0.04  # a Gaussian's σ: it keeps out the travelling waves
 SETTLED_CYCLES = 0.2  # after the inception, when those have died down
 FREEDOM = 10  # what a wrong account leaves is smooth, so a few cycles hold only so many independent samples
+LEAST_TRANSIENT = 0.005  # of the current: any arc, and any network's ringing, leave more
 REACTANCE_ERROR = 0.01  # banks are built to ±3%, and drift with temperature
 
 
@@ -60,11 +61,22 @@ def log_odds_past_capacitor(fault: Trajectory, line: LineModel) -> float:
     if not ((capacitor := measured_capacitor(line)) and capacitor.at_pu and _can_follow(fault)):
         return 0.0
     samples = _samples(fault, fault.track.ends[fault.steady][-1])
-    phase = int(np.abs(fault.changes(samples)[1]).sum(axis=1).argmax())
+    changes_a = fault.changes(samples)[1]
+    phase = int(np.abs(changes_a).sum(axis=1).argmax())
+    if _is_injected(changes_a[phase], fault, samples):
+        return 0.0
     accounts, weights = _accounts(fault, capacitor, phase, samples)
     past = _log_likelihoods(accounts, fault, line, phase, samples, (capacitor.at_pu, np.inf))
     short = _log_likelihoods(0 * accounts[:1], fault, line, phase, samples, (0, capacitor.at_pu))
     return float(np.clip(np.logaddexp.reduce(past + np.log(weights)) - short[0], -SUREST, SUREST))
+
+
+def _is_injected(change_a: Floats, fault: Trajectory, samples: Indices) -> bool:
+    """A test set steps from one sinusoid to the next, so its lack of ringing says nothing."""
+    cycles = fault.span.frequency_hz * (fault.waveforms.time_s[samples] - fault.span.inception_s)
+    angle, settled_a = 2 * np.pi * cycles[cycles > SETTLED_CYCLES], change_a[cycles > SETTLED_CYCLES]
+    left = np.linalg.lstsq(np.array([np.cos(angle), np.sin(angle)]).T, settled_a)[1].sum()
+    return bool(left < LEAST_TRANSIENT**2 * (settled_a @ settled_a))
 
 
 def _can_follow(fault: Trajectory) -> bool:

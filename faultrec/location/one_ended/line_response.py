@@ -170,7 +170,7 @@ class _Sweep:
         v[0] -= 1j * stretch.z_ohm.imag[:, None] * before_pu[:, None, None] * self._drift
         here = self._on_route & (self._holder == list(self._places).index(_name(stretch)))
         # For each per unit: what the fault's circuit drops in itself, and in the other.
-        z_ohm = np.array([stretch.z_ohm, (self._line.z0m_ohm or 0) * _ZERO])[: len(v)]
+        z_ohm = np.array([stretch.z_ohm, self._line.mutual_ohm(stretch) * _ZERO])[: len(v)]
         z_ohm = z_ohm[::-1] if circuit else z_ohm
         self.fault_v[:, here] = v[circuit][:, here]
         self.drop_v[here] = (z_ohm[:, None] * i[..., VALUE].sum(axis=1)).sum(axis=0)[here]
@@ -182,8 +182,8 @@ class _Sweep:
         line, length = self._line, length_pu[:, None, None]
         z_ohm, y_s = stretch.z_ohm[:, None] * length, 1j * stretch.b_s[:, None] * length
         far_v, far_i = uniform_line(z_ohm, y_s).carry(v, i)
-        mutual_ohm = (line.z0m_ohm or 0) * length * _ZERO[:, None]
         if len(v) > 1:
+            mutual_ohm = line.mutual_ohm(stretch) * length * _ZERO[:, None]
             far_v -= mutual_ohm * (i + far_i)[::-1] / 2
         if not self._currents:
             return far_v, far_i
