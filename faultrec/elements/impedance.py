@@ -1,6 +1,7 @@
 """The conventional distance elements, mho and quadrilateral, on all six loops."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,13 +34,18 @@ class SixLoops:
 
 
 def six_loops(fault: Trajectory, line: Line, settings: Settings) -> SixLoops:
+    return _six_loops(fault, line.z1_ohm, line.z0_ohm, settings.thresholds.min_sequence_current)
+
+
+@lru_cache(maxsize=1)  # both characteristics measure the same loops, whatever their reach
+def _six_loops(fault: Trajectory, z1_ohm: complex, z0_ohm: complex | None, least_i0: float) -> SixLoops:
     def both(phases: Phasors, residual: Phasors | float = 0.0) -> Phasors:
         return np.concatenate([phases + residual, between_phases(phases)])
 
     i0, i1, _ = fault.i
-    k0 = (line.z0_ohm or line.z1_ohm) / line.z1_ohm - 1
+    k0 = (z0_ohm or z1_ohm) / z1_ohm - 1
     v, i = both(fault.track.v), both(fault.track.i, k0 * i0)
-    ground = np.abs(i0) > settings.thresholds.min_sequence_current * np.abs(i1)
+    ground = np.abs(i0) > least_i0 * np.abs(i1)
     size_ohm = np.nan_to_num(np.abs(v / i), nan=np.inf)
     size_ohm[:3, ~ground] = np.inf
     released = size_ohm <= RELEASED_WITHIN * size_ohm.min(axis=0)
@@ -47,7 +53,7 @@ def six_loops(fault: Trajectory, line: Line, settings: Settings) -> SixLoops:
     two_phases = (released[:3].sum(axis=0) >= 2) & released[3:].any(axis=0)
     released[:3, two_phases] = False
     polarising = both(TO_PHASES[:, 1:2] * remembered_v1(fault))
-    return SixLoops(v, i, polarising, released, released[:3].any(axis=0) & (line.z0_ohm is None))
+    return SixLoops(v, i, polarising, released, released[:3].any(axis=0) & (z0_ohm is None))
 
 
 def mho(fault: Trajectory, settings: Settings) -> Trace:
@@ -94,6 +100,6 @@ def _nearest(fault: Trajectory, loops: SixLoops, reach_pu: Floats, ahead: Flags,
     )
 
 
-_QUANTITIES = (Quantity("r_ohm", "R", "Ω"), Quantity("x_ohm", "X", "Ω"), Quantity("reach_pu", "reach", "pu"))
+_QUANTITIES = (Quantity("r_ohm", "R", "Ω"), Quantity("x_ohm", "X", "Ω"), Quantity("reach_pu", "seen at", "pu"))
 MHO = Element("mho", "distance", False, _QUANTITIES, mho)
 QUADRILATERAL = Element("quadrilateral", "distance", False, _QUANTITIES, quadrilateral)

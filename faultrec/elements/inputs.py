@@ -63,6 +63,7 @@ def line_angle_deg(settings: Settings, zero_sequence: bool = False) -> float:
     return float(np.angle(z_ohm, deg=True)) if z_ohm else USUAL_LINE_ANGLE_DEG
 
 
+@lru_cache(maxsize=1)  # as below: several elements ask for it
 def healthy_volts(fault: Trajectory) -> Floats:
     """The pre-fault |V1|, or failing that the highest phase voltage at each instant."""
     if fault.prefault is None:
@@ -77,10 +78,12 @@ def noise_a(fault: Trajectory) -> float:
     return float(track_phasors(fault.waveforms, ends, fault.span.frequency_hz).i_misfit.min())
 
 
+@lru_cache(maxsize=1)
 def no_current(fault: Trajectory) -> Block:
     return np.abs(fault.track.i).max(axis=0) <= 2 * noise_a(fault), "no current flows"
 
 
+@lru_cache(maxsize=1)
 def remembered_v1(fault: Trajectory) -> Phasors:
     """V1 with a fading memory of its pre-fault value."""
     memory = np.exp(-fault.time_s * fault.waveforms.nominal_hz / MEMORY_CYCLES)

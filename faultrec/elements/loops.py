@@ -1,13 +1,14 @@
 """What the three published distance methods share: the faulted loop, and the projection that drops its resistance."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Phasors, Words
 from faultrec.elements import voltage_angles
 from faultrec.elements.inputs import NO_Z0, need_line
-from faultrec.elements.model import UNDECIDED, Block, pick
+from faultrec.elements.model import UNDECIDED, Block, Trace, pick
 from faultrec.settings.model import Settings, Zones
 from faultrec.signals.trajectory import Trajectory
 from faultrec.symmetrical import FAMILIES, FAMILY, SINGLED_OUT, referred
@@ -42,7 +43,7 @@ class Loops:
         return np.asarray(np.abs(self.i[2]) >= settings.thresholds.no_i2_ratio * np.abs(self.i[1]))
 
     def missing_z0(self, *families: str) -> Block:
-        return np.isin(self.family, families) & np.isnan(self.z0_ohm), NO_Z0
+        return np.any([self.family == name for name in families], axis=0) & np.isnan(self.z0_ohm), NO_Z0
 
     @property
     def no_type(self) -> Block:
@@ -68,11 +69,16 @@ class Projection:
 
 def faulted_loops(fault: Trajectory, settings: Settings) -> Loops:
     line = need_line(fault, settings)
-    names, which = np.unique(voltage_angles.replay(fault, settings).verdicts, return_inverse=True)
+    return _loops(fault, voltage_angles.replay(fault, settings), line.z1_ohm, line.z0_ohm)
+
+
+@lru_cache(maxsize=1)  # the three methods measure the same loops
+def _loops(fault: Trajectory, selected: Trace, z1_ohm: complex, z0_ohm: complex | None) -> Loops:
+    names, which = np.unique(selected.verdicts, return_inverse=True)
     family = np.array([FAMILY.get(name, UNDECIDED) for name in names])[which]
     phase = np.array([SINGLED_OUT.get(name, 0) for name in names])[which]
     v, i, dv, di = (referred(components, phase) for components in (fault.v, fault.i, fault.dv, fault.di))
-    return Loops(family, v, i, dv, di, line.z1_ohm, line.z0_ohm or complex(np.nan))
+    return Loops(family, v, i, dv, di, z1_ohm, z0_ohm or complex(np.nan))
 
 
 def project(vr: Phasors, ir: Phasors, along: Phasors, z1_ohm: complex, reach_pu: float) -> Projection:

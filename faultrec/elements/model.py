@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Words
+from faultrec.arrays import Flags, Floats, Indices, Words
 from faultrec.settings.model import Settings
 from faultrec.signals.trajectory import Trajectory
 
@@ -85,7 +85,7 @@ def trace(
 ) -> Trace:
     """Overrule the verdicts wherever a block holds. The first block that holds gives the reason."""
     blocks = [*not_applicable, *undecided, (verdicts == UNDECIDED, "its angle falls in no sector")]
-    first = np.array([*(where for where, _ in blocks), np.ones(len(verdicts), dtype=bool)]).argmax(axis=0)
+    first = _first_that_holds(blocks)
     reasons = np.array([*(reason for _, reason in blocks), ""])[first]
     blocked = np.where(first < len(not_applicable), NOT_APPLICABLE, UNDECIDED)
     return Trace(values, np.where(first < len(blocks), blocked, verdicts), reasons, sectors or {}, remarks)
@@ -98,5 +98,10 @@ def sector_of(angle_deg: Floats, sectors: Sequence[Sector]) -> Words:
 
 def pick(choices: Sequence[tuple[Flags, str]], otherwise: str) -> Words:
     """At each instant, the first word whose condition holds."""
-    conditions = np.array([*(where for where, _ in choices), np.ones(len(choices[0][0]), dtype=bool)])
-    return np.asarray(np.array([*(word for _, word in choices), otherwise])[conditions.argmax(axis=0)])
+    return np.asarray(np.array([*(word for _, word in choices), otherwise])[_first_that_holds(choices)])
+
+
+def _first_that_holds(choices: Sequence[tuple[Flags, str]]) -> Indices:
+    """One past the last where none does."""
+    conditions = [where for where, _ in choices]
+    return np.asarray(np.array([*conditions, np.ones(len(conditions[-1]), dtype=bool)]).argmax(axis=0))

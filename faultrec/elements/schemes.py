@@ -81,7 +81,7 @@ def replay_schemes(
 def _trip(logic: Logic, verdicts: Verdicts, fault: Trajectory) -> SchemeResult | None:
     direction = np.full(len(fault.time_s), UNDECIDED)
     for name in logic.direction:
-        direction = np.where(np.isin(direction, ("forward", "reverse")), direction, verdicts[name])
+        direction = np.where((direction == "forward") | (direction == "reverse"), direction, verdicts[name])
     at = _first_trip(logic, direction == "forward", fault)
     if at is None:
         return None

@@ -1,6 +1,7 @@
 """From an element's trace to the one verdict that it settles on."""
 
 import math
+from bisect import bisect_left
 from dataclasses import replace
 
 import numpy as np
@@ -42,13 +43,14 @@ def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) ->
 
     decided = verdict not in (UNDECIDED, NOT_APPLICABLE)
     values = {key: float(series[shown]) for key, series in trace.values.items()}
+    settled_at = start if verdict == "zone1" else len(started)
     return ElementResult(
         element,
         verdict,
         time_s=float(fault.time_s[start]) if decided else None,
         reason=str(trace.reasons[shown]) or None,
         values={key: value if math.isfinite(value) else None for key, value in values.items()},
-        zone1_pickup_s=_passing_pickup(trace, fault, start if verdict == "zone1" else len(started)),
+        zone1_pickup_s=_passing_pickup(trace, fault, settled_at) if element.job == "distance" else None,
         remark=None if trace.remarks is None else str(trace.remarks[shown]) or None,
         trace=trace,
     )
@@ -56,18 +58,20 @@ def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) ->
 
 def _held_most(verdicts: Words, is_steady: Flags) -> tuple[int, int]:
     """Where that verdict's main run starts, and an instant that stands for it. Later instants count for more."""
-    steady = np.flatnonzero(is_steady)
+    steady, words = is_steady.nonzero()[0].tolist(), verdicts.tolist()  # lists are faster at these lengths
     weights: dict[str, int] = {}
-    for weight, verdict in enumerate(verdicts[steady].tolist(), 1):
-        weights[verdict] = weights.get(verdict, 0) + weight
+    for weight, at in enumerate(steady, 1):
+        weights[words[at]] = weights.get(words[at], 0) + weight
     holds = verdicts == max(sorted(weights), key=weights.__getitem__)
-    start, stop = max(runs(holds).tolist(), key=lambda run: np.count_nonzero(is_steady[run[0] : run[1]]))
-    inside = steady[(steady >= start) & (steady < stop)]
+    within = {
+        start: steady[bisect_left(steady, start) : bisect_left(steady, stop)] for start, stop in runs(holds).tolist()
+    }
+    start, inside = max(within.items(), key=lambda run: len(run[1]))
     return start, inside[3 * len(inside) // 4]  # late enough for transients to fade, clear of the breaker's opening
 
 
 def lasts(duration_s: Floats, fault: Trajectory, cycles: float = SECURITY_CYCLES) -> Flags:
-    return np.round(duration_s * fault.waveforms.nominal_hz, 6) >= cycles  # or rounding error would decide
+    return duration_s * fault.waveforms.nominal_hz >= cycles - 5e-7  # or rounding error would decide
 
 
 def first_lasting(picked_up: Flags, fault: Trajectory, cycles: float = SECURITY_CYCLES) -> tuple[int, int] | None:
