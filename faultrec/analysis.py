@@ -15,6 +15,7 @@ from faultrec.elements import replay_elements
 from faultrec.elements.schemes import replay_schemes
 from faultrec.end import End
 from faultrec.operation import judge_operation
+from faultrec.operation.digital_channels import TRIP_ROLES
 from faultrec.operation.model import Operation
 from faultrec.result import Analysis, Fault
 
@@ -83,5 +84,6 @@ def _with_plant(fault: Fault, number: int, local: TerminalData, end: End, operat
     watch = Watch(
         next_fault_s=min((later.inception_s for later in local.faults[number + 1 :]), default=inf),
         trip_s=min((each for each in trips_s if each is not None and each >= fault.inception_s), default=inf),
+        shows_trips=any(role in TRIP_ROLES for role in operation.roles.values()),
     )
     return replace(fault, plant=measure_plant(fault.trajectory, local.faults[number], fault, end.settings, watch))

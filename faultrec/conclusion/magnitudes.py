@@ -7,11 +7,14 @@ import numpy as np
 from faultrec.arrays import Floats, Phasors
 from faultrec.circuits.model import Circuit
 from faultrec.conclusion.terminal_data import TerminalFault
-from faultrec.phrases import listed
+from faultrec.phrases import listed, three_figures
+from faultrec.signals.fault_detection import FaultSpan
 from faultrec.signals.phasors import WINDOW_CYCLES
 from faultrec.signals.trajectory import Trajectory
 from faultrec.signals.waveforms import Waveforms
 from faultrec.symmetrical import between_phases, sequences
+
+UNSTEADY = 1.5  # highest over lowest: more than a machine's current decays in a few cycles
 
 Three = tuple[float, float, float]
 
@@ -112,6 +115,16 @@ def _doubts(fault: Trajectory, seen: TerminalFault, circuit: Circuit) -> tuple[s
         doubts.append("The wiring is in doubt, and so are these values.")
     if not fault.waveforms.has_i0:
         doubts.append("One phase's current is worked out from the other two, as if none went to ground.")
-    if span.end_s is not None and (span.end_s - span.inception_s) * span.frequency_hz < WINDOW_CYCLES:
+    if fault.waveforms.filtered:
+        doubts.append("The samples are filtered or few, so the true peak may have been much higher.")
+    largest_a = np.abs(fault.track.i[:, fault.steady]).max(axis=0)
+    if shorter_than_a_window(span):
         doubts.append("The fault was shorter than a phasor window, so the RMS values understate it.")
+    elif not saturation and largest_a.max() > UNSTEADY * largest_a.min():
+        low, high = (three_figures(size, 2) for size in (largest_a.min(), largest_a.max()))
+        doubts.append(f"The current was not steady: the largest phase's RMS ranged from {low} to {high} A.")
     return tuple(doubts)
+
+
+def shorter_than_a_window(span: FaultSpan) -> bool:
+    return span.end_s is not None and (span.end_s - span.inception_s) * span.frequency_hz < WINDOW_CYCLES

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Indices, Phasors, runs
+from faultrec.conclusion.magnitudes import shorter_than_a_window
 from faultrec.conclusion.model import Conclusion
 from faultrec.conclusion.source_type import describe_terminal
 from faultrec.conclusion.terminal_data import TerminalFault
@@ -59,6 +60,7 @@ class Watch(NamedTuple):
 
     next_fault_s: float
     trip_s: float  # of this line's breaker
+    shows_trips: bool  # whether the record has a channel for them
 
 
 def measure_plant(
@@ -81,10 +83,13 @@ def measure_plant(
 
     until_s = min(watch.next_fault_s, fault.span.inception_s + LONGEST_WATCH_S)
     delivery = follow_delivery(fault, until_s)
-    closed = _line_closed(delivery, fault, conclusion.on_line, watch.trip_s, abs(i1), m.levels.least_a)
+    closed = _line_closed(delivery, fault, conclusion.on_line, watch, abs(i1), m.levels.least_a)
     ceased_s, resumed_s = _cessation(delivery, closed, abs(i1)) if generating else (None, None)
     # Only power electronics can stop a current sooner than a breaker, so that marks a plant too.
     if not converter and (ceased_s is None or not _before_any_breaker(ceased_s, fault)):
+        return None
+
+    if ceased_s is None and shorter_than_a_window(fault.span):
         return None
 
     late = _late_windows(fault, abs(v1))
@@ -150,18 +155,18 @@ def _before_any_breaker(time_s: float, fault: Trajectory) -> bool:
 
 
 def _line_closed(
-    delivery: Delivery, fault: Trajectory, on_line: bool | None, trip_s: float, before_a: float, least_a: float
+    delivery: Delivery, fault: Trajectory, on_line: bool | None, watch: Watch, before_a: float, least_a: float
 ) -> Flags:
     """Until the relay tripped, or until a pole's current stopped as it would if a breaker at either end opened.
 
-    For a fault that is known to lie elsewhere no breaker should open, so without a trip the stop is the plant's.
+    Only when the fault lies elsewhere, and the trip channel stays low, is such a stop laid on the plant.
     """
     time_s, half_cycle_s = delivery.time_s, 0.5 / fault.span.frequency_hz
     # After a trip the breaker still takes a cycle or more, of which the windows need half.
-    openings_s = [trip_s - fault.span.inception_s + half_cycle_s]
+    openings_s = [watch.trip_s - fault.span.inception_s + half_cycle_s]
     if on_line and fault.span.end_s is not None:
         openings_s.append(fault.span.end_s - fault.span.inception_s - half_cycle_s)
-    for current_a in delivery.phases_a if on_line is not False else ():
+    for current_a in () if on_line is False and watch.shows_trips else delivery.phases_a:
         for start, stop in runs(current_a < max(OPEN * before_a, 2 * least_a)).tolist():
             stopped_s = time_s[start] - half_cycle_s
             stays = stop == len(time_s) or time_s[stop] - stopped_s > SHORTEST_DEAD_TIME_S

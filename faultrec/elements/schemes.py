@@ -88,7 +88,9 @@ def _trip(logic: Logic, verdicts: Verdicts, fault: Trajectory) -> SchemeResult |
     selected = str(verdicts[logic.selector][at])
     voters = [name for name in logic.distance if verdicts[name][at] == "zone1"]
     reason = f"{listed(voters)} picked up" if len(voters) < len(PUBLISHED) else "all three methods picked up"
-    if selected in (UNDECIDED, NOT_APPLICABLE):
+    if fault.span.onset == "switched_on":  # relays open every pole on closing onto a fault, whatever its type
+        selected, reason = "ABC", f"{reason}, on closing onto the fault"
+    elif selected in (UNDECIDED, NOT_APPLICABLE):
         reason += f", and {logic.selector} named no phase"
     return SchemeResult(True, float(fault.time_s[at]), selected[0] if selected in FAMILIES["AG"] else "ABC", reason)
 
@@ -116,4 +118,6 @@ def _no_trip(logic: Logic, elements: Mapping[str, ElementResult], fault: Traject
             return SchemeResult(False, reason=f"only {settled[0]} settled on zone 1")
         if "pure_fault" in logic.distance and elements["pure_fault"].verdict == "zone2":
             return SchemeResult(False, reason="pure_fault saw zone 2, and blocked the other two")
-    return SchemeResult(False, reason="no zone-1 pickup lasted long enough" if settled else "")
+        return SchemeResult(False, reason="no zone-1 pickup lasted long enough")
+    nobody = f"{logic.distance[0]} did not settle" if len(logic.distance) == 1 else "no method settled"
+    return SchemeResult(False, reason=f"{nobody} on zone 1")

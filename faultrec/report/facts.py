@@ -1,6 +1,6 @@
 """What the terminal and the HTML report both say about an analysis."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from faultrec.conclusion.model import BothEnds
@@ -10,6 +10,7 @@ from faultrec.operation.model import MISOPERATIONS, Operation
 from faultrec.report import words
 from faultrec.report.measurements import plant_sentences
 from faultrec.result import Analysis, Fault
+from faultrec.settings.assignments import SOURCE as WHAT_IF
 from faultrec.settings.layout import MAIN
 
 _SHORT_NOTE = 28  # no longer than a pointer to another row would be
@@ -51,19 +52,38 @@ def scheme_rows(analysis: Analysis, fault: Fault) -> list[SchemeRow]:
 def scheme_action(scheme: SchemeResult) -> str:
     if scheme.time_s is None:
         return "cannot be replayed" if scheme.trip is None else "would not trip"
-    poles = "three poles" if scheme.poles == "ABC" else f"pole {scheme.poles}"
-    return f"would trip {poles} after {words.time_words(scheme.time_s)}"
+    return f"would trip {_poles(scheme.poles or 'ABC')} after {words.time_words(scheme.time_s)}"
 
 
 def _real_action(analysis: Analysis, fault: Fault) -> str | None:
-    operation = analysis.operation
-    if operation.fault_index is None or analysis.faults[operation.fault_index] is not fault:
-        return None
-    if operation.trip_after_s is not None:
-        return f"tripped after {words.time_words(operation.trip_after_s)}"
-    if operation.breaker_after_s is not None:
-        return f"its breaker opened after {words.time_words(operation.breaker_after_s)}"
-    return "did not trip" if operation.outcome in ("correct_restraint", "failure_to_trip") else None
+    """Its trip need not have come from zone 1, so the element is named where the record shows it."""
+    operation, index = analysis.operation, analysis.faults.index(fault)
+    judged = index == operation.fault_index
+    opening = next((each for each in operation.openings if each.fault_index == index), None)
+
+    def when(time_s: float) -> str:
+        if words.began_in_record(fault):
+            return f"after {words.time_words(time_s - fault.inception_s)}"
+        return f"{words.time_words(time_s)} into the record"
+
+    parts = []
+    trip_s = operation.trip_s if judged else opening.trip_s if opening else None
+    if trip_s is not None:
+        elements = operation.relay_answer.tripped_by if judged and operation.relay_answer else ()
+        parts.append(f"tripped {when(trip_s)}" + (f", by {words.listed(elements)}" if elements else ""))
+    if opening:
+        parts.append(f"{_poles([pole.phase for pole in opening.poles])} open {when(opening.stopped_s)}")
+    elif judged and operation.breaker_s is not None:
+        parts.append(f"current stopped {when(operation.breaker_s)}")
+    if parts:
+        return "; ".join(["no trip signal recorded", *parts] if trip_s is None else parts)
+    if judged and operation.outcome in ("correct_restraint", "failure_to_trip"):
+        return "did not trip" if operation.channels else "no trip signal recorded, and no breaker opening seen"
+    return None
+
+
+def _poles(phases: Sequence[str]) -> str:
+    return "three poles" if len(phases) == 3 else f"pole{'s' * (len(phases) > 1)} {words.listed(sorted(phases))}"
 
 
 def differs(fault: Fault, element: str) -> bool:
@@ -84,6 +104,12 @@ def notes(fault: Fault) -> dict[str, list[str]]:
     }
 
 
+def what_if(analysis: Analysis) -> str | None:
+    """A result with changed settings must not be passed on as what happened."""
+    changed = [f"{origin.key} = {origin.value}" for origin in analysis.settings.origins if origin.source == WHAT_IF]
+    return f"This is a what-if, with {words.listed(changed)}." if changed else None
+
+
 def causes_title(operation: Operation) -> str:
     return "Possible causes, likeliest first" if operation.outcome in MISOPERATIONS else "What is in doubt"
 
@@ -93,7 +119,8 @@ def also_seen(analysis: Analysis) -> str | None:
     if not (analysis.faults and analysis.disturbances):
         return None
     timed = any(each.kind != "start_up" for each in analysis.disturbances)
-    return f"What looks like {words.disturbance_words(analysis.disturbances)}{' from the first sample' * timed}."
+    seen = f"What looks like {words.disturbance_words(analysis.disturbances)}."
+    return f"{seen} Times are from the first sample." if timed else seen
 
 
 def timeline_zero(analysis: Analysis) -> tuple[float, str]:
@@ -111,10 +138,15 @@ def _location(location: Location) -> str:
     assuming = f", assuming {location.assumed}" if location.assumed else ""
     sentences = [f"{place} pu from here{route}, {ends}{assuming}; 95% interval {low} to {high}."]
     if location.resistance_ohm is not None:
-        sentences.append(f"Fault resistance about {words.value_words(location.resistance_ohm, 'Ω')}.")
+        sentences.append(f"Fault resistance {_resistance(location.resistance_ohm)}.")
     if location.section_kind == "cable":
         sentences.append("A fault in a cable is permanent, so a reclose would close onto it.")
     return " ".join(sentences)
+
+
+def _resistance(ohm: float) -> str:
+    """To no more figures than the instruments support."""
+    return "too small to measure" if ohm < 0.05 else f"about {words.number(ohm, int(ohm < 9.95))} Ω"
 
 
 def _both_ends(both: BothEnds) -> Iterator[str]:
@@ -132,5 +164,13 @@ def _both_ends(both: BothEnds) -> Iterator[str]:
 def _clocks(offset_s: float) -> str:
     if round(offset_s, 4) == 0:
         return "The two clocks agree."
-    size = f"{1000 * abs(offset_s):.1f} ms" if abs(offset_s) < 1 else words.time_words(abs(offset_s))
-    return f"The far clock is {size} {'behind' if offset_s < 0 else 'ahead of'} this one."
+    return f"The far clock is {_span(abs(offset_s))} {'behind' if offset_s < 0 else 'ahead of'} this one."
+
+
+def _span(time_s: float) -> str:
+    """Whole hours stand out, since they are a time zone and no fault of the clock."""
+    if time_s < 1:
+        return f"{1000 * time_s:.1f} ms"
+    minutes, ms = divmod(round(1000 * time_s), 60_000)
+    parts = zip((*divmod(minutes, 60), ms / 1000), ("{} h", "{} min", "{:.3f} s"), strict=True)
+    return " ".join(form.format(count) for count, form in parts if count)

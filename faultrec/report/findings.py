@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable
 from faultrec.report import facts, measurements, words
 from faultrec.report.screen import Screen
 from faultrec.result import Analysis, Fault
+from faultrec.settings.assignments import SOURCE as WHAT_IF
 from faultrec.settings.model import Origin
 from faultrec.settings.stated import DEFAULT
 
@@ -23,6 +24,8 @@ def answers(screen: Screen, analysis: Analysis) -> None:
     for n, fault in enumerate(analysis.faults, 1):
         lead = f"{words.fault_name(n, fault)}: " if len(analysis.faults) > 1 else ""
         screen.say(f"{words.conclusion_sentence(fault, analysis.settings)}.", lead, "bold")
+    if changed := facts.what_if(analysis):
+        screen.say(changed, style="yellow")
 
 
 def circumstances(screen: Screen, fault: Fault, said_later: Container[str] = ()) -> None:
@@ -49,6 +52,8 @@ def schemes(screen: Screen, analysis: Analysis, fault: Fault) -> None:
     rows = facts.scheme_rows(analysis, fault)
     columns = max((len(row.name) for row in rows), default=0)
     screen.gap()
+    if rows:
+        screen.say(f"action, timed from {words.time_zero(fault)}", f"  {'zone-1 scheme':{columns}}  ", "dim", "dim")
     for row in rows:
         lead = f"{'!' if row.differs else ' '} {row.name:{columns}}  "
         text = f"{row.action}: {row.reason}" if row.reason else row.action
@@ -59,10 +64,10 @@ def inputs(screen: Screen, analysis: Analysis) -> None:
     """What else the record shows, and what the answer was worked out from."""
     circuit = analysis.circuit
     screen.gap()
-    if also_seen := facts.also_seen(analysis):
-        labelled(screen, "Also seen", also_seen)
     if len(analysis.faults) == 1 and words.began_in_record(analysis.faults[0]):
         labelled(screen, "Inception", f"{words.time_words(analysis.faults[0].inception_s)} after the first sample")
+    if also_seen := facts.also_seen(analysis):
+        labelled(screen, "Also seen", also_seen)
     labelled(screen, "Voltages", ", ".join(circuit.voltages.ids) if circuit.voltages else "none")
     labelled(screen, "Currents", ", ".join(circuit.currents.ids))
     if not circuit.primary:
@@ -82,7 +87,17 @@ def _settings(screen: Screen, origins: Iterable[Origin]) -> None:
     for origin in sorted(origins, key=lambda origin: origin.source == DEFAULT):
         section, _, name = origin.key.partition(".")
         name = name if section in ("line", "zones", "channels") else origin.key
-        by_source.setdefault(origin.source.partition(": ")[0], []).append(f"{name} {origin.value}")
+        by_source.setdefault(_source(origin), []).append(f"{name} {origin.value}")
     for source, (*values, last) in by_source.items():
         label, first = ("Defaults", []) if source == DEFAULT else ("Settings", [f"from {source}:"])
         screen.phrases([*first, *(f"{value};" for value in values), last], " ", label.ljust(_LABEL_COLUMNS), "dim")
+
+
+def _source(origin: Origin) -> str:
+    if origin.source.startswith("--") and origin.source != WHAT_IF:
+        return "the options"
+    return (
+        "the record's channels"
+        if origin.source.startswith("the record's channel")
+        else origin.source.partition(": ")[0]
+    )

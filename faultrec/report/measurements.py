@@ -12,11 +12,13 @@ _COLUMNS = ("A", "B", "C", "positive", "negative", "residual")
 
 def magnitude_rows(measured: Measured) -> list[list[str]]:
     """A table with its header first: the currents and then the voltages, before and during the fault."""
-    stages = {name: rms for name, rms in (("before", measured.before), ("fault", measured)) if rms}
+    stages = {name: rms for name, rms in (("before", measured.before), ("during", measured)) if rms}
     rows = [["RMS, primary" if measured.primary else "RMS, as recorded", *_COLUMNS]]
-    rows += _rows("A", {name: (*rms.current_a, rms.i1_a, rms.i2_a, rms.residual_a) for name, rms in stages.items()})
+    rows += _rows(
+        "current", "A", {name: (*rms.current_a, rms.i1_a, rms.i2_a, rms.residual_a) for name, rms in stages.items()}
+    )
     if measured.v1_v is not None:
-        rows += _rows("V", {name: _voltages(rms) for name, rms in stages.items()})
+        rows += _rows("voltage", "V", {name: _voltages(rms) for name, rms in stages.items()})
     return rows
 
 
@@ -24,13 +26,13 @@ def _voltages(rms: Magnitudes) -> tuple[float | None, ...]:
     return *(rms.voltage_v or rms.line_voltage_v or ()), rms.v1_v, rms.v2_v, rms.residual_v
 
 
-def _rows(unit: str, stages: dict[str, Sequence[float | None]]) -> list[list[str]]:
+def _rows(quantity: str, unit: str, stages: dict[str, Sequence[float | None]]) -> list[list[str]]:
     """In one unit and to one number of decimals, which gives the largest value three figures or more."""
     largest = max(value or 0 for values in stages.values() for value in values)
     size, unit = (1e3, "kV") if unit == "V" and largest >= 1e3 else (1, unit)
     decimals = _decimals(largest / size) or int(unit == "kV")
     return [
-        [f"{name}, {unit}", *("–" if value is None else number(value / size, decimals) for value in values)]
+        [f"{quantity} {name}, {unit}", *("–" if value is None else number(value / size, decimals) for value in values)]
         for name, values in stages.items()
     ]
 
@@ -42,8 +44,9 @@ def _decimals(largest: float) -> int:
 def magnitude_notes(measured: Measured) -> Iterator[str]:
     """The sentences under that table."""
     if measured.sag_pu is not None:
-        yield f"The deepest sag is {measured.sag_pu:.0%}."
-    yield f"The current peaks at {scaled_words(measured.peak_a, 'A')}."
+        sag = f"{measured.sag_pu:.0%}"
+        yield "No phase's voltage fell." if sag == "0%" else f"The worst phase's voltage fell by {sag}."
+    yield f"The largest instantaneous current was {scaled_words(measured.peak_a, 'A')}."
     if measured.line_voltage_v and not measured.voltage_v:
         yield "The phases' voltages are AB, BC and CA, as the record has none to ground."
     if not measured.primary:
@@ -52,7 +55,7 @@ def magnitude_notes(measured: Measured) -> Iterator[str]:
 
 
 def plant_sentences(plant: PlantResponse) -> Iterator[str]:
-    yield f"With V1 at {number(plant.v1_pu, 2)} pu, {_positive_sequence(plant)}."
+    yield f"Late in the fault, with V1 at {number(plant.v1_pu, 2)} pu, {_positive_sequence(plant)}."
     if plant.i2_angle_deg is not None:
         side = "leads" if plant.i2_angle_deg > 0 else "lags"
         yield f"I2 of {scaled_words(plant.i2_a, 'A')} {side} V2 by {abs(plant.i2_angle_deg):.0f}°."

@@ -55,7 +55,7 @@ def _table(screen: Screen, fault: Fault) -> None:
             phrases = [] if result.verdict == NOT_APPLICABLE else words.quantity_phrases(result)
             phrases += notes[name]
             if result.zone1_pickup_s is not None:
-                phrases.append(f"passing zone-1 pickup at {words.time_words(result.zone1_pickup_s)}")
+                phrases.append(f"zone-1 pickup at {words.time_words(result.zone1_pickup_s)}, then dropped")
             screen.phrases(phrases, gap, lead, "bold red" if differs else "")
 
 

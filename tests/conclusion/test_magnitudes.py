@@ -36,7 +36,7 @@ def test_phases_keep_the_records_labels_and_sequences_follow_the_rotation(analys
 def test_no_voltages_give_none_and_not_zero(analysed):
     measured = analysed(NETWORK, voltages=False).faults[0].measured
     assert (measured.voltage_v, measured.line_voltage_v, measured.v1_v, measured.sag_pu) == (None,) * 4
-    assert [row[0] for row in magnitude_rows(measured)[1:]] == ["before, A", "fault, A"]
+    assert [row[0] for row in magnitude_rows(measured)[1:]] == ["current before, A", "current during, A"]
 
 
 def recorded(folder, voltages, currents):

@@ -101,9 +101,17 @@ def test_a_plant_at_the_far_end_is_seen_through_the_line(tmp_path):
 
 def test_a_current_that_swings_on_is_not_timed(tmp_path):
     swings = [(INCEPTION_S + t, faulted(300 - 300j + 150 * np.exp(100j * t))) for t in np.arange(0, 0.12, 0.001)]
-    plant = fault_of(tmp_path, *swings, (CLEARED_S, healthy())).plant
-    assert (plant.settled, plant.response_s) == (False, None)
+    fault = fault_of(tmp_path, *swings, (CLEARED_S, healthy()))
+    assert (fault.plant.settled, fault.plant.response_s) == (False, None)
 
 
 def test_machines_are_no_plant(analysed):
     assert analysed(Network("AG", 1.3)).faults[0].plant is None
+
+
+@pytest.mark.parametrize("has_trip_channel", [True, False])
+def test_a_late_stop_is_the_plants_only_if_the_record_shows_that_nothing_tripped(tmp_path, has_trip_channel):
+    never = Recorder(length_s=0.6).time_s < 0
+    digital = [("TRIP", never), ("52A", ~never)] * has_trip_channel
+    fault = fault_of(tmp_path, (INCEPTION_S, faulted(200 - 350j)), (0.15, healthy(0)), digital=digital)
+    assert (fault.on_line, fault.plant_dropped_out) == (False, has_trip_channel)

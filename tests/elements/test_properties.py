@@ -44,9 +44,10 @@ def verdicts(analysis, renamed=None):
     return {key: (renamed or {}).get(value, value) for key, value in found.items()}
 
 
-def assert_same_place(one, other):
+def assert_same_place(one, other, of_interval=0.0):
     if location := one.faults[0].location:
-        assert other.faults[0].location.pu == pytest.approx(location.pu, abs=0.005)
+        within = max(0.005, of_interval * (location.high_pu - location.low_pu))
+        assert other.faults[0].location.pu == pytest.approx(location.pu, abs=within)
 
 
 def test_rotating_the_phases_rotates_the_type(analysed, network):
@@ -66,7 +67,7 @@ def test_scale_changes_nothing(analysed, network, random):
     scale = between(random, 0.3, 3)
     plain, scaled = analysed(network), analysed(replace(network, volts=network.volts * scale))
     assert verdicts(scaled) == verdicts(plain)
-    assert_same_place(plain, scaled)
+    assert_same_place(plain, scaled, 0.15)  # an arc's and a tower's likely ohms do not scale with the voltage
 
 
 def test_sampling_rate_point_on_wave_and_frequency_change_nothing(analysed, network, random):

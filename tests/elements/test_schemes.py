@@ -26,11 +26,19 @@ def test_both_trip_a_quarter_cycle_after_their_wait(analysed, kind, poles):
 def test_neither_trips_outside_zone_1(analysed, place):
     analysis = analysed(Network("AG", place, ground_ohm=2))
     assert actions(analysis) == [(False, None)] * 2
-    assert [analysis.faults[0].scheme_agrees(name) for name in BOTH] == [True, True]
+    (fault,) = analysis.faults
+    for zone1, agrees in ((False, True), (True, False), (None, None)):
+        assert [replace(fault, zone1=zone1).scheme_agrees(name) for name in BOTH] == [agrees] * 2
 
 
 def test_the_pole_is_named_as_an_acb_record_labels_it(analysed):
     assert actions(analysed(Recorder().waves(Network("BG", 0.4))[:, [0, 2, 1]])) == [(True, "C")] * 2
+
+
+def test_closing_onto_a_fault_opens_three_poles(analysed):
+    waves = Recorder().waves(Network("BG", 0.4, ground_ohm=2))
+    waves[..., Recorder().time_s < Recorder().inception_s] = 0
+    assert actions(analysed(waves)) == [(True, "ABC")] * 2
 
 
 def test_a_converter_blinds_only_the_conventional_scheme(analysed):

@@ -9,8 +9,8 @@ from rich.cells import cell_len
 import faultrec
 from faultrec.conclusion.model import BothEnds, Caution
 from faultrec.location.model import ImpliedImpedance, Location
-from faultrec.operation.model import Cause, Moment, Operation
-from faultrec.report import words
+from faultrec.operation.model import Cause, Moment, Opening, Operation, Pole, RelayAnswer
+from faultrec.report import facts, words
 from faultrec.report.postmortem import draw_postmortem
 from faultrec.report.screen import Screen
 from faultrec.report.spelling import spelled
@@ -130,7 +130,7 @@ def test_disagreement_is_marked_and_explained_once(analysis):
 def test_passing_pickup_is_shown(analysis):
     elements = dict(analysis.faults[0].elements)
     elements["mho"] = replace(elements["mho"], verdict="zone2", zone1_pickup_s=0.012)
-    assert "passing zone-1 pickup at 12 ms" in text_of(with_fault(analysis, elements=elements))
+    assert "zone-1 pickup at 12 ms, then dropped" in text_of(with_fault(analysis, elements=elements))
 
 
 def test_a_long_reason_is_given_once(tmp_path):
@@ -203,3 +203,43 @@ def test_printable_keeps_every_alphabet():
 )
 def test_symbols_are_spelled_out(text, encoding, said):
     assert spelled(text, encoding) == said
+
+
+@pytest.mark.parametrize(
+    ("operation", "said"),
+    [
+        ({"trip_s": 0.13, "relay_answer": RelayAnswer(("67G1T",))}, "tripped after 30 ms, by 67G1T"),
+        ({"openings": (Opening((Pole("B", 0.16),), None, 0),)}, "no trip signal recorded; pole B open after 60 ms"),
+        (
+            {"fault_index": None, "openings": (Opening(tuple(Pole(phase, 0.16) for phase in "ABC"), 0.12, 0),)},
+            "tripped after 20 ms; three poles open after 60 ms",
+        ),
+        ({"outcome": "correct_restraint", "channels": ("TRIP",)}, "did not trip"),
+        ({"outcome": "correct_restraint"}, "no trip signal recorded, and no breaker opening seen"),
+    ],
+)
+def test_the_real_relay_stands_above_the_schemes(analysis, operation, said):
+    operation = replace(Operation("undetermined", "", fault_index=0), **operation)
+    text = flowed(text_of(replace(analysis, faults=(with_span(analysis.faults[0]),), operation=operation)))
+    assert f"the real relay {said} conventional would trip pole A after" in text
+
+
+def test_a_what_if_says_so_under_the_answer(analysis):
+    assert facts.what_if(analysis) is None
+    lines = text_of(faultrec.analyze(analysis.record, set={"zones.reach1_pu": 0.3}), width=120).splitlines()
+    assert "beyond zone 1" in lines[2]
+    assert lines[3] == "This is a what-if, with zones.reach1 = 0.3 pu."
+
+
+@pytest.mark.parametrize(("offset_s", "said"), [(-0.0003, "0.3 ms behind"), (10800.02, "3 h 0.020 s ahead of")])
+def test_the_clocks_offset_is_in_units_that_show_a_time_zone(analysis, offset_s, said):
+    assert f"The far clock is {said} this one." in text_of(with_fault(analysis, both_ends=BothEnds(offset_s)))
+
+
+def test_the_patrol_the_assumption_and_every_other_end_are_named(analysis):
+    location = replace(PLACE, towers=("T41", "T47"), assumed="no tap", resistance_ohm=0.001)
+    whole = replace(with_fault(analysis, location=location), remote="n.cfg", remotes=("n.cfg", "t.cfg"))
+    text = flowed(text_of(whole))
+    assert "one-ended, assuming no tap; 95% interval 0.488 to 0.517. Fault resistance too small to measure." in text
+    assert "Patrol From T41 to T47." in text
+    assert "Far end n.cfg Other end t.cfg" in text
