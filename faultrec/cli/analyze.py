@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from faultrec.cli import options, outputs
+from faultrec.cli import fault_choice, options, outputs
 from faultrec.cli.streams import say, warn
 from faultrec.errors import InputError
 
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 @click.option(
     "--plot-format", type=click.Choice(["png", "svg"]), default="png", help="The plots' file type. Default: png."
 )
+@fault_choice.option
 @click.option("--show", is_flag=True, help="Open the plots in windows too.")
 @options.report
 def analyze(
@@ -37,6 +38,7 @@ def analyze(
     plots: Path | None,
     no_plots: bool,
     plot_format: outputs.PlotFormat,
+    plot_faults: fault_choice.Ranges | None,
     show: bool,
     report: Path | None,
     **inputs: Any,
@@ -51,6 +53,7 @@ def analyze(
     from faultrec import api
 
     analysis = api.analyze(record, **inputs)
+    drawn = fault_choice.numbers(plot_faults, analysis)
     if report:
         outputs.prepare_report(analysis, report)
     if plots:
@@ -59,17 +62,17 @@ def analyze(
     if not as_json:  # the table first, since drawing takes seconds
         _print_table(analysis)
     if plots:
-        outputs.save_plots(analysis, plots, plot_format)
+        outputs.save_plots(analysis, plots, plot_format, drawn)
     elif not (as_json or no_plots):
-        plots = _default_plots(analysis, plot_format)
+        plots = _default_plots(analysis, plot_format, drawn)
     if plots and not as_json:
         say(f"Plots: {plots}")
     if report:
-        outputs.save_report(analysis, report, announce=not as_json)
+        outputs.save_report(analysis, report, announce=not as_json, faults=drawn)
     if show:
         from faultrec.report.plots import show_plots
 
-        show_plots(analysis)
+        show_plots(analysis, faults=drawn)
     if as_json:  # last, so that a script gets the JSON only if all else was done
         outputs.print_result(analysis)
 
@@ -83,11 +86,11 @@ def _print_table(analysis: Analysis) -> None:
     screen.write()
 
 
-def _default_plots(analysis: Analysis, plot_format: outputs.PlotFormat) -> Path | None:
+def _default_plots(analysis: Analysis, plot_format: outputs.PlotFormat, drawn: list[int] | None) -> Path | None:
     """Where they went. Nobody asked for this folder, so failing to write it is only a warning."""
     folder = outputs.default_folder(analysis.record.path)
     try:
-        outputs.save_plots(analysis, folder, plot_format)
+        outputs.save_plots(analysis, folder, plot_format, drawn)
     except InputError as error:
         warn([f"{error}. Name another folder with --plots, or use --no-plots."])
         return None

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from faultrec.cli.streams import say, warn
+from faultrec.cli.streams import say, tell, warn
 from faultrec.errors import InputError
 
 if TYPE_CHECKING:
     from faultrec.report.data import Json
+    from faultrec.report.pages import Progress
     from faultrec.result import Analysis
 
 PlotFormat = Literal["png", "svg"]
+
+_QUICK_PLOTS = 10
 
 
 def print_json(data: Json) -> None:
@@ -84,20 +88,34 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"{folder}: cannot make this folder: {error.strerror}") from None
 
 
-def save_report(analysis: Analysis, path: Path, announce: bool) -> None:
+def save_report(analysis: Analysis, path: Path, announce: bool, faults: list[int] | None = None) -> None:
     from faultrec.report.html import write_report
 
-    write_report(analysis, path)
+    with _progress() as progress:
+        write_report(analysis, path, faults=faults, progress=progress)
     if announce:
         say(f"Report: {path}")
 
 
-def save_plots(analysis: Analysis, folder: Path, plot_format: PlotFormat) -> None:
+def save_plots(analysis: Analysis, folder: Path, plot_format: PlotFormat, faults: list[int] | None = None) -> None:
     """The inputs are safe: `write_plots` replaces no file but a plot of its own."""
     from faultrec.report.plots import write_plots
+    from faultrec.report.selection import choice_sentence
 
     make_folder(folder)
-    write_plots(analysis, folder, plot_format)
+    with _progress() as progress:
+        write_plots(analysis, folder, plot_format, faults=faults, progress=progress)
+    if faults is None and (choice := choice_sentence(analysis)):
+        tell(choice)
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    """On standard error, for a job that is longer than one fault's plots."""
+    from faultrec.report.audit.progress import Progress as Bar
+
+    with closing(Bar(sys.stderr)) as bar:
+        yield lambda stage, done, total: bar.show(stage, done, total) if total > _QUICK_PLOTS else None
 
 
 def input_files(analysis: Analysis) -> list[Path]:

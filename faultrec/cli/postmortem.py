@@ -6,14 +6,17 @@ from typing import Any
 
 import click
 
-from faultrec.cli import options, outputs
+from faultrec.cli import fault_choice, options, outputs
 
 
 @click.command(short_help="Judge whether the protection did what it should have.")
 @options.analysis_inputs
 @options.as_json
 @options.report
-def postmortem(record: str, as_json: bool, report: Path | None, **inputs: Any) -> None:
+@fault_choice.option
+def postmortem(
+    record: str, as_json: bool, report: Path | None, plot_faults: fault_choice.Ranges | None, **inputs: Any
+) -> None:
     """Set what the relay and the breaker did in RECORD beside what the fault called for.
 
     Prints the outcome, its evidence, likely causes and a timeline. The far end's record, given with
@@ -22,6 +25,7 @@ def postmortem(record: str, as_json: bool, report: Path | None, **inputs: Any) -
     from faultrec import api
 
     analysis = api.analyze(record, **inputs)
+    drawn = fault_choice.numbers(plot_faults, analysis)
     if report:
         outputs.prepare_report(analysis, report)
     outputs.warn_of(analysis, as_json)
@@ -33,6 +37,6 @@ def postmortem(record: str, as_json: bool, report: Path | None, **inputs: Any) -
         draw_postmortem(screen, analysis)
         screen.write()
     if report:
-        outputs.save_report(analysis, report, announce=not as_json)
+        outputs.save_report(analysis, report, announce=not as_json, faults=drawn)
     if as_json:
         outputs.print_result(analysis)

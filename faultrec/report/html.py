@@ -1,16 +1,15 @@
 """One record's report, as a single HTML file that needs nothing else."""
 
-import base64
 import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
 from faultrec.operation.model import MISOPERATIONS
-from faultrec.report import facts, words
-from faultrec.report.pages import environment, write_whole
+from faultrec.report import facts, first_page, measurements, operation_words, words
+from faultrec.report.pages import Progress, environment, write_whole
+from faultrec.report.selection import choice_sentence, chosen_faults, leading_fault
 from faultrec.result import Analysis
 from faultrec.version import __version__
 
@@ -18,24 +17,34 @@ if TYPE_CHECKING:
     from jinja2 import Template
 
 
-@dataclass(frozen=True)
-class Picture:
-    title: str
-    fault: int | None  # its place in `Analysis.faults`
-    png_base64: str
-    reasons: tuple[str, ...]  # why there is no image
+def write_report(
+    analysis: Analysis, path: Path, *, faults: Iterable[int] | None = None, progress: Progress | None = None
+) -> None:
+    """The page holds no time of writing, so the same inputs give the same bytes.
 
+    `faults` are the numbers, from 1, of those to report and draw in full. By default they are those that matter most.
+    """
+    from faultrec.report.plots.pictures import report_pictures
 
-def write_report(analysis: Analysis, path: Path) -> None:
-    """The page holds no time of writing, so the same inputs give the same bytes."""
+    asked, operation = None if faults is None else list(faults), analysis.operation
+    lead = analysis.faults[leading_fault(analysis)] if analysis.faults else None
+    moments, more_moments = first_page.short_timeline(analysis, lead)
     page = _template().render(
         analysis=analysis,
-        words=words,
-        facts=facts,
-        version=__version__,
-        misoperation=analysis.operation.outcome in MISOPERATIONS,
+        record_name=PurePath(analysis.record.path).name,
+        misoperation=operation.outcome in MISOPERATIONS,
         warnings=_warnings(analysis),
-        pictures=_pictures(analysis),
+        lead=lead,
+        headed=chosen_faults(analysis, most=first_page.MOST_FAULTS),
+        headlines=list(first_page.headline_facts(analysis, lead)),
+        moments=moments,
+        more_moments=more_moments,
+        many_openings=len(operation.openings) > first_page.MOST_OPENINGS,
+        advice=[operation_words.advice_sentence(each) for each in operation.reach_advice],
+        asked=asked is not None,
+        detailed=chosen_faults(analysis, asked),
+        choice=choice_sentence(analysis) if asked is None else None,
+        pictures=report_pictures(analysis, asked, progress),
         checksums=list(_checksums(analysis)),
     )
     write_whole(Path(path), page.encode())
@@ -43,7 +52,15 @@ def write_report(analysis: Analysis, path: Path) -> None:
 
 @cache
 def _template() -> "Template":
-    return environment().overlay(finalize=_shown).get_template("report.html")
+    pages = environment().overlay(finalize=_shown)
+    pages.globals = pages.globals | {
+        "words": words,
+        "facts": facts,
+        "measurements": measurements,
+        "operation_words": operation_words,
+        "version": __version__,
+    }
+    return pages.get_template("report.html")
 
 
 def _shown(value: object) -> object:
@@ -63,22 +80,6 @@ def _warnings(analysis: Analysis) -> list[str]:
         for warning, some in numbers.items()
         if warning not in causes
     ]
-
-
-def _pictures(analysis: Analysis) -> list[Picture]:
-    from matplotlib.figure import Figure
-
-    from faultrec.report.plots.catalogue import as_png, plots_of
-    from faultrec.report.plots.style import plot_style
-
-    pictures = []
-    with plot_style():
-        for plot in plots_of(analysis):
-            figure = Figure()
-            reasons = plot.draw(figure)
-            png = b"" if reasons else as_png(figure)
-            pictures.append(Picture(plot.title, plot.fault, base64.b64encode(png).decode(), reasons))
-    return pictures
 
 
 def _checksums(analysis: Analysis) -> Iterator[tuple[str, str, str]]:

@@ -1,6 +1,7 @@
 """What every HTML page shares: the templates, and a way to write a file whole or not at all."""
 
 import os
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,6 +10,8 @@ from faultrec.errors import InputError
 
 if TYPE_CHECKING:
     from jinja2 import Environment
+
+Progress = Callable[[str, int, int], None]  # is told the stage, how much of it is done, and the whole
 
 
 @cache

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import faultrec
-from faultrec.operation.model import Cause, Moment, Operation
+from faultrec.operation.model import Cause, Moment, Opening, Operation, Pole, ReachAdvice, RelayAnswer
 from faultrec.report.html import write_report
 from tests.cli.support import write_fault
 
@@ -20,6 +20,10 @@ OPERATION = Operation(
     prc004_suggestion="Slow Trip – During Fault",
     timeline=(Moment(0.1, "system", "AG fault begins"), Moment(0.4, "relay", "Trip (\u202ePIRT\x07)")),
     fault_index=0,
+    trip_s=0.13,
+    openings=(Opening((Pole("A", 0.2, ((0.16, 0.17),)),), 0.13, 0),),
+    relay_answer=RelayAnswer(tripped_by=("67G1T",)),
+    reach_advice=(ReachAdvice("mho", "underreach", "zones.reach1_pu", "pu", 0.4, 0.55, None, 0.6),),
 )
 
 
@@ -47,9 +51,34 @@ def test_the_answer_comes_first(report):
     assert report.locator("#outcome").bounding_box()["y"] < 400
 
 
+def test_the_first_printed_page_stands_alone(report):
+    report.emulate_media(media="print")
+    report.set_viewport_size({"width": 688, "height": 900})
+    assert report.locator("#summary").bounding_box()["height"] < 950  # Letter inside its margins
+    assert report.evaluate("getComputedStyle(summary).breakAfter") == "page"
+    for text in ("67G1T", "Pole A restruck", "95% interval", "W" * 300):
+        assert text in report.inner_text("#headlines")
+    amperes = report.locator("#summary .magnitudes tr:has-text('fault, A') td").all_inner_texts()
+    assert float(amperes[1]) == pytest.approx(2060, rel=0.02)  # 127 kV behind 6 + j62 Ω
+    steps = report.locator("#short-timeline td:last-child").all_inner_texts()
+    assert steps == ["AG fault begins", "The relay trips", "Pole A restrikes", "Current has stopped in pole A"]
+    assert report.locator("#summary img").count() == 1
+
+
+def test_the_schemes_come_before_the_elements(report):
+    assert "would trip pole A" in report.inner_text("[data-scheme=converter_aware]")
+    assert report.locator(".schemes").bounding_box()["y"] < report.locator(".elements").bounding_box()["y"]
+
+
 def test_it_makes_the_case(report):
     protection = report.inner_text("#protection")
-    for text in ("TRIP rose after 300 ms.", "Fault resistance with infeed.", "pure_fault", "Slow Trip – During Fault"):
+    for text in (
+        "TRIP rose after 300 ms.",
+        "Fault resistance with infeed.",
+        "pure_fault",
+        "reach1_pu=0.6",
+        "Slow Trip – During Fault",
+    ):
         assert text in protection
     assert "a suggestion" in report.inner_text("h3:has(+ #prc004)")
     times_ms = report.locator("#timeline td.number").all_inner_texts()
@@ -60,7 +89,7 @@ def test_it_makes_the_case(report):
 
 def test_the_table_has_twelve_elements_and_says_why_one_differs(report):
     assert report.locator("[data-element]").count() == 12
-    assert re.fullmatch(r"(?s)! mho.*It underreached\.\s*", report.inner_text("[data-element].attention"))
+    assert re.fullmatch(r"(?s)\s*! mho.*It underreached\.\s*", report.inner_text("[data-element].attention"))
 
 
 def test_every_plot_loads_and_the_file_is_small(report, written):
@@ -88,5 +117,5 @@ def test_nothing_runs_off_the_side(report, media, width):
 
 def test_it_prints_on_a_few_pages_with_every_plot(report):
     pdf = report.pdf(format="A4")
-    assert 4 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 9
+    assert 4 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 7
     assert len(re.findall(rb"/Subtype /Image\s+/Width 1170", pdf)) == 7

@@ -18,7 +18,7 @@ def record(tmp_path):
 def quick_plots(monkeypatch):
     """One small file in place of the real plots, for tests of where they go."""
 
-    def write_plots(analysis, folder, plot_format):
+    def write_plots(analysis, folder, plot_format, **_):
         (folder / f"waveforms.{plot_format}").write_text("plot")
         return [folder / f"waveforms.{plot_format}"]
 

@@ -34,7 +34,7 @@ def test_json_with_plots_asked_for(tmp_path):
 
 def test_show_opens_the_analysis(record, monkeypatch):
     shown = []
-    monkeypatch.setattr("faultrec.report.plots.show_plots", shown.append)
+    monkeypatch.setattr("faultrec.report.plots.show_plots", lambda analysis, **_: shown.append(analysis))
     assert run("analyze", record, "--no-plots", "--show").exit_code == 0
     assert [analysis.record.path for analysis in shown] == [str(record)]
 
@@ -156,6 +156,6 @@ def test_default_plots_that_cannot_be_written_are_a_warning(record):
 
 
 def test_a_report_named_as_another_kind_of_file_is_warned_of(record, monkeypatch):
-    monkeypatch.setattr("faultrec.report.html.write_report", lambda *_: None)
+    monkeypatch.setattr("faultrec.report.html.write_report", lambda *_, **__: None)
     assert "will hold HTML" in run("postmortem", record, "--report", "r.pdf").stderr
     assert "will hold HTML" not in run("postmortem", record, "--report", "r.HTML").stderr

@@ -57,7 +57,7 @@ def test_table_does_not_load_matplotlib(record):
 def test_table_is_out_before_the_plots_are_begun(record, monkeypatch):
     seen = []
 
-    def write_plots(*_):
+    def write_plots(*_, **__):
         seen.append(sys.stdout.buffer.getvalue())
         return []
 

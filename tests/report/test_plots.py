@@ -1,21 +1,33 @@
 """What the plots show, read back from the figures."""
 
 import dataclasses
+import io
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
 from matplotlib.text import Text
+from PIL import Image
 
 import faultrec
 from faultrec.location.model import Location, Profiles
 from faultrec.report.plots.catalogue import plots_of
-from faultrec.report.plots.style import plot_style
-from tests.cli.support import LINE, trip_after, write_fault
+from faultrec.report.plots.raster import as_png
+from faultrec.report.plots.style import DPI, plot_style
+from faultrec.report.selection import choice_sentence
+from tests.cli.support import LINE, assert_refused, run, trip_after, write_fault
 from tests.comtrade_writer import write_record
 
 OF_A_FAULT = ["waveforms", "location", "timeline", "impedance", "distance", "phase-selection", "direction"]
+AS_BUILT = """[line]
+sections = [
+    {kind = "cable", length_km = 20, r1_ohm = 0.2, x1_ohm = 2, r0_ohm = 0.6, x0_ohm = 6, b1_us = 1, b0_us = 1},
+    {length_km = 80, r1_ohm = 4.8, x1_ohm = 48, r0_ohm = 14.4, x0_ohm = 144},
+]
+taps = [{name = "Wind $farm$", at_km = 90, length_km = 6, r1_ohm = 0.3, x1_ohm = 3, r0_ohm = 1, x0_ohm = 9}]
+capacitors = [{at_km = 100, x_ohm = 12}]
+"""
 
 
 @pytest.fixture(scope="module")
@@ -180,8 +192,70 @@ def test_two_ends_add_the_profiles_and_a_line_in_miles_is_shown_in_miles(mid_lin
     assert uprights(figure.axes[0]) == [0.4, 0, 0.8, 1]
     assert [each.get_ydata()[40] for each in panel(figure, "|V2| (kV)").lines[-2:]] == pytest.approx([18, 18])
     assert "this bus" not in texts(figure.axes[1])
-    figure.draw_without_rendering()
-    assert figure.axes[0].child_axes[0].get_xlim() == pytest.approx(100 * np.array(figure.axes[0].get_xlim()))
+    axis = figure.axes[2].xaxis
+    labels = axis.get_major_formatter().format_ticks(axis.get_majorticklocs())
+    assert dict(zip(labels, axis.get_majorticklocs(), strict=True))["60"] == pytest.approx(0.6)
+    assert axis.get_label_text() == "mi from this end"
+
+
+def test_the_location_shows_the_line_as_built_and_the_reach_where_its_ohms_end(tmp_path):
+    figure = drawn(faultrec.analyze(write_fault(tmp_path, place=0.6, settings=AS_BUILT)), "location")
+    route = figure.axes[0]
+    (cable,) = [line for line in route.lines if line.get_linewidth() == 6]
+    assert list(cable.get_xdata()) == pytest.approx([0, 0.2])
+    labels = {each.get_text(): each.xy[0] for each in route.texts}
+    assert labels == pytest.approx({"6 km to Wind $farm$": 0.9, "12 Ω capacitor": 1.0})
+    assert uprights(route)[1:] == pytest.approx([0, 0.2 + 0.8 * 38 / 48, 1])  # 40 Ω of 2 + 48
+
+
+def test_the_timeline_sets_the_schemes_beside_the_real_relay(mid_line):
+    axes = drawn(mid_line, "timeline").axes[0]
+    rows = {each.get_text(): each.xy[1] for each in axes.texts if hasattr(each, "xy")}
+    corners = [each.get_paths()[0].vertices for each in axes.collections]
+    starts_ms = {round(each[:4, 1].mean(), 3): each[:, 0].min() for each in corners}
+    expected = {"the real relay": 30, **{name: 1000 * each.time_s for name, each in mid_line.faults[0].schemes.items()}}
+    assert {name: starts_ms[round(rows[name], 3)] for name in expected} == pytest.approx(expected, abs=1.5)
+
+
+def test_a_long_faults_close_up_is_broken_to_show_its_start_its_trip_and_its_clearing(mid_line, tmp_path):
+    def longer(values):
+        return np.hstack([values[:, :288], np.tile(values[:, 256:288], 100), values[:, 288:]])
+
+    analysis = rewritten(mid_line, tmp_path, longer, digital={"TRIP": np.arange(3840) >= 3440})
+    figure = drawn(analysis, "waveforms")
+    start, end = (axes.get_xlim() for axes in figure.axes[:2])
+    assert start == pytest.approx((-60, 100), abs=2) and end == pytest.approx((1990, 2200), abs=5)
+    assert figure.axes[2].get_ylim() == figure.axes[3].get_ylim()
+    assert {"relay trips", "fault ends"} <= set(texts(figure))
+
+
+def test_of_many_faults_those_that_matter_are_drawn_and_the_rest_on_request(mid_line, tmp_path):
+    def repeated(values):
+        values = np.tile(values, 8)
+        values[3:, 640 * 6 : 640 * 7] *= 1.2
+        return values
+
+    analysis = rewritten(mid_line, tmp_path, repeated)
+    drawn_faults = {plot.fault for plot in plots_of(analysis)} - {None}
+    assert len(analysis.faults) == 8 and len(drawn_faults) == 5 and {6, analysis.operation.fault_index} <= drawn_faults
+    refused = run("analyze", analysis.record.path, "--plot-faults", "2,7-999999999")
+    assert_refused(refused, "no fault 999999999", "has 8")
+    assert run("analyze", analysis.record.path, "--plot-faults", "3-2").exit_code == 2
+    done = run("analyze", analysis.record.path, "--plots", tmp_path / "out", "--plot-faults", "8")
+    assert {path.name.split("-")[0] for path in (tmp_path / "out").iterdir()} == {"record.png", "fault8"}
+    assert "--plot-faults" not in done.stderr
+    assert "Of 8 faults, only" in choice_sentence(analysis)
+
+
+def test_lettering_is_as_wide_as_matplotlibs_own():
+    with plot_style():
+        figure = Figure((4, 1), DPI)
+        figure.text(0.05, 0.5, "φ2 = 108.5 Ω, Линия", size=12)
+        ours = np.asarray(Image.open(io.BytesIO(as_png(figure))).convert("L"))
+        figure.savefig(file := io.BytesIO(), format="png")
+    theirs = np.asarray(Image.open(file).convert("L"))
+    assert np.ptp(np.nonzero(ours < 128), axis=1) == pytest.approx(np.ptp(np.nonzero(theirs < 128), axis=1), abs=3)
+    assert (255.0 - ours).sum() == pytest.approx((255.0 - theirs).sum(), rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -193,6 +267,7 @@ def test_with_less_input_each_plot_shows_what_it_can_or_why_not(tmp_path, lacks,
     for name in ("impedance", "distance", "timeline"):
         assert any(reason in text for text in texts(figures[name]))
     assert steady_line(panel(figures["phase-selection"], "∠I2 − ∠I0")) == pytest.approx(0, abs=2)
+    assert all(axes.lines or axes.collections for figure in figures.values() for axes in figure.axes)
     assert len(figures["waveforms"].axes) == 1 + lacks.get("voltages", True)
 
 

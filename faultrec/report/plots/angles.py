@@ -9,53 +9,57 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from faultrec.arrays import Floats
-from faultrec.elements.model import ElementResult, Sector
+from faultrec.elements.model import ElementResult, Sector, Trace
 from faultrec.report.plots import traces
-from faultrec.report.plots.sheet import Sheet, margin_label
+from faultrec.report.plots.sheet import Cell, Sheet, margin_label
 from faultrec.report.plots.style import SOFT, THRESHOLD, TINT, WASH
 from faultrec.report.words import number
 from faultrec.result import Analysis, Fault
 
 _LANE = 0.075  # the width of a column of sector names, as a share of the panel's
 _NO_MEANING = {
-    "delta_plus_deg": "δ⁺ has no meaning here: there is too little V2",
-    "delta_zero_deg": "δ⁰ has no meaning here: there is too little V0 or V2",
-    "i2_from_i0_deg": "∠I2−∠I0 has no meaning here: there is too little I0",
+    "delta_plus_deg": "δ⁺ has no meaning here: there is too little V2.",
+    "delta_zero_deg": "δ⁰ has no meaning here: there is too little V0 or V2.",
+    "i2_from_i0_deg": "∠I2−∠I0 has no meaning here: there is too little I0.",
 }
 
 
 def draw_phase_selection(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
-    voltages, currents = traces.applied(fault, "voltage_angles", "current_angles")
-    panels = sheet.panels([2.3, 2.3], (1, 1), _key(fault), right_in=0.55, across_in=1.45, between_in=0.75)
-    _angle_panel(panels[0], fault, voltages, "delta_plus_deg", "δ⁺ = ∠V2 − ∠V1")
-    _angle_panel(panels[1], fault, voltages, "delta_zero_deg", "δ⁰ = ∠V2 − ∠V0")
-    _angle_panel(panels[2], fault, currents, "i2_from_di1_deg", "∠I2 − ∠ΔI1")
-    _angle_panel(panels[3], fault, currents, "i2_from_i0_deg", "∠I2 − ∠I0")
+    cells = [
+        _angle_cell(fault, "voltage_angles", "delta_plus_deg", "δ⁺ = ∠V2 − ∠V1"),
+        _angle_cell(fault, "voltage_angles", "delta_zero_deg", "δ⁰ = ∠V2 − ∠V0"),
+        _angle_cell(fault, "current_angles", "i2_from_di1_deg", "∠I2 − ∠ΔI1"),
+        _angle_cell(fault, "current_angles", "i2_from_i0_deg", "∠I2 − ∠I0"),
+    ]
+    sheet.grid(cells, 2.1, _key(fault), traces.time_label(fault), right_in=0.55, across_in=1.45)
 
 
 def draw_direction(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
-    names = ("positive_sequence", "negative_sequence", "zero_sequence", "incremental", "current_only")
-    positive, negative, zero, incremental, current_only = traces.applied(fault, *names)
-    panels = sheet.panels([1.7, 1.7, 1.5], (1, 1), _key(fault), right_in=0.65, between_in=0.72)
-    _angle_panel(panels[0], fault, positive, "phi1_deg", "φ1 = ∠I1 − ∠V1")
-    _angle_panel(panels[1], fault, negative, "phi2_deg", "φ2 = ∠I2 − ∠(−V2)")
-    _angle_panel(panels[2], fault, zero, "phi0_deg", "φ0 = ∠I0 − ∠(−V0)")
-    _angle_panel(panels[3], fault, incremental, "angle_deg", "∠ΔV1 − ∠(ΔI1·Z1)")
-    _index_panel(panels[4], fault, current_only)
-    _printed_index_panel(panels[5], fault, current_only)
+    cells = [
+        _angle_cell(fault, "positive_sequence", "phi1_deg", "φ1 = ∠I1 − ∠V1"),
+        _angle_cell(fault, "negative_sequence", "phi2_deg", "φ2 = ∠I2 − ∠(−V2)"),
+        _angle_cell(fault, "zero_sequence", "phi0_deg", "φ0 = ∠I0 − ∠(−V0)"),
+        _angle_cell(fault, "incremental", "angle_deg", "∠ΔV1 − ∠(ΔI1·Z1)"),
+        traces.cell(fault, "current_only", _index_panel),
+        traces.cell(fault, "current_only", _printed_index_panel),
+    ]
+    sheet.grid(cells, 1.22, _key(fault), traces.time_label(fault), right_in=0.65)
 
 
-def _angle_panel(panel: Axes, fault: Fault, result: ElementResult, key: str, label: str) -> None:
+def _angle_cell(fault: Fault, name: str, key: str, label: str) -> Cell:
+    result = fault.elements[name]
+    if (trace := traces.drawable(result)) and not np.isfinite(trace.values[key]).any():
+        return _NO_MEANING.get(key) or f"{name} has no angle to draw: {result.reason or 'its phasors are too small'}."
+    if trace and key in _NO_MEANING and not traces.steady_values(fault, trace.values[key]).size:
+        return _NO_MEANING[key]
+    return traces.cell(fault, name, _angle_panel, key, label)
+
+
+def _angle_panel(panel: Axes, fault: Fault, result: ElementResult, trace: Trace, key: str, label: str) -> None:
     """One full turn, cut where it least disturbs the steady angle."""
-    trace = traces.open_panel(panel, fault, result)
-    if trace is None:
-        return
     angle_deg, sectors = trace.values[key], trace.sectors.get(key, ())
     steady_deg = traces.steady_values(fault, angle_deg)
-    if not steady_deg.size and key in _NO_MEANING:
-        traces.explain(panel, _NO_MEANING[key])
-        return
-    traces.mark_time(panel, fault, result, f"{label} (°)")
+    traces.open_time_panel(panel, fault, result, f"{label} (°)")
     low_deg = _lower_edge(steady_deg, sectors, result.verdict)
     panel.set_ylim(low_deg, low_deg + 360)
     panel.yaxis.set_major_locator(MultipleLocator(90 if len(sectors) < 3 else 60))
@@ -122,10 +126,8 @@ def _pieces(sector: Sector, low_deg: float) -> list[tuple[float, float]]:
     return [(start, stop) for start, stop in pieces if stop - start > 0.01]
 
 
-def _index_panel(panel: Axes, fault: Fault, result: ElementResult) -> None:
-    trace = traces.open_time_panel(panel, fault, result, "index D")
-    if trace is None:
-        return
+def _index_panel(panel: Axes, fault: Fault, result: ElementResult, trace: Trace) -> None:
+    traces.open_time_panel(panel, fault, result, "index D")
     low, high = traces.fit_limits(panel, fault, [trace.values["d"]], (-0.7, 0.7))
     panel.axhline(0, **THRESHOLD)
     for direction, edge in (("forward", high), ("reverse", low)):
@@ -135,11 +137,7 @@ def _index_panel(panel: Axes, fault: Fault, result: ElementResult) -> None:
     traces.draw_series(panel, fault, trace.values["d"])
 
 
-def _printed_index_panel(panel: Axes, fault: Fault, result: ElementResult) -> None:
-    trace = traces.drawable(result)
-    if trace is None:
-        panel.remove()
-        return
+def _printed_index_panel(panel: Axes, fault: Fault, result: ElementResult, trace: Trace) -> None:
     panel.set_title("D as the paper prints it, which gives no verdict here", loc="left")
     traces.mark_time(panel, fault, result, "D as printed")
     traces.fit_limits(panel, fault, [trace.values["d_printed"]], (-0.7, 0.7))

@@ -2,8 +2,10 @@
 
 from matplotlib.axes import Axes
 
-from faultrec.elements.model import ElementResult
+from faultrec.elements.model import ElementResult, Trace
+from faultrec.elements.schemes import PUBLISHED
 from faultrec.report.plots import traces
+from faultrec.report.plots.route import reach_of_place
 from faultrec.report.plots.sheet import Sheet, entry, margin_label
 from faultrec.report.plots.style import CONCLUSION, PICKUP, SECOND, STEADY, THRESHOLD, TINT
 from faultrec.report.words import verdict_words
@@ -12,32 +14,32 @@ from faultrec.settings.model import Zones
 
 
 def draw_distance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
-    independent, pure, additional = traces.applied(fault, "source_independent", "pure_fault", "additional_impedance")
-    zones, key = analysis.settings.zones, traces.time_key(fault)
+    zones, key, with_indices = analysis.settings.zones, traces.time_key(fault), ("source_independent", "pure_fault")
     if fault.location:
         key.append(entry("concluded place", CONCLUSION))
-    if any(result.zone1_pickup_s is not None for result in (independent, pure, additional)):
+    if any(fault.elements[name].zone1_pickup_s is not None for name in PUBLISHED):
         key.append(entry("passing zone-1 pickup", PICKUP))
-    panels = sheet.panels([1.5, 1.7, 1.7], (1, 1), key, right_in=0.7, between_in=0.72)
-    for column, result in enumerate((independent, pure)):
-        _indices_panel(panels[column], fault, result, traces.ohms(analysis))
-        _reach_panel(panels[2 + column], fault, result, "ratio", "D1/D2", zones, per_pu=1 / zones.reach_pu[0])
-    _reach_panel(panels[4], fault, additional, "location_pu", "location α (pu of the line)", zones, per_pu=1)
-    _deviation_panel(panels[5], fault, pure)
+    cells = [
+        *(traces.cell(fault, name, _indices_panel, traces.ohms(analysis)) for name in with_indices),
+        *(
+            traces.cell(fault, name, _reach_panel, "ratio", "D1/D2", zones, 1 / zones.reach_pu[0])
+            for name in with_indices
+        ),
+        traces.cell(fault, "additional_impedance", _reach_panel, "location_pu", "location α (pu)", zones, 1),
+        traces.cell(fault, "pure_fault", _deviation_panel),
+    ]
+    sheet.grid(cells, 1.22, key, traces.time_label(fault), right_in=0.7)
 
 
-def _deviation_panel(panel: Axes, fault: Fault, result: ElementResult) -> None:
-    trace = traces.open_time_panel(panel, fault, result, "deviation α = γ − ∠Ir (°)")
-    if trace is not None:
-        traces.fit_limits(panel, fault, [trace.values["deviation_deg"]], (-20, 20))
-        panel.axhline(0, **THRESHOLD)
-        traces.draw_series(panel, fault, trace.values["deviation_deg"], jump=180)
+def _deviation_panel(panel: Axes, fault: Fault, result: ElementResult, trace: Trace) -> None:
+    traces.open_time_panel(panel, fault, result, "deviation α (°)")
+    traces.fit_limits(panel, fault, [trace.values["deviation_deg"]], (-20, 20))
+    panel.axhline(0, **THRESHOLD)
+    traces.draw_series(panel, fault, trace.values["deviation_deg"], jump=180)
 
 
-def _indices_panel(panel: Axes, fault: Fault, result: ElementResult, unit: str) -> None:
-    trace = traces.open_time_panel(panel, fault, result, f"D1, D2 ({unit})")
-    if trace is None:
-        return
+def _indices_panel(panel: Axes, fault: Fault, result: ElementResult, trace: Trace, unit: str) -> None:
+    traces.open_time_panel(panel, fault, result, f"D1, D2 ({unit})")
     d1, d2 = trace.values["d1_ohm"], trace.values["d2_ohm"]
     low, high = traces.fit_limits(panel, fault, [d1, d2], (0,))
     panel.axhline(0, **THRESHOLD)
@@ -48,24 +50,22 @@ def _indices_panel(panel: Axes, fault: Fault, result: ElementResult, unit: str) 
 
 
 def _reach_panel(
-    panel: Axes, fault: Fault, result: ElementResult, key: str, label: str, zones: Zones, per_pu: float
+    panel: Axes, fault: Fault, result: ElementResult, trace: Trace, key: str, label: str, zones: Zones, per_pu: float
 ) -> None:
     """A quantity that is `per_pu` times the place of the fault, against the zones."""
-    trace = traces.open_time_panel(panel, fault, result, label)
-    if trace is None:
-        return
+    traces.open_time_panel(panel, fault, result, label)
     reaches = [per_pu * reach for reach in zones.reach_pu]
     low, high = traces.fit_limits(panel, fault, [trace.values[key]], (0, reaches[1]))
     edges = [low, 0, *(min(reach, high) for reach in reaches), high]
     for name, start, stop in zip(("reverse", "zone1", "zone2", "zone3", "beyond"), edges, edges[1:], strict=False):
-        if stop - start > 0.07 * (high - low):
+        if stop - start > 0.1 * (high - low):
             margin_label(panel, (start + stop) / 2, verdict_words(name))
         if name == result.verdict:
             panel.axhspan(start, stop, facecolor=TINT, zorder=0)
     for edge in (0, *reaches):
         panel.axhline(edge, **THRESHOLD)
     if fault.location:
-        panel.axhline(per_pu * fault.location.pu, **CONCLUSION)
+        panel.axhline(per_pu * reach_of_place(fault.location), **CONCLUSION)
     if result.zone1_pickup_s is not None:
         panel.plot(1000 * result.zone1_pickup_s, 0.95, transform=panel.get_xaxis_transform(), **PICKUP)
     traces.draw_series(panel, fault, trace.values[key], jump=high - low)

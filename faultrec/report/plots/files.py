@@ -1,15 +1,18 @@
 """A folder of plots. Each file carries a mark, by which a later run tells its own files from anyone else's."""
 
 import hashlib
+import io
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
 from matplotlib.figure import Figure
 
 from faultrec.errors import InputError
-from faultrec.report.pages import write_whole
-from faultrec.report.plots.catalogue import OF_EACH_FAULT, as_png, as_svg, plots_of
+from faultrec.report.pages import Progress, write_whole
+from faultrec.report.plots.catalogue import OF_EACH_FAULT, plots_of
+from faultrec.report.plots.raster import as_png
 from faultrec.report.plots.style import plot_style
 from faultrec.result import Analysis
 from faultrec.version import __version__
@@ -17,13 +20,18 @@ from faultrec.version import __version__
 _NAME = re.compile(rf"(record|(fault\d+-)?({'|'.join(name for name, _, _ in OF_EACH_FAULT)}))\.(png|svg)")
 _MARK = re.compile(rb"faultrec plot [0-9a-f]{16}")
 _HEAD_BYTES = 2048  # both formats put the mark near the start
-_WRITERS = {"png": as_png, "svg": as_svg}
 
 
-def write_plots(analysis: Analysis, folder: Path, format: Literal["png", "svg"]) -> list[Path]:
-    if format not in _WRITERS:
+def write_plots(
+    analysis: Analysis,
+    folder: Path,
+    format: Literal["png", "svg"],
+    faults: Iterable[int] | None,
+    progress: Progress | None,
+) -> list[Path]:
+    if format not in ("png", "svg"):
         raise InputError(f"plots can be png or svg, not {format!r}")
-    plots, mark = {folder / f"{plot.name}.{format}": plot for plot in plots_of(analysis)}, _mark(analysis)
+    plots, mark = {folder / f"{plot.name}.{format}": plot for plot in plots_of(analysis, faults)}, _mark(analysis)
     try:
         earlier = {path: _mark_in(path) for path in folder.glob("*") if _NAME.fullmatch(path.name)}
         for path in plots:
@@ -36,11 +44,19 @@ def write_plots(analysis: Analysis, folder: Path, format: Literal["png", "svg"])
     except OSError as error:
         raise InputError(f"{error.filename or folder}: cannot be replaced: {error.strerror}") from error
     with plot_style():
-        for path, plot in plots.items():
+        for done, (path, plot) in enumerate(plots.items()):
+            if progress:
+                progress("Plots", done, len(plots))
             figure = Figure()
             plot.draw(figure)
-            write_whole(path, _WRITERS[format](figure, mark))
+            write_whole(path, as_png(figure, mark) if format == "png" else _as_svg(figure, mark))
     return list(plots)
+
+
+def _as_svg(figure: Figure, mark: str) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="svg", metadata={"Creator": mark, "Date": None})
+    return file.getvalue()
 
 
 def _mark(analysis: Analysis) -> str:

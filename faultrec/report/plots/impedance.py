@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 
 from faultrec.arrays import Phasors
 from faultrec.elements.impedance import six_loops
-from faultrec.elements.model import ElementResult
+from faultrec.elements.model import ElementResult, Trace
 from faultrec.report.plots import traces
+from faultrec.report.plots.route import reach_of_place
 from faultrec.report.plots.sheet import Sheet, entry
 from faultrec.report.plots.style import (
     BLUE,
@@ -56,11 +57,11 @@ class _Locus:
 
 
 def draw_impedance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
-    results, settings = traces.applied(fault, "mho", "quadrilateral"), analysis.settings
-    assert settings.line is not None  # or neither element would have applied
+    settings = analysis.settings
+    cells = [traces.cell(fault, name, _plane, settings, traces.ohms(analysis)) for name in ("mho", "quadrilateral")]
     key = [
         entry("the line", _LINE),
-        *([] if results[0].verdict == "reverse" else [entry("mho as polarised", _POLARISED)]),
+        *([] if fault.elements["mho"].verdict == "reverse" else [entry("mho as polarised", _POLARISED)]),
         entry("steady stage", STEADY),
         entry("window filling, or later", PASSING),
         entry(f"at {time_zero(fault)}", _START),
@@ -68,13 +69,13 @@ def draw_impedance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
         entry("settled value", _SETTLED),
         *([entry("concluded place", _PLACE)] if fault.location else []),
     ]
-    panels = sheet.panels([3.55], (1, 1), key, right_in=0.25, across_in=0.9)
-    for panel, result in zip(panels, results, strict=True):
-        if traces.open_panel(panel, fault, result):
-            _plane(panel, fault, result, settings.line, settings, traces.ohms(analysis))
+    sheet.grid(cells, 3.55, key, f"R ({traces.ohms(analysis)})", right_in=0.25, across_in=0.9)
 
 
-def _plane(panel: Axes, fault: Fault, result: ElementResult, line: Line, settings: Settings, unit: str) -> None:
+def _plane(panel: Axes, fault: Fault, result: ElementResult, trace: Trace, settings: Settings, unit: str) -> None:
+    line = settings.line
+    assert line is not None  # or the element would not have applied
+    traces.head_panel(panel, fault, result)
     is_mho, z1, zones = result.element.name == "mho", line.z1_ohm, settings.zones
     shapes = [
         circle(0, reach * z1) if is_mho else quadrilateral(z1, reach, zones.resistive_reach_ohm)
@@ -90,8 +91,9 @@ def _plane(panel: Axes, fault: Fault, result: ElementResult, line: Line, setting
             panel.plot(polarised.real, polarised.imag, **_POLARISED)
     panel.plot([0, z1.real], [0, z1.imag], marker="_", markersize=7, markeredgewidth=1.5, **_LINE)
     if fault.location:
-        panel.plot(fault.location.pu * z1.real, fault.location.pu * z1.imag, **_PLACE)
-    panel.set(xlabel=f"R ({unit})", ylabel=f"X ({unit})")
+        place_ohm = reach_of_place(fault.location) * z1
+        panel.plot(place_ohm.real, place_ohm.imag, **_PLACE)
+    panel.set_ylabel(f"X ({unit})")
     if locus:
         _draw_locus(panel, fault, result, locus)
 

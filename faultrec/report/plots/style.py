@@ -13,6 +13,7 @@ from matplotlib.font_manager import fontManager
 BLUE, ORANGE, GREEN = "#0072b2", "#d55e00", "#009e73"
 INK, SOFT, RULE, WASH, TINT = "#1b1f24", "#57606a", "#c4cad1", "#eef0f2", "#d6e8f5"
 DPI = 130
+FONT = "DejaVu Sans"
 
 Look = dict[str, Any]
 INCEPTION: Look = {"color": INK, "linewidth": 1.0}
@@ -46,15 +47,13 @@ _SETTINGS = {
     "font.size": 8.5,
     "text.color": INK,
     "text.parse_math": False,  # a channel's name may hold dollar signs
-    "axes.edgecolor": SOFT,
-    "axes.linewidth": 0.7,
+    "text.hinting": "no_hinting",  # outlines that can be drawn at any size
+    "axes.labelcolor": INK,
     "axes.titlesize": 9,
     "axes.titlepad": 4,
     "axes.titley": 1.0,  # fixed, which spares measuring every label
     "axes.formatter.useoffset": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "grid.color": WASH,
+    "axes.formatter.limits": (-99, 99),  # a panel has no place for a common power of ten
     "legend.frameon": False,
     "lines.solid_capstyle": "butt",
     "hatch.linewidth": 0.6,
@@ -66,7 +65,7 @@ _SETTINGS = {
 def plot_style() -> Iterator[None]:
     """Set aside the user's own matplotlib settings, and put them back afterwards."""
     installed = {font.name for font in fontManager.ttflist}
-    fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    fonts = [FONT, *(name for name in _FALLBACK_FONTS if name in installed)]
 
     def not_about_weight(entry: logging.LogRecord) -> bool:
         return "font weight" not in entry.getMessage()  # a fallback font need not have a bold face

@@ -1,21 +1,23 @@
-"""Every element's verdict over time, a row each."""
+"""The real relay's trip, each scheme's, and every element's verdict over time, a row each."""
 
-import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
-from faultrec.report.facts import differs, notes
+from faultrec.report.facts import SchemeRow, differs, scheme_rows
 from faultrec.report.plots import traces
-from faultrec.report.plots.sheet import WIDTH_IN, Sheet, entry, margin_label
-from faultrec.report.plots.style import INCEPTION, INK, PICKUP, RULE, SOFT, TRIP, WASH, Look
-from faultrec.report.words import verdict_words
+from faultrec.report.plots.sheet import WIDTH_IN, Sheet, cut, entry, margin_label
+from faultrec.report.plots.style import INK, PICKUP, RULE, SOFT, TRIP, WASH, Look
+from faultrec.report.selection import stages_of
+from faultrec.report.words import time_words, verdict_words
 from faultrec.result import Analysis, Fault
 
-_ROW_IN, _BAR, _LETTER_IN = 0.3, 0.66, 0.06
+_ROW_IN, _BAR, _LETTER_IN = 0.26, 0.7, 0.06
+_APART = 0.4  # rows, between the schemes and the elements
+_LATE_TRIP = 3  # times the fault's length: the axis stretches no farther for a trip that followed it
 _DECIDED: Look = {"marker": "D", "color": "white", "markeredgecolor": INK, "markersize": 5, "linestyle": ""}
 _STAGE: Look = {"color": INK, "linewidth": 3}
 _FILLS: dict[str, Look] = {
@@ -29,52 +31,79 @@ _SETTLED, _AGAINST, _PASSING, _NONE = _FILLS
 
 def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     """A long fault gets a second panel, so that its first cycles keep their room."""
-    results, early_ms, last_ms = list(fault.elements.values()), traces.shown_ms(fault), 1000 * float(fault.time_s[-1])
+    results = [result for result in fault.elements.values() if traces.drawable(result)]
+    absent = [traces.why_absent(fault, result) for result in fault.elements.values() if not traces.drawable(result)]
+    schemes, trip_ms = scheme_rows(analysis, fault), _trip_ms(analysis, fault)
+    early_ms, last_ms = traces.shown_ms(fault), 1000 * float(fault.time_s[-1])
+    if last_ms < trip_ms < _LATE_TRIP * max(early_ms, last_ms):
+        last_ms = 1.08 * trip_ms
     spans_ms = [(0.0, early_ms), (early_ms, last_ms)] if last_ms > 1.5 * early_ms else [(0.0, max(early_ms, last_ms))]
     key = [
         *(Patch(label=label, linewidth=0.5, **look) for label, look in _FILLS.items()),
         entry("verdict reached", _DECIDED),
         entry("passing zone-1 pickup", PICKUP),
         entry("steady stage", _STAGE),
+        *([entry("relay trips", TRIP)] if 0 <= trip_ms <= last_ms else []),
     ]
-    trip_s = analysis.operation.trip_s
-    trip_ms = np.nan if trip_s is None else 1000 * (trip_s - fault.inception_s)
-    if 0 <= trip_ms <= last_ms:
-        key.append(entry("relay trips", TRIP))
-    shares = (3, 1)[: len(spans_ms)]
-    panels = sheet.panels([_ROW_IN * len(results)], shares, key, left_in=1.55, right_in=1.45, across_in=0.25)
+    top = -len(schemes) - _APART  # the elements' rows count from 0, below the schemes'
+    heights_in, shares = [_ROW_IN * (len(results) - top)], (3, 1)[: len(spans_ms)]
+    layout = {"left_in": 1.55, "right_in": 1.45, "across_in": 0.25, "above_in": 0.2}
+    panels = sheet.panels(heights_in, shares, key, notes=list(dict.fromkeys(absent)), count=None, **layout)
     for panel, span_ms in zip(panels, spans_ms, strict=True):
-        panel.set(xlim=span_ms, ylim=(len(results) - 0.4, -0.6), yticks=[], xlabel=traces.time_label(fault))
+        panel.set(xlim=span_ms, ylim=(len(results) - 0.4, top - 0.6), yticks=[], xlabel=traces.time_label(fault))
         if span_ms[0] <= trip_ms <= span_ms[1]:
             panel.axvline(trip_ms, **TRIP)
+        panel.axhline(-0.5 - _APART / 2, color=INK, linewidth=1.0)
         for row, result in enumerate(results):
             _draw_row(panel, row, fault, result)
             if row and result.element.job != results[row - 1].element.job:
                 panel.axhline(row - 0.5, color=SOFT, linewidth=0.5)
     for late in panels[1:]:
         late.locator_params(axis="x", nbins=4, prune="lower")
-    _name_rows(panels[0], panels[-1], fault, results)
-    steady_ms = 1000 * fault.time_s[fault.trajectory.steady][[0, -1]]
-    panels[0].plot(steady_ms, [-0.7, -0.7], clip_on=False, marker="|", **_STAGE)
-    panels[0].spines["left"].set(**INCEPTION)
-
-
-def _name_rows(first: Axes, last: Axes, fault: Fault, results: list[ElementResult]) -> None:
-    reasons = notes(fault)
+    for row, scheme in enumerate(schemes):
+        replayed = fault.schemes.get(scheme.name)
+        from_ms = 1000 * (replayed.time_s or np.nan) if replayed else trip_ms
+        _draw_scheme(panels, top + row, scheme, from_ms)
     for row, result in enumerate(results):
-        name = result.element.name
-        against = differs(fault, name)
-        weight = "bold" if against else "normal"
-        first.annotate(name, (0, row), (-6, 0), textcoords="offset points", ha="right", va="center")
-        margin_label(last, row, f"{'! ' if against else ''}{traces.verdict_at(result)}", weight=weight)
-        if traces.drawable(result) is None:
-            why = textwrap.fill("; ".join(reasons[name]), int(_width_in(first) / _LETTER_IN))
-            first.annotate(why, (0, row), (6, 0), textcoords="offset points", va="center", size=7.5, color=SOFT)
+        _name_row(panels, row, result.element.name, traces.verdict_at(result), differs(fault, result.element.name))
+    steady_ms = 1000 * fault.time_s[fault.trajectory.steady][[0, -1]]
+    panels[0].plot(steady_ms, [top - 0.7] * 2, clip_on=False, marker="|", **_STAGE)
+
+
+def _trip_ms(analysis: Analysis, fault: Fault) -> float:
+    """From inception: the first trip for this fault, or NaN."""
+    operation, stages = analysis.operation, stages_of(analysis, fault)
+    trips_s = [operation.trip_s] if operation.fault_index in stages else []
+    trips_s += [opening.trip_s for opening in operation.openings if opening.fault_index in stages]
+    return next((1000 * (time_s - fault.inception_s) for time_s in trips_s if time_s is not None), np.nan)
+
+
+def _name_row(panels: Sequence[Axes], row: float, name: str, verdict: str, against: bool) -> None:
+    panels[0].annotate(name, (0, row), (-6, 0), textcoords="offset points", ha="right", va="center")
+    margin_label(panels[-1], row, f"{'! ' if against else ''}{verdict}", weight="bold" if against else "normal")
+
+
+def _draw_scheme(panels: Sequence[Axes], row: float, scheme: SchemeRow, from_ms: float) -> None:
+    """A bar from the trip on. With no trip, the reason."""
+    tripped = from_ms <= panels[-1].get_xlim()[1]
+    _name_row(panels, row, scheme.name, f"trip at {time_words(from_ms / 1000)}" if tripped else "", scheme.differs)
+    words = f"{scheme.action}: {scheme.reason}" if scheme.reason and not tripped else scheme.action
+    for panel in panels if tripped else ():
+        left_ms, right_ms = panel.get_xlim()
+        if from_ms < right_ms:
+            bar, fill = (
+                (max(from_ms, left_ms), right_ms - max(from_ms, left_ms)),
+                _AGAINST if scheme.differs else _SETTLED,
+            )
+            panel.broken_barh([bar], (row - _BAR / 2, _BAR), linewidth=0.5, **_FILLS[fill])
+    right_ms, width_in = panels[0].get_xlim()[1], _width_in(panels[0])
+    in_bar = tripped and (1 - from_ms / right_ms) * width_in > _LETTER_IN * len(words)
+    at_ms = max(from_ms, 0) if in_bar else 0
+    words = cut(words, int(width_in / _LETTER_IN))
+    panels[0].annotate(words, (at_ms, row), (5, 0), textcoords="offset points", va="center_baseline", size=7.5)
 
 
 def _draw_row(panel: Axes, row: int, fault: Fault, result: ElementResult) -> None:
-    if traces.drawable(result) is None:
-        return
     left_ms, right_ms = panel.get_xlim()
     bars: dict[str, list[tuple[float, float]]] = {}
     for verdict, start_ms, stop_ms in _stretches(fault, result):

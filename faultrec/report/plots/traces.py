@@ -1,7 +1,7 @@
 """An element's quantities over time, as most panels show them."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from faultrec.arrays import Flags, Floats
 from faultrec.elements.model import NOT_APPLICABLE, ElementResult, Trace
 from faultrec.report.facts import differs
-from faultrec.report.plots.sheet import NothingToDraw, entry, upright_entry
-from faultrec.report.plots.style import DECISION, INCEPTION, PASSING, SOFT, STEADY, Look
+from faultrec.report.plots.sheet import Cell, entry, upright_entry
+from faultrec.report.plots.style import DECISION, INCEPTION, PASSING, STEADY, Look
 from faultrec.report.words import listed, time_words, time_zero, verdict_words
 from faultrec.result import Analysis, Fault
 
@@ -39,13 +39,18 @@ def shown_ms(fault: Fault) -> float:
     return 1000 * min(max(float(fault.time_s[-1]), 0.005), SHOWN_CYCLES / fault.trajectory.waveforms.nominal_hz)
 
 
-def applied(fault: Fault, *names: str) -> list[ElementResult]:
-    """These elements' results, provided that at least one of them has something to draw."""
-    results = [fault.elements[name] for name in names]
-    if not any(map(drawable, results)):
-        reasons = {result.reason: [r.element.name for r in results if r.reason == result.reason] for result in results}
-        raise NothingToDraw(*(f"Not applicable ({listed(names)}): {reason}." for reason, names in reasons.items()))
-    return results
+def cell(fault: Fault, name: str, paint: Callable[..., None], *arguments: object) -> Cell:
+    """`paint` gets the panel, the fault, the element's result and its trace, and then these arguments."""
+    result = fault.elements[name]
+    if (trace := drawable(result)) is None:
+        return why_absent(fault, result)
+    return lambda panel: paint(panel, fault, result, trace, *arguments)
+
+
+def why_absent(fault: Fault, result: ElementResult) -> str:
+    """The same sentence for all the elements that lack the same thing."""
+    alike = [name for name, each in fault.elements.items() if each.reason == result.reason]
+    return f"Not applicable ({listed(alike)}): {result.reason}."
 
 
 def drawable(result: ElementResult) -> Trace | None:
@@ -56,40 +61,28 @@ def verdict_at(result: ElementResult) -> str:
     return verdict_words(result.verdict) + ("" if result.time_s is None else f" at {time_words(result.time_s)}")
 
 
-def open_panel(panel: Axes, fault: Fault, result: ElementResult) -> Trace | None:
-    """Head the panel with the element's verdict. Gives its trace, or writes why there is none."""
+def head_panel(panel: Axes, fault: Fault, result: ElementResult) -> None:
+    """With the element's verdict, and why it has none."""
     name = result.element.name
     mark = "! " if differs(fault, name) else ""
     panel.set_title(f"{mark}{name}: {verdict_at(result)}", loc="left", weight="bold" if mark else "normal")
-    if drawable(result) is None:
-        explain(panel, result.reason or "")
-        return None
     if result.reason:
         box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
         text = textwrap.fill(result.reason, 48)
         panel.text(0.98, 0.03, text, transform=panel.transAxes, ha="right", va="bottom", size=7.5, bbox=box, zorder=5)
-    return result.trace
 
 
-def open_time_panel(panel: Axes, fault: Fault, result: ElementResult, label: str) -> Trace | None:
-    trace = open_panel(panel, fault, result)
-    if trace is not None:
-        mark_time(panel, fault, result, label)
-    return trace
+def open_time_panel(panel: Axes, fault: Fault, result: ElementResult, label: str) -> None:
+    head_panel(panel, fault, result)
+    mark_time(panel, fault, result, label)
 
 
 def mark_time(panel: Axes, fault: Fault, result: ElementResult, label: str) -> None:
-    panel.set(xlim=(-0.04 * shown_ms(fault), shown_ms(fault)), xlabel=time_label(fault), ylabel=label)
+    panel.set_xlim(-0.04 * shown_ms(fault), shown_ms(fault))
+    panel.set_ylabel(label)
     panel.axvline(0, **INCEPTION)
     if result.time_s is not None:
         panel.axvline(1000 * result.time_s, **DECISION)
-
-
-def explain(panel: Axes, reason: str) -> None:
-    """Words in place of the panel's plot."""
-    panel.set(xticks=[], yticks=[], xlabel="", ylabel="")
-    panel.spines[:].set(visible=True, linestyle=":")
-    panel.text(0.5, 0.5, textwrap.fill(reason, 42), transform=panel.transAxes, ha="center", va="center", color=SOFT)
 
 
 def draw_series(panel: Axes, fault: Fault, values: Floats, look: Look | None = None, jump: float = np.inf) -> None:

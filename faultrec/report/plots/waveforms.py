@@ -3,16 +3,18 @@
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 
 from faultrec.arrays import Flags, Floats, Indices
 from faultrec.report.plots import traces
+from faultrec.report.plots.close_up import MOST_CYCLES, Span, event_spans
+from faultrec.report.plots.panel import Panel
 from faultrec.report.plots.sheet import Sheet, cut, entry, upright_entry, width
 from faultrec.report.plots.style import BLUE, INCEPTION, INK, ORANGE, RULE, SOFT, TRIP, Look
+from faultrec.report.selection import trips_s
 from faultrec.report.words import began_in_record, time_words
 from faultrec.result import Analysis, Fault
 from faultrec.signals.waveforms import FEWEST_PER_CYCLE, runs
-
-Span = tuple[float, float]  # seconds from the first sample
 
 _PHASES: dict[str, Look] = {
     "A": {"color": INK, "linewidth": 0.9},
@@ -22,49 +24,29 @@ _PHASES: dict[str, Look] = {
 _STEPS: Look = {"drawstyle": "steps-mid", "linewidth": 1.3}
 _END: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": "--"}
 _DISTURBANCE: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": ":"}
-_BEFORE_CYCLES, _AFTER_CYCLES, _NO_FAULT_CYCLES = 3, 5, 16
-_MOST_CYCLES = 36  # more than this across a page blur into a band
 _MOST_POINTS = 2400  # two for each pixel across
-_MOST_ROWS, _ROW_IN = 32, 0.14
+_MOST_ROWS, _BRIEF_ROWS, _ROW_IN = 32, 5, 0.14
 _NAME_LETTERS, _LETTER_IN = 36, 0.062
 
 
-def event_span(analysis: Analysis, fault: Fault | None) -> Span:
-    """Round the fault; with none, round the trip and what led to it, the first disturbance or the trigger."""
-    cycle_s, last_s = 1 / analysis.circuit.nominal_hz, float(analysis.circuit.time_s[-1])
+def draw_event(sheet: Sheet, analysis: Analysis, fault: Fault | None, brief: bool = False) -> None:
+    """`brief` is for the report's first page."""
+    zero_s, label = 0.0, "ms from the first sample"
     if fault:
-        start_s = fault.inception_s
-        stop_s = last_s if fault.duration_s is None else start_s + fault.duration_s + _AFTER_CYCLES * cycle_s
-    else:
-        trip_s = analysis.operation.trip_s
-        events_s = [each.time_s for each in analysis.disturbances if each.kind != "start_up"]
-        if trip_s is not None:
-            events_s = [min([trip_s, *(s for s in events_s if s > trip_s - _NO_FAULT_CYCLES / 2 * cycle_s)])]
-        start_s = min(max(events_s[0] if events_s else analysis.record.trigger_s or 0.0, 0.0), last_s)
-        stop_s = start_s + _NO_FAULT_CYCLES * cycle_s
-    start_s = max(start_s - _BEFORE_CYCLES * cycle_s, 0.0)
-    return start_s, min(stop_s, start_s + _MOST_CYCLES * cycle_s, last_s)
+        zero_s = fault.inception_s
+        label = f"{traces.time_label(fault)}, which is {time_words(zero_s)} after the first sample"
+    _draw(sheet, analysis, event_spans(analysis, fault), zero_s, label, brief)
 
 
-def shows_most(analysis: Analysis) -> bool:
-    """Whether the one close-up leaves so little out that a plot of the whole record would add nothing."""
-    fault = analysis.faults[0] if analysis.faults else None
-    (start_s, stop_s), last_s = event_span(analysis, fault), float(analysis.circuit.time_s[-1])
-    ends_s = [each.trajectory.span.end_s or last_s for each in analysis.faults]
-    return len(ends_s) < 2 and stop_s >= max(ends_s, default=0) and stop_s - start_s > last_s / 3
-
-
-def draw_event(sheet: Sheet, analysis: Analysis, fault: Fault | None) -> None:
-    span_s = event_span(analysis, fault)
-    if fault:
-        label = f"{traces.time_label(fault)}, which is {time_words(fault.inception_s)} after the first sample"
-        _draw(sheet, analysis, span_s, fault.inception_s, label)
-    else:
-        _draw(sheet, analysis, span_s, 0.0, "ms from the first sample")
+def has_more_than_brief(analysis: Analysis, fault: Fault | None) -> bool:
+    """Whether the full close-up shows digital channels that the brief one has no room for."""
+    spans_s = event_spans(analysis, fault)
+    first, last = np.searchsorted(analysis.circuit.time_s, (spans_s[0][0], spans_s[-1][1]))
+    return _changed(analysis, slice(max(first - 1, 0), last + 1), 0)[1] > _BRIEF_ROWS
 
 
 def draw_record(sheet: Sheet, analysis: Analysis) -> None:
-    _draw(sheet, analysis, (0.0, float(analysis.circuit.time_s[-1])), 0.0, "ms from the first sample")
+    _draw(sheet, analysis, [(0.0, float(analysis.circuit.time_s[-1]))], 0.0, "ms from the first sample")
 
 
 def scaled_unit(peak: float, unit: str, primary: bool) -> tuple[float, str]:
@@ -72,42 +54,63 @@ def scaled_unit(peak: float, unit: str, primary: bool) -> tuple[float, str]:
     return scale, f"{'' if primary else 'secondary '}{prefix}{unit}"
 
 
-def _draw(sheet: Sheet, analysis: Analysis, span_s: Span, zero_s: float, time_label: str) -> None:
+def _draw(
+    sheet: Sheet, analysis: Analysis, spans_s: list[Span], zero_s: float, label: str, brief: bool = False
+) -> None:
+    """A column for each span, on one scale."""
     circuit, time_s = analysis.circuit, analysis.circuit.time_s
-    inside = slice(max(int(np.searchsorted(time_s, span_s[0])) - 1, 0), int(np.searchsorted(time_s, span_s[1])) + 1)
-    time_ms = 1000 * (time_s[inside] - zero_s)
+    cuts = [slice(max(first - 1, 0), last + 1) for first, last in np.searchsorted(time_s, spans_s).tolist()]
+    times_ms = [1000 * (time_s[inside] - zero_s) for inside in cuts]
     groups = [(circuit.voltages, "Voltages", "V"), (circuit.currents, "Currents", "A")][circuit.voltages is None :]
-    changed, count = _changed(analysis, inside)
-    marks = [(name, look, [t for t in times if span_s[0] <= t <= span_s[1]]) for name, look, times in _marks(analysis)]
+    changed, count = _changed(analysis, slice(cuts[0].start, cuts[-1].stop), _BRIEF_ROWS if brief else _MOST_ROWS)
+    marks = [(name, look, [t for t in times if _within(t, spans_s)]) for name, look, times in _marks(analysis)]
     key: list[Artist] = [entry(f"phase {name}", look) for name, look in _PHASES.items()]
     key += [(entry if "linestyle" in look else upright_entry)(name, look) for name, look, times_s in marks if times_s]
-    rows_in = [1.6] * len(groups) + ([_ROW_IN * (len(changed) + 0.5)] if changed else [])
+    rows_in = [0.95 if brief else 1.35] * len(groups) + ([_ROW_IN * (len(changed) + 0.5)] if changed else [])
     left_in = max([0.75, *(0.25 + _LETTER_IN * width(name) for name, _ in changed)])
-    panels = sheet.panels(rows_in, key=key, left_in=left_in, right_in=0.3, between_in=0.36)
-    long = (span_s[1] - span_s[0]) * circuit.nominal_hz > _MOST_CYCLES + 1
+    shares = [stop_s - start_s for start_s, stop_s in spans_s]
+    panels = sheet.panels(rows_in, shares, key, left_in, right_in=0.3, across_in=0.2, between_in=0.28, above_in=0.25)
+    rows = [panels[first : first + len(shares)] for first in range(0, len(panels), len(shares))]
+    long = max(shares) * circuit.nominal_hz > MOST_CYCLES + 1
     first_ms = 1000 * (analysis.faults[0].inception_s - zero_s) if analysis.faults else 0.0
 
-    for panel, (phases, name, unit) in zip(panels, groups, strict=False):
+    for row, (phases, name, unit) in zip(rows, groups, strict=False):
         assert phases is not None
-        panel.set_title(f"{name}: {cut(', '.join(phases.ids), 90)}", loc="left")
-        scale, unit = scaled_unit(float(np.nan_to_num(np.abs(phases.values[:, inside])).max()), unit, circuit.primary)
-        if long:
-            _draw_peaks(panel, time_ms, phases.values[:, inside] / scale, circuit.nominal_hz, first_ms)
-        else:
-            _draw_waves(panel, time_ms, phases.values[:, inside] / scale, circuit.nominal_hz)
-        panel.set_ylabel(f"cycle peak ({unit})" if long else unit)
-        panel.locator_params(axis="y", nbins=6)
-        panel.grid(axis="y")
+        peak = max(float(np.nan_to_num(np.abs(phases.values[:, inside])).max()) for inside in cuts)
+        scale, unit = scaled_unit(peak, unit, circuit.primary)
+        for panel, inside, time_ms in zip(row, cuts, times_ms, strict=True):
+            if long:
+                _draw_peaks(panel, time_ms, phases.values[:, inside] / scale, circuit.nominal_hz, first_ms)
+            else:
+                _draw_waves(panel, time_ms, phases.values[:, inside] / scale, circuit.nominal_hz)
+                panel.set_ylim(-1.06 * peak / scale or -1, 1.06 * peak / scale or 1)
+            panel.locator_params(axis="y", nbins=5)
+            panel.yaxis.gridded, panel.yaxis.numbered = True, panel is row[0]
+        row[0].set_title(f"{name}: {cut(', '.join(phases.ids), 90)}", loc="left")
+        row[0].set_ylabel(f"cycle peak ({unit})" if long else unit)
     if changed:
-        _digital(panels[-1], changed, count, time_ms)
+        for panel, inside, time_ms in zip(rows[-1], cuts, times_ms, strict=True):
+            _digital(panel, [states[inside] for _, states in changed], time_ms)
+        _name_digital(rows[-1][0], [name for name, _ in changed], count)
     elif analysis.record.digital:
-        time_label += "; no digital channel changed"
-    for panel in panels:
+        label += "; no digital channel changed"
+    for panel, span_s in zip(panels, spans_s * len(rows), strict=True):
         panel.set_xlim(1000 * (span_s[0] - zero_s), 1000 * (span_s[1] - zero_s))
-        panel.tick_params(labelbottom=panel is panels[-1])
+        panel.xaxis.numbered = panel in rows[-1]
         for _, look, times_s in marks:
-            panel.vlines(1000 * (np.array(times_s) - zero_s), 0, 1, transform=panel.get_xaxis_transform(), **look)
-    panels[-1].set_xlabel(time_label)
+            if marks_ms := [1000 * (t - zero_s) for t in times_s if _within(t, [span_s])]:
+                panel.vlines(marks_ms, 0, 1, transform=panel.get_xaxis_transform(), **look)
+    _label_time(rows[-1], label + "; the axis is broken" * (len(shares) > 1))
+
+
+def _within(time_s: float, spans_s: list[Span]) -> bool:
+    return any(start_s <= time_s <= stop_s for start_s, stop_s in spans_s)
+
+
+def _label_time(row: list[Panel], label: str) -> None:
+    """Under the middle of the whole row."""
+    first, last = row[0].get_position(), row[-1].get_position()
+    row[0].set_xlabel(label, x=(last.x1 - first.x0) / 2 / first.width)
 
 
 def _marks(analysis: Analysis) -> list[tuple[str, Look, list[float]]]:
@@ -117,7 +120,7 @@ def _marks(analysis: Analysis) -> list[tuple[str, Look, list[float]]]:
     return [
         ("inception", INCEPTION, [fault.inception_s for fault in analysis.faults if began_in_record(fault)]),
         ("fault ends", _END, [span.end_s for span in spans if span.end_s is not None and not span.evolves]),
-        ("relay trips", TRIP, [] if analysis.operation.trip_s is None else [analysis.operation.trip_s]),
+        ("relay trips", TRIP, trips_s(analysis)),
         ("current reverses", _DISTURBANCE, reversals_s),
         ("disturbance", _DISTURBANCE, others_s),
     ]
@@ -163,26 +166,35 @@ def _extremes(values: Floats) -> Indices:
     return np.unique(np.minimum(np.array([low, high, gap]) + size * np.arange(len(blocks)), len(values) - 1))
 
 
-def _changed(analysis: Analysis, inside: slice) -> tuple[list[tuple[str, Flags]], int]:
+def _changed(analysis: Analysis, inside: slice, most: int) -> tuple[list[tuple[str, Flags]], int]:
     """Names and states in order of first change, and how many changed. Too long a list keeps the telling ones."""
     rows = [
-        (int(np.argmax(states != states[0])), channel.id, states)
+        (int(np.argmax(seen != seen[0])), channel.id, channel)
         for channel in analysis.record.digital
-        if (states := channel.values()[inside]).any() and not states.all()
+        if (seen := channel.values()[inside]).any() and not seen.all()
     ]
-    ranks = {name: rank for rank, name in enumerate(analysis.operation.channels)}
-    kept = sorted(rows, key=lambda row: (ranks.get(row[1], len(ranks)), row[0]))[:_MOST_ROWS]
-    return [(cut(name, _NAME_LETTERS), states) for _, name, states in sorted(kept, key=lambda row: row[0])], len(rows)
+    operation = analysis.operation
+    answer = operation.relay_answer.tripped_by if operation.relay_answer else ()
+    telling = dict.fromkeys([*operation.channels[:1], *answer[:2], *operation.channels])
+    ranks = {name: rank for rank, name in enumerate(telling)}
+    kept = sorted(sorted(rows, key=lambda row: (ranks.get(row[1], len(ranks)), row[0]))[:most], key=lambda row: row[0])
+    return [(cut(name, _NAME_LETTERS), channel.values()) for _, name, channel in kept], len(rows)
 
 
-def _digital(panel: Axes, shown: list[tuple[str, Flags]], count: int, time_ms: Floats) -> None:
-    which = "" if len(shown) == count else f": {len(shown)} of {count}"
-    panel.set_title(f"Digital channels that changed{which} (a bar is state 1)", loc="left")
+def _digital(panel: Axes, shown: list[Flags], time_ms: Floats) -> None:
     panel.set(ylim=(len(shown) - 0.25, -0.75), yticks=[])
     panel.hlines(range(len(shown)), time_ms[0], time_ms[-1], color=RULE, linewidth=0.7, zorder=0)
-    for row, (name, states) in enumerate(shown):
-        edges_ms = time_ms[np.minimum(runs(states), len(time_ms) - 1)]
-        bars = [(start, stop - start) for start, stop in edges_ms]
-        panel.broken_barh(bars, (row - 0.3, 0.6), color=BLUE, linewidth=0.5)
+    bars = [
+        [(start, row - 0.3), (start, row + 0.3), (stop, row + 0.3), (stop, row - 0.3)]
+        for row, states in enumerate(shown)
+        for start, stop in time_ms[np.minimum(runs(states), len(time_ms) - 1)]
+    ]
+    panel.add_collection(PolyCollection(bars, color=BLUE, linewidth=0.5), autolim=False)
+
+
+def _name_digital(panel: Axes, names: list[str], count: int) -> None:
+    which = "" if len(names) == count else f": {len(names)} of {count}"
+    panel.set_title(f"Digital channels that changed{which} (a bar is state 1)", loc="left")
+    for row, name in enumerate(names):
         where = ("axes fraction", "data")
         panel.annotate(name, (0, row), (-4, 0), where, "offset points", ha="right", va="center", size=7)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Iterable
 
 from matplotlib import pyplot
 
@@ -13,7 +14,7 @@ from faultrec.result import Analysis
 _FILES_ONLY = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
 
 
-def show_plots(analysis: Analysis) -> None:
+def show_plots(analysis: Analysis, faults: Iterable[int] | None) -> None:
     try:
         pyplot.switch_backend(pyplot.get_backend())
     except ImportError as error:
@@ -23,7 +24,7 @@ def show_plots(analysis: Analysis) -> None:
     figures = []
     with plot_style(), pyplot.rc_context({"figure.max_open_warning": 0}):
         try:
-            for plot in plots_of(analysis):
+            for plot in plots_of(analysis, faults):
                 figures.append(pyplot.figure(f"faultrec: {plot.name}", clear=True))
                 if plot.draw(figures[-1]):
                     pyplot.close(figures.pop())
