@@ -4,6 +4,7 @@ import numpy as np
 
 from faultrec.arrays import Floats
 from faultrec.operation.episodes import Bay, Episode
+from faultrec.operation.relay import CONTACT_LAG_S
 
 LIVE = 0.8  # of the healthy voltage
 DEAD = 0.25  # an open phase picks up as much as a fifth from its neighbours
@@ -30,6 +31,17 @@ def stayed_in_service(bay: Bay, episode: Episode) -> bool:
     return not bay.end.detection.waveforms.has_voltages or bool(levels.size and levels.min() >= LIVE)
 
 
+def may_have_stayed_closed(bay: Bay, episode: Episode) -> bool:
+    """A line with no load carries no current after a fault, whoever cleared it, so that alone shows no opening."""
+    if episode.trip or not episode.timed or not episode.stopped_s or episode.fault.on_line:
+        return False
+    stopped_s = max(episode.stopped_s.values())
+    if bay.relay.contacts_changed(episode.start_s, stopped_s + CONTACT_LAG_S, closing=False):
+        return False
+    went_dead = (_levels(bay, "ABC", stopped_s + bay.cycle_s, stopped_s + 4 * bay.cycle_s) < LIVE).any()
+    return not (went_dead or bay.breaker.conducting(max(episode.start_s - 1.5 * bay.cycle_s, 0)))
+
+
 def line_went_dead(bay: Bay, episode: Episode) -> bool:
     """After the faulted poles opened, their voltage went and stayed away: nothing held the line up from the far end."""
     if episode.opened_s is None:
@@ -37,6 +49,8 @@ def line_went_dead(bay: Bay, episode: Episode) -> bool:
     opened_s, opened = max(episode.stopped_s.values()), "".join(episode.stopped_s)
     closings_s = (bay.breaker.reclosed_s(pole, opened_s, episode.stop_s) for pole in opened)
     until_s = min(opened_s + FAR_END_S, episode.stop_s, *filter(None, closings_s))
+    if _left_the_grid(bay, episode, opened, opened_s + bay.cycle_s, until_s):
+        return True
     levels = _levels(bay, opened, opened_s + bay.cycle_s, until_s - bay.cycle_s / 2)
     if not levels.size or (levels[:, 1:].min(axis=0) >= LIVE).any():
         return False
@@ -44,6 +58,17 @@ def line_went_dead(bay: Bay, episode: Episode) -> bool:
     has_healthy = bool(episode.phases) and not set(opened) <= set(episode.phases)
     long_enough = has_healthy or levels.shape[1] * bay.cycle_s > OTHERS_CLEAR_S
     return bool(long_enough and (levels.max(axis=0)[-2:] < DEAD).any())
+
+
+def _left_the_grid(bay: Bay, episode: Episode, phases: str, start_s: float, stop_s: float) -> bool:
+    """A line with shunt reactors rings for seconds after both ends open, but at a frequency of its own."""
+    step_s = bay.end.detection.waveforms.step_s
+    count = round(OTHERS_CLEAR_S / step_s)
+    volts = _volts(bay, phases, start_s, stop_s)[:, :count]
+    if volts.shape[1] < count:
+        return False
+    turns = np.exp(-2j * np.pi * episode.fault.trajectory.span.frequency_hz * step_s * np.arange(count))
+    return bool(np.sqrt(2) * np.abs(volts @ turns).max() / count < DEAD)
 
 
 def outlasted_opening(bay: Bay, episode: Episode) -> bool:
@@ -65,6 +90,10 @@ def ended_with_opening(bay: Bay, episode: Episode) -> bool:
         return False
     during = _sag(bay, episode, min(episode.stopped_s.values()) - bay.cycle_s)
     return during > PLAIN_SAG and _sag(bay, episode, episode.opened_s + bay.cycle_s) < (1 - SAG_KEPT) * during
+
+
+def still_sagging(bay: Bay, episode: Episode, time_s: float) -> bool:
+    return _sag(bay, episode, time_s) > PLAIN_SAG
 
 
 def sag_eased(bay: Bay, episode: Episode, time_s: float) -> bool:

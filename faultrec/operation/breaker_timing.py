@@ -38,6 +38,8 @@ class Breaker:
             if not usable.all():
                 holes = ~(usable[self._lag :] & usable[: -self._lag])
                 self._ahead_a[:, chunk][:, self._cycle_means(holes.astype(float)) > 0] = np.nan
+        if not waveforms.has_phase_currents:  # a residual goes with the fault, whoever cleared it
+            self._ahead_a[:] = np.nan
 
     def current_a(self, time_s: float) -> dict[str, float]:
         """RMS by pole over the cycle that starts then; NaN where the record does not cover it."""
@@ -80,8 +82,9 @@ class Breaker:
                 # What the pole broke: the fault, or a load that had come back. Less than that is only a tail.
                 broken_a = float(self._ahead_a[row, max(deaths[0] - self._cycle, 0)])
                 if broken_a > 2 * UNDER_LOAD * loads_a[row]:
-                    level_a = max(INTERRUPTED * broken_a, floor_a)
-                stopped[pole] = self._last_flow_s(row, deaths[0], level_a)
+                    level_a = max(INTERRUPTED * broken_a, min(floor_a, 2 * self._left_a(row, deaths[0])))
+                if (time_s := self._last_flow_s(row, deaths[0], level_a)) is not None:
+                    stopped[pole] = time_s
         return dict(sorted(stopped.items()))
 
     def restrikes(
@@ -127,7 +130,10 @@ class Breaker:
 
     def _is_abrupt(self, row: int, dead: int) -> bool:
         before_a = self._ahead_a[row, max(dead - self._cycle, 0)]
-        return not before_a < ABRUPT * self._ahead_a[row, min(dead + self._cycle, self._ahead_a.shape[1] - 1)]
+        return not before_a < ABRUPT * self._left_a(row, dead)
+
+    def _left_a(self, row: int, dead: int) -> float:
+        return float(self._ahead_a[row, min(dead + self._cycle, self._ahead_a.shape[1] - 1)])
 
     @property
     def _cycle_s(self) -> float:
@@ -139,10 +145,14 @@ class Breaker:
         currents = self._waveforms.currents[:, start : stop + lag]
         return (currents[:, lag:] - currents[:, :-lag]) / (2 * math.sin(math.pi * lag / self._waveforms.per_cycle))
 
-    def _last_flow_s(self, row: int, dead: int, level_a: float) -> float:
+    def _last_flow_s(self, row: int, dead: int, level_a: float) -> float | None:
+        """None if the current stopped while samples were missing."""
         since = max(dead - 6 * self._cycle, 0)
         flowing = np.flatnonzero(np.abs(self._wave(since, dead + self._cycle // 4)[row]) > 3 * level_a)
-        seen_s = float(self._waveforms.time_s[since + flowing[-1] + 1 if flowing.size else dead])
+        last = since + flowing[-1] + 1 if flowing.size else dead
+        if not self._waveforms.usable[max(min(last, dead) - self._lag - 1, 0) : dead + self._lag].all():
+            return None
+        seen_s = float(self._waveforms.time_s[last])
         return seen_s - self._cycle_s * self._waveforms.filtered  # a relay's filter holds a current for a cycle
 
     def _sample(self, time_s: float) -> int:

@@ -1,16 +1,15 @@
 """Judge the response to a fault: once for each place where it may have been, with an outcome only if all agree."""
 
 from faultrec.operation import protection_zones as at
+from faultrec.operation.aftermath import may_have_stayed_closed
 from faultrec.operation.breaker_failure import judge_interruption
 from faultrec.operation.episodes import Bay, Episode
 from faultrec.operation.expected_response import ExpectedResponse, more_data
-from faultrec.operation.finding import Finding, in_words, ms, undetermined
+from faultrec.operation.finding import WIRING, Finding, in_words, ms, undetermined
 from faultrec.operation.likely_place import likely_places
 from faultrec.operation.model import MISOPERATIONS
 from faultrec.operation.protection_zones import Place
 from faultrec.operation.witnesses import doubt_of_place, witnesses
-
-WIRING = "A check of the CTs' and VTs' wiring and of the line data; give any correction in the settings."
 
 
 def judge_fault(bay: Bay, episode: Episode) -> Finding:
@@ -68,5 +67,6 @@ def _response(bay: Bay, episode: Episode, fault: str) -> str:
         after = f" after {ms(episode.trip.time_s - episode.start_s)}" if episode.timed else ""
         return f"The relay tripped{after} for {fault}"
     if episode.opened_s is not None and episode.timed:
-        return f"The breaker opened {ms(episode.opened_s - episode.start_s)} after the start of {fault}"
+        what = "The current stopped" if may_have_stayed_closed(bay, episode) else "The breaker opened"
+        return f"{what} {ms(episode.opened_s - episode.start_s)} after the start of {fault}"
     return f"The relay did not trip for {fault}" if bay.relay.outputs else f"The record shows {fault}"

@@ -12,6 +12,7 @@ FAR_RECORD = "The far end's record (--remote)."
 LONGER_RECORD = "A longer record, or the relay's event log."
 WHOLE_RECORD = "A record of the event with no samples missing, or the relay's event log."
 EARLIER_RECORD = "A record or an event log that shows when the fault began."
+WIRING = "A check of the CTs' and VTs' wiring and of the line data; give any correction in the settings."
 OTHER_RECORD = "The record or event log of the protection that opened the breaker."
 
 

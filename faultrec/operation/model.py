@@ -50,6 +50,8 @@ class Opening:
     fault_index: int | None = None  # in `Analysis.faults`: the fault that it followed
     reclose: Literal["held", "failed", "unproven"] | None = None  # unproven: the record ends too soon after it
     explained: bool = True  # False with no fault, trip or command before it
+    pickups: tuple[str, ...] = ()  # if it is not explained: the ids of the zones and elements that rose before it
+    untimed: str = ""  # poles that were tripped too, but whose currents show no interruption
 
     @property
     def stopped_s(self) -> float:

@@ -1,6 +1,7 @@
 """Judge a record, or a trip, with no fault in it."""
 
-from math import inf
+from collections.abc import Sequence
+from math import inf, isnan
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from faultrec.operation.finding import (
     named,
     undetermined,
 )
+from faultrec.operation.model import Opening
 from faultrec.operation.relay import Trip
 from faultrec.operation.vocabulary import UNKNOWN
 from faultrec.signals.fault_criteria import INRUSH_SECOND_HARMONIC, SAG
@@ -36,16 +38,17 @@ FAULT_LAG_DEG = 50  # a load lags by less, and a fault by about the line's angle
 SETTINGS = "The relay's event log and settings, to show which function tripped."
 
 
-def judge_quiet_record(bay: Bay) -> Finding:
+def judge_quiet_record(bay: Bay, openings: Sequence[Opening]) -> Finding:
     """No fault and no trip."""
     if sign := _standing_fault(bay, bay.last_s):
         return undetermined(f"No fault begins in this record, but {sign}.", EARLIER_RECORD)
     if doubt := doubt_of_no_fault(bay.end):
         return undetermined(NOT_RULED_OUT.format(doubt), FAR_RECORD)
     if bay.relay.outputs:
-        return Finding("correct_restraint", "No fault was found, and the relay gave no trip.")
+        though = ", though the breaker opened" * bool(openings)
+        return Finding("correct_restraint", f"No fault was found, and the relay gave no trip{though}.")
     kinds = {item.kind for item in bay.end.detection.disturbances}
-    if kinds & {"breaker_opening", "open_pole"}:
+    if openings or kinds & {"breaker_opening", "open_pole"}:
         when = "in a power swing" if "power_swing" in kinds else "with no fault"
         return undetermined(f"A breaker opened {when}, and no trip channel shows why.", TRIP_CHANNEL)
     long_enough = bay.last_s > bay.scheme.breaker_failure_s
@@ -60,7 +63,10 @@ def judge_lone_trip(bay: Bay, episode: Episode, trip: Trip) -> Finding:
         return undetermined(summary, OTHER_RECORD)
     if (missing_s := bay.missing_s(trip.time_s - 3 * bay.cycle_s, trip.time_s)) is not None:
         return undetermined(f"The relay tripped just after samples went missing, at {missing_s:.3f} s.", WHOLE_RECORD)
-    if not bay.breaker.conducting(max(trip.time_s - bay.cycle_s, 0)):
+    before_s = max(trip.time_s - bay.cycle_s, 0)
+    if isnan(bay.breaker.current_a(before_s)["A"]):
+        return undetermined("The relay tripped at a time for which the record lacks the phase currents.", WHOLE_RECORD)
+    if not bay.breaker.conducting(before_s):
         return undetermined("The relay tripped with no current in the line, as in a test.", SETTINGS)
     if failure := judge_interruption(bay, episode, trip):
         return failure

@@ -5,12 +5,13 @@ from dataclasses import replace
 from math import inf
 
 from faultrec.conclusion.fault import Fault
-from faultrec.conclusion.no_fault import doubt_of_no_fault
+from faultrec.operation import aftermath
 from faultrec.operation.episodes import ONE_TRIP_S, Bay, Episode
 from faultrec.operation.model import Opening, Pole
 
 RECLAIM_S = 1.0  # no recloser's reclaim time is shorter, so an opening within it ends the same shot
 MOST_LONE_OPENINGS = 20  # bounds the work on a current that comes and goes
+MOST_PICKUPS = 5
 
 
 def find_openings(bay: Bay, episodes: Sequence[Episode], faults: Sequence[Fault]) -> tuple[Opening, ...]:
@@ -23,6 +24,8 @@ def find_openings(bay: Bay, episodes: Sequence[Episode], faults: Sequence[Fault]
 
 def _opened_here(bay: Bay, episode: Episode) -> bool:
     """The current stops when the far end opens, too."""
+    if aftermath.may_have_stayed_closed(bay, episode):
+        return False
     return any(episode.trip or not bay.relay.stayed_closed(time_s) for time_s in episode.stopped_s.values())
 
 
@@ -37,13 +40,16 @@ def _of_episode(bay: Bay, episode: Episode, faults: Sequence[Fault]) -> Opening:
         else _pole(bay, phase, time_s, parted_s, episode.stop_s)
         for phase, time_s in episode.stopped_s.items()
     )
+    ordered = [pole for pole, time_s in trip.poles_s.items() if time_s < trip.time_s + bay.cycle_s] if trip else []
+    untimed = "".join(sorted(set(ordered) - set(episode.stopped_s)))
     if not stages:
-        return Opening(poles, episode.start_s)
+        return Opening(poles, episode.start_s, untimed=untimed)
     # One end's word that a fault was past the far bus is too weak to call an opening unexplained.
     fault = episode.fault
     elsewhere = fault.on_line is False and (fault.direction == "reverse" or fault.both_ends is not None)
     explained = bool(trip or episode.others or episode.follows_line_fault) or not elsewhere
-    return Opening(poles, trip.time_s if trip else None, faults.index(stages[0]), explained=explained)
+    opening = Opening(poles, trip.time_s if trip else None, faults.index(stages[0]), untimed=untimed)
+    return opening if explained else _unexplained(bay, opening)
 
 
 def _lone_openings(bay: Bay, known_s: list[float]) -> Iterator[Opening]:
@@ -55,12 +61,18 @@ def _lone_openings(bay: Bay, known_s: list[float]) -> Iterator[Opening]:
         if any(abs(time_s - other_s) < bay.scheme.breaker_failure_s for other_s in known_s):
             continue
         since_s = time_s - 3 * bay.cycle_s
-        stopped_s = bay.breaker.interruptions(since_s, since_s, time_s + 3 * bay.cycle_s)
+        stopped_s = bay.breaker.interruptions(since_s, since_s, time_s + bay.scheme.breaker_failure_s)
         if stopped_s and not bay.relay.stayed_closed(first_s := min(stopped_s.values())):
             known_s = [*known_s, first_s]
             ordered = bay.relay.rose(first_s - ONE_TRIP_S, first_s, "other_trip", "trip")
             poles = tuple(_pole(bay, *pole, first_s - bay.cycle_s, inf) for pole in stopped_s.items())
-            yield Opening(poles, explained=bool(ordered or doubt_of_no_fault(bay.end)))
+            yield Opening(poles) if ordered else _unexplained(bay, Opening(poles))
+
+
+def _unexplained(bay: Bay, opening: Opening) -> Opening:
+    roles = "element_trip", "zone1", "zone2", "zone3", "zone4"
+    rose = bay.relay.rose(opening.stopped_s - ONE_TRIP_S, opening.stopped_s, *roles)
+    return replace(opening, explained=False, pickups=tuple(signal.id for signal in rose[:MOST_PICKUPS]))
 
 
 def _pole(bay: Bay, phase: str, stopped_s: float, parted_s: float, stop_s: float) -> Pole:

@@ -29,7 +29,7 @@ def judge_operation(end: End, faults: Sequence[Fault], far_saw_fault: bool | Non
     if findings:
         operation = _of_episodes(bay, findings, faults)
     else:
-        quiet = judge_quiet_record(bay)
+        quiet = judge_quiet_record(bay, openings)
         evidence = tuple(_of_channels(bay, tripped=False))
         operation = Operation(
             quiet.outcome,

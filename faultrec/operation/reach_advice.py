@@ -19,7 +19,7 @@ REACH1, REACH2, RESISTIVE = "zones.reach1_pu", "zones.reach2_pu", "zones.resisti
 _STEPS: dict[str, Sequence[float]] = {
     REACH1: [step / 100 for step in range(10, 96)],
     REACH2: [step / 100 for step in range(100, 301)],
-    RESISTIVE: range(1, 301),
+    RESISTIVE: range(5, 301),  # less would not cover an arc
 }
 TRIAL_MARGIN = 0.05  # inside the bound, so that the trial does not sit on the boundary
 

@@ -88,6 +88,8 @@ def doubt_of_place(bay: Bay, episode: Episode, places: list[Place]) -> Cause | N
             cautions.add("line_data")
     doubts = [Cause("wiring", doubt.message) for doubt in bay.end.circuit.doubts if doubt.kind in miswired]
     doubts += [Cause(caution.kind, caution.message) for caution in fault.cautions if caution.kind in cautions]
+    if fault.trajectory.span.vt_failed:
+        doubts.append(Cause("vt_failure", "A VT's voltage was lost before the fault, as when a fuse blows."))
     if doubts or fault.both_ends:
         return next(iter(doubts), None)
     return _seen_off_line(bay, episode) if places[0] in ON_LINE else _seen_on_line(bay, episode, places)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from faultrec.operation.finding import ms
+from faultrec.operation.finding import ms, poles
 from faultrec.operation.model import Opening, Operation, ReachAdvice, RelayAnswer
 from faultrec.phrases import listed
 from faultrec.report import words
@@ -50,21 +50,25 @@ def advice_sentence(advice: ReachAdvice) -> str:
 
 def _opening(opening: Opening, several: bool) -> Iterator[str]:
     if opening.trip_s is None:
-        times = listed(f"{pole.phase} {words.time_words(pole.stopped_s)}" for pole in opening.poles)
-        yield f"The current stopped, from the first sample: pole {times}."
+        times = listed(f"pole {pole.phase} at {words.time_words(pole.stopped_s)}" for pole in opening.poles)
+        yield f"The current stopped in {times}, counting from the first sample."
     else:
         times = listed(f"{pole.phase} {ms(pole.stopped_s - opening.trip_s)}" for pole in opening.poles)
         when = f" at {words.time_words(opening.trip_s)}" * several
         yield f"From the trip{when} to interruption: pole {times}."
     if not opening.explained:
-        yield "No fault, trip or command in this record explains it."
+        yield "No fault on the line, trip or command that was found in this record explains it."
+    if opening.pickups:
+        yield f"Before it the relay showed {listed(opening.pickups)}."
+    if opening.untimed:
+        yield f"The trip covered {poles(opening.untimed)} too, where the current shows no clear interruption."
     for pole in opening.poles:
         if pole.restrikes:
             (paused_s, back_s), more = pole.restrikes[0], len(pole.restrikes) - 1
-            again = f" (and {more} more)" * bool(more)
+            how_often = f" {more + 1} times, the first" * bool(more)
             yield (
-                f"Pole {pole.phase} restruck {ms(back_s - paused_s)} after it first interrupted{again}, "
-                f"which kept it conducting {ms(pole.stopped_s - paused_s)} longer."
+                f"Pole {pole.phase} restruck{how_often} {ms(back_s - paused_s)} after it had interrupted, "
+                f"which put off its final interruption by {ms(pole.stopped_s - paused_s)}."
             )
     if opening.reclose and opening.dead_time_s is not None:
         yield f"The reclose, after a dead time of {words.time_words(opening.dead_time_s)}, {_RECLOSE[opening.reclose]}."
