@@ -47,8 +47,7 @@ def line_went_dead(bay: Bay, episode: Episode) -> bool:
     if episode.opened_s is None:
         return False
     opened_s, opened = max(episode.stopped_s.values()), "".join(episode.stopped_s)
-    closings_s = (bay.breaker.reclosed_s(pole, opened_s, episode.stop_s) for pole in opened)
-    until_s = min(opened_s + FAR_END_S, episode.stop_s, *filter(None, closings_s))
+    until_s = _open_until_s(bay, episode, opened_s + FAR_END_S)
     if _left_the_grid(bay, episode, opened, opened_s + bay.cycle_s, until_s):
         return True
     levels = _levels(bay, opened, opened_s + bay.cycle_s, until_s - bay.cycle_s / 2)
@@ -80,8 +79,10 @@ def outlasted_opening(bay: Bay, episode: Episode) -> bool:
         return False
     first_s, opened_s = min(episode.stopped_s.values()), max(episode.stopped_s.values())
     during, after = _sag(bay, episode, first_s - bay.cycle_s), _sag(bay, episode, opened_s + bay.cycle_s / 8)
-    later = _levels(bay, "ABC", opened_s + bay.cycle_s, min(opened_s + FAR_END_S, episode.stop_s))
-    return bool(during > PLAIN_SAG and after > SAG_KEPT * during and (later.min(axis=0) >= LIVE).any())
+    # Any later, and a reclose from the far end may be what restored it.
+    later = _levels(bay, "ABC", opened_s + bay.cycle_s, _open_until_s(bay, episode, opened_s + OTHERS_CLEAR_S))
+    as_deep = SAG_KEPT * during < after < during + DEAD
+    return bool(during > PLAIN_SAG and as_deep and (later.min(axis=0) >= LIVE).any())
 
 
 def ended_with_opening(bay: Bay, episode: Episode) -> bool:
@@ -100,6 +101,12 @@ def sag_eased(bay: Bay, episode: Episode, time_s: float) -> bool:
     """Whether the voltage rose about then, as when a breaker opens nearby. A second fault would lower it."""
     before = _sag(bay, episode, max(time_s - 2 * bay.cycle_s, episode.start_s + bay.cycle_s / 2))
     return _sag(bay, episode, time_s + bay.cycle_s / 4) < before - PLAIN_SAG
+
+
+def _open_until_s(bay: Bay, episode: Episode, latest_s: float) -> float:
+    opened_s = max(episode.stopped_s.values())
+    closings_s = (bay.breaker.reclosed_s(pole, opened_s, episode.stop_s) for pole in episode.stopped_s)
+    return min(latest_s, episode.stop_s, *filter(None, closings_s))
 
 
 def _sag(bay: Bay, episode: Episode, time_s: float) -> float:

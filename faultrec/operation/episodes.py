@@ -75,7 +75,15 @@ class Episode(NamedTuple):
     @property
     def fault(self) -> Fault:
         """The stage that the relay had to answer: the first on the line, or else the first that may be."""
-        return min(self.faced, key=lambda stage: {True: 0, None: 1, False: 2}[stage.on_line])
+        likeliest = min(self.faced, key=lambda stage: {True: 0, None: 1, False: 2}[stage.on_line])
+        return (likeliest.on_line is False and self.second_fault) or likeliest
+
+    @property
+    def second_fault(self) -> Fault | None:
+        """One on other phases that may be ahead, after one behind, whose current spoils its place."""
+        first, *later = self.faced
+        others = (stage for stage in later if stage.direction != "reverse" and stage.type != first.type)
+        return next(others, None) if first.direction == "reverse" else None
 
     @property
     def decided_s(self) -> float:

@@ -27,8 +27,7 @@ def likely_places(bay: Bay, episode: Episode, places: list[Place]) -> tuple[list
 
 
 def _signs_on_line(bay: Bay, episode: Episode, places: list[Place]) -> Iterator[str]:
-    # After a fault behind, it is the stage that the relay answered that may have been ahead.
-    fault = episode.faced[-1] if episode.fault.direction == "reverse" else episode.fault
+    fault = episode.fault
     if fault.trajectory.span.onset == "switched_on":
         yield "it came as a dead line was energised"
     elif episode.follows_line_fault:
@@ -42,7 +41,7 @@ def _signs_on_line(bay: Bay, episode: Episode, places: list[Place]) -> Iterator[
     if operated := [signal for signal in unit if signal.role == "element_trip"]:
         yield f"a differential element operated ({named(operated)})"
     zone1 = bay.relay.rose(fault.inception_s, episode.decided_s, "zone1") if episode.trip else []
-    if fault.direction != "reverse" and zone1 and fault is not episode.stages[0]:
+    if zone1 and fault is episode.second_fault:
         if aftermath.ended_with_opening(bay, episode) or aftermath.line_went_dead(bay, episode):
             yield f"the relay's zone 1 saw only the later fault ({named(zone1)}), which ended with the opening"
         return

@@ -13,7 +13,7 @@ from faultrec.operation.model import MISOPERATIONS, Operation, Outcome
 from faultrec.operation.no_fault_response import judge_lone_trip, judge_quiet_record
 from faultrec.operation.openings import find_openings
 from faultrec.operation.protection_zones import open_places
-from faultrec.operation.reach_advice import reach_advice
+from faultrec.operation.reach_advice import past_mending, reach_advice
 from faultrec.operation.relay_answer import relay_answer
 from faultrec.operation.timeline import build_timeline, telling_channels
 
@@ -56,19 +56,24 @@ def _of_episodes(bay: Bay, findings: Sequence[tuple[Episode, Finding]], faults: 
     # An overreach is worth studying even where nothing bears it out.
     overreached = bool(trip and episode.stages) and episode.fault.on_line is False and finding.outcome != "correct_trip"
     reached_wrongly = overreached or finding.outcome in ("slow_trip", "failure_to_trip")
+    advice = tuple(reach_advice(episode.fault, bay.end.settings, reached_wrongly)) if episode.stages else ()
+    hopeless = [
+        f"No one change of reach, short of the far bus, brings this fault into the replayed {name}'s zone 1."
+        for name in (past_mending(episode.fault, advice) if reached_wrongly else ())
+    ]
     operation = Operation(
         finding.outcome,
         finding.summary if obvious else f"At {episode.start_s:.3f} s: {finding.summary}",
         trip_after_s=trip.time_s - episode.start_s if trip and timed else None,
         breaker_after_s=breaker_s - episode.start_s if timed and breaker_s is not None else None,
-        evidence=(*_of_response(bay, episode), *finding.evidence, *others),
+        evidence=(*_of_response(bay, episode), *finding.evidence, *hopeless, *others),
         would_settle=finding.would_settle,
         causes=finding.suspects,
         fault_index=faults.index(episode.stages[0]) if episode.stages else None,
         trip_s=trip.time_s if trip else None,
         breaker_s=breaker_s,
         relay_answer=relay_answer(bay, episode),
-        reach_advice=tuple(reach_advice(episode.fault, bay.end.settings, reached_wrongly)) if episode.stages else (),
+        reach_advice=advice,
     )
     if finding.outcome not in MISOPERATIONS:
         return operation

@@ -30,9 +30,7 @@ def open_places(bay: Bay, episode: Episode) -> list[Place]:
     reversal_s = reversal_before_trip_s(bay, episode)
     # From one end, a second fault on the line looks like a reversal.
     second = reversal_s is not None and not (cleared_by_others(bay, episode) or sag_eased(bay, episode, reversal_s))
-    # With one fault behind and another ahead, each feeds the other's loop, and neither can be placed.
-    directions = [stage.direction for stage in episode.faced]
-    second = second or (directions[0] == "reverse" and set(directions) != {"reverse"})
+    second = second or episode.second_fault is not None
     # A line that is closed onto a fault is likely to hold it, whatever its own instruments say.
     closed_onto = episode.follows_line_fault or episode.stages[0].trajectory.span.onset == "switched_on"
     if (second or (closed_onto and episode.stopped_s)) and not (episode.fault.both_ends or episode.fault.on_line):

@@ -40,6 +40,12 @@ def reach_advice(fault: Fault, settings: Settings, relay_erred: bool) -> Iterato
                 yield advice
 
 
+def past_mending(fault: Fault, advice: Sequence[ReachAdvice]) -> list[str]:
+    """The conventional elements that miss a fault in zone 1 with any reach worth setting."""
+    missed = [name for name in CONVENTIONAL_DISTANCE if fault.zone1 and fault.agreements.get(name) is False]
+    return [name for name in missed if all(each.element != name for each in advice)]
+
+
 def _advice(fault: Fault, name: str, key: str, settings: Settings) -> ReachAdvice | None:
     """None if no value is right, or if every one is."""
     zones = settings.zones

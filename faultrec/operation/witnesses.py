@@ -17,6 +17,7 @@ from faultrec.operation.protection_zones import ON_LINE, Place
 
 AT_TERMINAL = 0.1  # of the line's reactance
 RESISTIVE_DEG = 30  # a loop with any length of line in it lags by more, unless the fault's resistance swamps it
+GRID_DEG = (55, 95)  # lines and machines; a converter at this end also shows many ohms, but at any angle
 WHOLE_LINE = 0.9  # of its reactance, to allow for errors in the data and the instruments
 
 
@@ -73,8 +74,13 @@ def _is_bus_fault(bay: Bay, episode: Episode) -> bool:
         lines_ohm[0] = line.z0_ohm
     trajectory = fault.trajectory
     dv, di = trajectory.dv[:, trajectory.steady], trajectory.di[:, trajectory.steady]
+    if not np.isfinite(di).all():
+        return False
     sources_ohm = (dv * di.conj()).sum(axis=1) / (np.abs(di) ** 2).sum(axis=1).clip(min=1e-12)
-    return at_terminal and all(sources_ohm[n].imag > WHOLE_LINE * z_ohm.imag for n, z_ohm in lines_ohm.items())
+    return at_terminal and all(
+        sources_ohm[n].imag > WHOLE_LINE * z_ohm.imag and GRID_DEG[0] < np.angle(sources_ohm[n], deg=True) < GRID_DEG[1]
+        for n, z_ohm in lines_ohm.items()
+    )
 
 
 def doubt_of_place(bay: Bay, episode: Episode, places: list[Place]) -> Cause | None:

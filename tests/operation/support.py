@@ -4,6 +4,7 @@ import numpy as np
 
 from faultrec.conclusion.model import Terminal
 from faultrec.elements import ELEMENTS, replay_elements
+from faultrec.elements.schemes import replay_schemes
 from faultrec.end import open_end
 from faultrec.location.model import Location
 from faultrec.operation import judge_operation
@@ -52,12 +53,23 @@ def waves(stretches, time_s, part):
 
 
 def judge(
-    folder, stretches, digital, *concluded, settings="", length_s=0.8, far=None, extra_a=None, bays=("",), line=LINE
+    folder,
+    stretches,
+    digital,
+    *concluded,
+    settings="",
+    length_s=0.8,
+    far=None,
+    extra_a=None,
+    extra_v=None,
+    bays=("",),
+    line=LINE,
+    side_files=None,
 ):
     """`digital` maps each id to the times from inception at which it changes. Later bays carry only load."""
     time_s = np.arange(round((INCEPTION_S + length_s) * RATE_HZ)) / RATE_HZ
     noise = np.random.default_rng(0).normal(size=(3, len(time_s)))
-    volts = waves(stretches, time_s, 0) + 30 * noise
+    volts = waves(stretches, time_s, 0) + 30 * noise + (extra_v(time_s - INCEPTION_S) if extra_v else 0)
     analog = [Analog(f"V{phase}", "V", row) for phase, row in zip("ABC", volts, strict=True)]
     for bay in bays:
         amperes = waves(stretches if bay == bays[0] else {}, time_s, 1) + noise
@@ -66,7 +78,7 @@ def judge(
     states = {
         name: np.searchsorted(changes_s, time_s - INCEPTION_S + 1e-9) % 2 == 1 for name, changes_s in digital.items()
     }
-    path = write_record(folder, "r", RATE_HZ, analog, states)
+    path = write_record(folder, "r", RATE_HZ, analog, states, side_files=side_files)
     (folder / "faultrec.toml").write_text(line + settings, encoding="utf-8")
     end = open_end(read_record(str(path)), None, Overrides())
     assert len(end.trajectories) == len(concluded)
@@ -77,7 +89,8 @@ def _fault(end, trajectory, concluded):
     fields = {"type": "AG", "location": None, **terminal("synchronous"), **concluded}
     agreements = dict.fromkeys((element.name for element in ELEMENTS), True) | fields.pop("agreements", {})
     elements = replay_elements(trajectory, end.settings)
-    return Fault(**fields, elements=elements, agreements=agreements, disagreements={}, trajectory=trajectory)
+    replayed = {"elements": elements, "schemes": replay_schemes(trajectory, elements, end.settings)}
+    return Fault(**fields, **replayed, agreements=agreements, disagreements={}, trajectory=trajectory)
 
 
 def trip_at(folder, after_s, *concluded, digital=None, fault=FAULT, **options):
@@ -86,6 +99,11 @@ def trip_at(folder, after_s, *concluded, digital=None, fault=FAULT, **options):
     if concluded[0]["on_line"] is False:
         stretches = {0: fault, after_s + 0.05: BUS_FAULTED, after_s + 0.09: BUS_LIVE}
     return judge(folder, stretches, {"TRIP": [after_s, after_s + 0.1], **(digital or {})}, *concluded, **options)
+
+
+def hole(start_s, stop_s):
+    """Missing samples in phase B's current, for `extra_a`."""
+    return lambda time_s: np.where(np.outer([0, 1, 0], (time_s >= start_s) & (time_s < stop_s)), np.nan, 0)
 
 
 def causes(operation):

@@ -32,3 +32,10 @@ def test_only_a_current_that_flows_is_overdue(tmp_path):
 def test_a_trip_with_no_fault_gives_its_time_when_the_record_has_more(tmp_path):
     operation = judge(tmp_path, {0.7: FAULT, 0.77: OPEN}, {"TRIP": [0, 0.05, 0.72]}, ZONE1, length_s=1.0)
     assert operation.summary.startswith("At 0.10")
+
+
+def test_the_schemes_stand_beside_the_real_trip(tmp_path):
+    inside = judge(tmp_path, {0: FAULT, 0.37: OPEN}, {"TRIP": [0.32]}, ZONE1)
+    assert times_s(inside, "conventional: would trip")[0] < 0.15 < times_s(inside, "(TRIP)")[0]
+    behind = judge(tmp_path, {0: REVERSE_FAULT, 0.1: OPEN}, {"TRIP": [0.05]}, BEHIND)
+    assert times_s(behind, "would not trip") == pytest.approx([0.15, 0.15])
