@@ -1,18 +1,22 @@
 """Where the fault is by this end's record alone, in words."""
 
-from collections.abc import Set
+from collections import defaultdict
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
 from faultrec.conclusion.fault_type import Finding
 from faultrec.conclusion.model import Caution, Position
 from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
 from faultrec.end import End
-from faultrec.location.interval import TAIL, location_of, share_on_line
+from faultrec.location.interval import TAIL, Density, location_of, share_on_line
+from faultrec.location.model import Location
 from faultrec.location.one_ended.line_response import has_parallel
 from faultrec.location.one_ended.posterior import locate
 from faultrec.location.one_ended.remote_source import remote_sources
 from faultrec.network.line import model_line
+from faultrec.network.route import Route
 from faultrec.phrases import listed
+from faultrec.settings.layout import MAIN
 from faultrec.settings.model import Line
 from faultrec.signals.subsynchronous import rings
 from faultrec.signals.trajectory import Trajectory
@@ -35,6 +39,7 @@ _RINGS = (
     "or just its [[line.sections]] if the capacitor is on another line."
 )
 _WHICH_LEG = "From this end, a fault on a tap's spur looks like one on the main line: the interval covers both."
+_WHICH_WAY = "From a tap, the two ways along the main line look alike: the fault may lie that far toward either end."
 _NO_LOCATION = {
     "series_capacitor": "a series capacitor it could be far off. Describe the capacitor under [[line.capacitors]], "
     "or give the far end's record (--remote)",
@@ -68,14 +73,21 @@ def from_one_end(
     if location.high_pu - location.low_pu > WIDEST_PU:
         return Position(unsettled=(_TOO_LITTLE,))
     location = replace(location, resistance_ohm=posterior.resistance_ohm, assumed=_assumed(line))
-    on_spur = sum(each.mass() for each in posterior.densities if each.route is not model.routes[0])
-    two_legs = location.branch is None and on_spur > TAIL * sum(each.mass() for each in posterior.densities)
     return Position(
         True if on_line > 1 - TAIL else None,
         location,
         evidence=(BY_TRANSIENT,) * posterior.by_transient,
-        unsettled=(_WHICH_LEG,) * two_legs,
+        unsettled=_which_leg(posterior.densities, location),
     )
+
+
+def _which_leg(densities: Sequence[Density], location: Location) -> tuple[str, ...]:
+    total, shares = sum(each.mass() for each in densities), defaultdict[Route, float](float)
+    for each in densities:
+        shares[each.route] += each.mass() / total
+    if location.route is None or shares[location.route] > 1 - TAIL:
+        return ()
+    return (_WHICH_WAY if location.route.stretches[0].branch != MAIN else _WHICH_LEG,)
 
 
 def _assumed(line: Line) -> str:

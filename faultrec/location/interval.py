@@ -39,7 +39,7 @@ def location_of(line: LineModel, densities: Sequence[Density], method: Literal["
     branches: dict[str, float] = defaultdict(float)
     for each in densities:
         for stretch in each.route.stretches:
-            share = each.mass(stretch.at_pu, stretch.at_pu + stretch.length_pu) / total
+            share = each.mass(stretch.at_pu, stretch.at_pu + stretch.length_pu)
             kinds[stretch.kind] += share
             branches[stretch.branch] += share
     # The routes on whose own legs the fault may be. Up to where a route leaves the first, the two are one.
@@ -87,7 +87,8 @@ def _cumulative(place_pu: Floats, density: Floats) -> Floats:
 
 
 def _agreed(shares: Mapping[Label, float]) -> Label | None:
-    return next((label for label, share in shares.items() if share >= 1 - TAIL), None)
+    """Among the places on the line."""
+    return next((label for label, share in shares.items() if share > (1 - TAIL) * sum(shares.values())), None)
 
 
 def _reach_pu(line: LineModel, route: Route, place_pu: Floats) -> Floats:
