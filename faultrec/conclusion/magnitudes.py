@@ -1,12 +1,11 @@
 """The currents and voltages before and during a fault, as the instruments gave them."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
 from faultrec.circuits.model import Circuit
 from faultrec.conclusion.terminal_data import TerminalFault
+from faultrec.frozen import frozen
 from faultrec.phrases import listed, three_figures
 from faultrec.signals.fault_detection import FaultSpan
 from faultrec.signals.phasors import WINDOW_CYCLES
@@ -19,7 +18,7 @@ UNSTEADY = 1.5  # highest over lowest: more than a machine's current decays in a
 Three = tuple[float, float, float]
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Magnitudes:
     """RMS of the fundamental. Phases are A, B and C as the record labels them. None is what it does not measure."""
 
@@ -44,7 +43,7 @@ class Magnitudes:
         return None if self.v0_v is None else 3 * self.v0_v
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class Measured(Magnitudes):
     """In the fault's steady stage."""
 

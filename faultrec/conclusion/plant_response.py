@@ -1,6 +1,6 @@
 """What a converter plant did during a fault and after it. These are measurements, and judge no grid code."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from faultrec.conclusion.magnitudes import shorter_than_a_window
 from faultrec.conclusion.model import Conclusion
 from faultrec.conclusion.source_type import describe_terminal
 from faultrec.conclusion.terminal_data import TerminalFault
+from faultrec.frozen import frozen
 from faultrec.settings.model import Settings
 from faultrec.signals.delivery import Delivery, follow_delivery
 from faultrec.signals.phasors import State
@@ -31,7 +32,7 @@ RECOVERY_S = 1.0  # plants are built to be back within about this time
 LONGEST_WATCH_S = 30.0  # later changes are the wind's and the sun's
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen(kw_only=True)
 class PlantResponse:
     """Currents are RMS and positive out of the plant. Reactive current is positive when it raises the voltage."""
 

@@ -1,6 +1,5 @@
 """The conventional distance elements, mho and quadrilateral, on all six loops."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +8,7 @@ from faultrec.arrays import Flags, Floats, Phasors
 from faultrec.elements.inputs import NO_Z0, healthy_volts, need_line, no_current, remembered_v1
 from faultrec.elements.loops import zone_of
 from faultrec.elements.model import Element, Quantity, Sector, Trace, trace
+from faultrec.frozen import frozen
 from faultrec.settings.model import Line, Settings
 from faultrec.signals.trajectory import Trajectory
 from faultrec.symmetrical import TO_PHASES, between_phases
@@ -18,7 +18,7 @@ RELEASED_WITHIN = 1.5  # healthy loops see a fault too, but at a larger impedanc
 TOO_LOW_TO_AIM = 0.05  # of the healthy voltage: under this a loop takes its direction from memory
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class SixLoops:
     """Rows are AG, BG, CG, BC, CA, AB."""
 

@@ -1,6 +1,5 @@
 """What the three published distance methods share: the faulted loop, and the projection that drops its resistance."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +8,7 @@ from faultrec.arrays import Flags, Floats, Phasors, Words
 from faultrec.elements import voltage_angles
 from faultrec.elements.inputs import NO_Z0, need_line
 from faultrec.elements.model import UNDECIDED, Block, Trace, pick
+from faultrec.frozen import frozen
 from faultrec.settings.model import Settings, Zones
 from faultrec.signals.trajectory import Trajectory
 from faultrec.symmetrical import FAMILIES, FAMILY, SINGLED_OUT, referred
@@ -17,7 +17,7 @@ from faultrec.symmetrical import FAMILIES, FAMILY, SINGLED_OUT, referred
 ILL_CONDITIONED_DEG = 2.0
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Loops:
     """Sequence phasors referred, at each instant, to the phase that the voltages single out."""
 
@@ -50,7 +50,7 @@ class Loops:
         return self.family == UNDECIDED, "the voltages name no fault type, so it has no loop"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Projection:
     d1_ohm: Floats
     d2_ohm: Floats

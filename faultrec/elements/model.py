@@ -1,12 +1,13 @@
 """What an element declares, and what replaying it gives."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Indices, Words
+from faultrec.frozen import frozen
 from faultrec.settings.model import Settings
 from faultrec.signals.trajectory import Trajectory
 
@@ -17,7 +18,7 @@ class NotApplicable(Exception):
     """An input or an assumption is missing. The message says which, and how to give it."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Quantity:
     key: str  # in JSON
     symbol: str
@@ -25,7 +26,7 @@ class Quantity:
     in_table: bool = True
 
 
-@dataclass(frozen=True)
+@frozen
 class Sector:
     """Angles from `start_deg` anticlockwise to `stop_deg`."""
 
@@ -37,7 +38,7 @@ class Sector:
         return np.asarray((angle_deg - self.start_deg) % 360 < self.stop_deg - self.start_deg)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Trace:
     """An element's quantities and verdict at each instant of a trajectory."""
 
@@ -49,7 +50,7 @@ class Trace:
     latched_at: int | None = None  # for an element that decides once
 
 
-@dataclass(frozen=True)
+@frozen
 class Element:
     name: str
     job: Literal["phase selection", "direction", "distance"]
@@ -58,7 +59,7 @@ class Element:
     replay: Callable[[Trajectory, Settings], Trace] = field(repr=False)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class ElementResult:
     """The verdict that an element settled on, and how it got there."""
 

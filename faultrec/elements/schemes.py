@@ -4,7 +4,6 @@ Each is causal: it trips at the first instant at which its logic holds, whatever
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from faultrec.arrays import Flags, Words
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
 from faultrec.elements.settle import SECURITY_CYCLES, first_lasting, lasts
+from faultrec.frozen import frozen
 from faultrec.phrases import listed
 from faultrec.settings.model import Settings
 from faultrec.signals.trajectory import Trajectory
@@ -24,7 +24,7 @@ PUBLISHED = ("source_independent", "pure_fault", "additional_impedance")
 Verdicts = Mapping[str, Words]  # by element, at each instant
 
 
-@dataclass(frozen=True)
+@frozen
 class SchemeResult:
     """What a scheme's zone 1 would have done."""
 

@@ -1,12 +1,11 @@
 """What the two phase selectors share: one angle leaves two candidates, and another picks between them."""
 
-from dataclasses import dataclass
-
 from faultrec.arrays import Flags, Floats, Words
 from faultrec.elements.model import UNDECIDED, Sector, pick
+from faultrec.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Selector:
     """Sectors of I2's or V2's angle from another sequence, each three in the order of the phase singled out."""
 

@@ -1,15 +1,14 @@
 """What a terminal delivers from moment to moment, fine enough in time to follow a converter's controls."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.frozen import frozen
 from faultrec.signals.trajectory import PROCESSING_STEP_S, Trajectory
 from faultrec.symmetrical import sequences
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Delivery:
     """RMS values over a cycle centred on each instant, so that a step shows when it happened, and not later."""
 
