@@ -55,6 +55,7 @@ def test_the_undecided_fault_says_what_would_settle_it():
     ("name", "outcome"),
     [
         ("138kv/correct-trip", "correct_trip"),
+        ("solar-farm/overreach", "unnecessary_trip"),
         ("230kv/slow-trip", "slow_trip"),
         ("230kv/trip-for-a-fault-behind", "unnecessary_trip"),
     ],
