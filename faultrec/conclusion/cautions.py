@@ -1,4 +1,4 @@
-"""CautionKind with the measurement, or with the line, that a location has to allow for."""
+"""Trouble with the measurement that a location has to allow for."""
 
 from collections.abc import Callable
 
@@ -6,9 +6,7 @@ import numpy as np
 
 from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.model import Caution
-from faultrec.conclusion.same_event import Pair
-from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
-from faultrec.end import End
+from faultrec.conclusion.terminal_data import TerminalFault
 from faultrec.phrases import listed
 from faultrec.signals.trajectory import Trajectory
 
@@ -36,22 +34,6 @@ def instrument_cautions(seen: TerminalFault, fault: Trajectory) -> list[Caution]
         )
         cautions.append(Caution("cvt_transient", message))
     return cautions
-
-
-def shows_series_capacitor(seen: TerminalFault) -> bool:
-    """For a fault ahead: a strong source that is not inductive, in a sequence that no converter shapes."""
-    m = seen.measurement
-    if seen.direction.answer != "forward" or not m.prefault:
-        return False
-    angles_deg = np.angle(-m.dv * m.di.conj(), deg=True)
-    capacitive = (
-        (angles_deg < 10)
-        & (angles_deg > -120)
-        & (np.abs(m.dv) > 0.01 * m.levels.healthy_v)
-        & (np.abs(m.di) > 0.2 * np.abs(m.di).max())
-    )
-    strong = np.abs(m.di[1:]).min() > max(m.load_a, 0.6 * np.abs(m.di[1:]).max())
-    return bool((capacitive[0] and strong) or (capacitive[1:].all() and strong))
 
 
 def _cvt_transient(seen: TerminalFault, fault: Trajectory) -> bool:
@@ -82,43 +64,3 @@ def _cvt_transient(seen: TerminalFault, fault: Trajectory) -> bool:
     phase = np.abs(m.v - m.before.v).argmax()
     unexplained_v = min(abs(offset_v[phase] - explained[phase]) for explained in (by_source, by_loop, 0 * by_loop))
     return bool(unexplained_v > CVT_OFFSET * drop_v)
-
-
-def line_cautions(
-    end: End, seen: TerminalFault, remote: TerminalData | None, pair: Pair | None, reversal_s: float | None
-) -> list[Caution]:
-    lines = [line for line in (end.settings.line, remote and remote.line) if line]
-    cautions = [Caution("wiring", doubt.message) for doubt in end.circuit.doubts]
-    if any(line.series_capacitor for line in lines):
-        cautions.append(
-            Caution(
-                "series_capacitor",
-                "The line has a series capacitor, whose reactance changes as its protection conducts.",
-            )
-        )
-    elif any(shows_series_capacitor(view) for view in (seen, pair and pair.remote_fault) if view):
-        cautions.append(
-            Caution(
-                "series_capacitor",
-                "A source that is not inductive points to a series capacitor, "
-                "whose reactance changes as its protection conducts.",
-            )
-        )
-    if any(line.tapped for line in lines):
-        cautions.append(Caution("tap", "The line has a tap, whose current nobody measured."))
-    elif pair and pair.loses_load:
-        cautions.append(
-            Caution("tap", "Not all the load that entered at one end left at the other, which points to a tap.")
-        )
-    sign = (
-        "The settings give a parallel line"
-        if any(line.parallel_line for line in lines)
-        else "The fault current turned round, as it does beside a parallel line"
-        if reversal_s is not None
-        else None
-    )
-    if sign:
-        cautions.append(
-            Caution("parallel_line", f"{sign}: its coupling is unknown, so a ground fault's interval is wider.")
-        )
-    return cautions

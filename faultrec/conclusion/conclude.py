@@ -1,32 +1,35 @@
-"""One conclusion from all the evidence. Unlike the elements, it may look at the whole record, and the far end's."""
+"""One conclusion from all the evidence. Unlike the elements, it may look at the whole record, and the other ends'."""
 
 from dataclasses import replace
 from typing import cast
 
-from faultrec.conclusion.cautions import instrument_cautions, line_cautions
+from faultrec.conclusion.cautions import instrument_cautions
 from faultrec.conclusion.current_reversal import find_reversal_s
 from faultrec.conclusion.fault_type import Finding
+from faultrec.conclusion.joint_view import JointView
+from faultrec.conclusion.line_cautions import line_cautions
 from faultrec.conclusion.model import Conclusion, Direction, Position
 from faultrec.conclusion.one_ended_position import from_one_end
-from faultrec.conclusion.same_event import Pair
 from faultrec.conclusion.source_type import describe_terminal
 from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
-from faultrec.conclusion.two_ended_position import from_both_ends
+from faultrec.conclusion.two_ended_position import from_several_ends
 from faultrec.end import End
 from faultrec.symmetrical import as_labelled
 
-_UNTRUSTED = ("series_capacitor", "tap", "wiring", "line_data")
+_UNMATCHED = "No other end's record shows this fault, so the answer is from this end alone."
 
 
-def conclude(end: End, number: int, local: TerminalData, remote: TerminalData | None, pair: Pair | None) -> Conclusion:
+def conclude(end: End, number: int, local: TerminalData, joint: JointView | None, remote_given: bool) -> Conclusion:
     fault, seen = end.trajectories[number], local.faults[number]
-    kind = _type_from_both(seen, pair) if pair else seen.type
+    kind = _type_from_all(seen, joint) if joint else seen.type
     reversal_s = find_reversal_s(fault, seen, local)
-    cautions = [*instrument_cautions(seen, fault), *line_cautions(end, seen, remote, pair, reversal_s)]
-    trustworthy = not any(caution.kind in _UNTRUSTED for caution in cautions)
+    cautions = [*instrument_cautions(seen, fault), *line_cautions(end, seen, joint, reversal_s)]
 
-    position = from_both_ends(seen, pair, kind.answer, local, remote, trustworthy) if pair and remote else Position()
-    direction = _direction_from_both(seen, pair, position.on_line) if pair else seen.direction
+    if joint:
+        position = from_several_ends(joint, kind.answer, {caution.kind for caution in cautions})
+    else:
+        position = Position(unsettled=(_UNMATCHED,) * remote_given)
+    direction = _direction_from_all(seen, joint, position.on_line) if joint else seen.direction
     terminal = describe_terminal(
         seen, direction.answer, any(caution.kind == "series_capacitor" for caution in cautions)
     )
@@ -35,9 +38,9 @@ def conclude(end: End, number: int, local: TerminalData, remote: TerminalData | 
     elif direction.answer and position.on_line is not False and not position.location:
         known = [*cautions, *position.cautions]
         alone = from_one_end(end, fault, replace(seen, type=kind), local, known, terminal.kind == "converter")
-        position = _merged(position, alone)
+        position = _merged(position, alone, bool(local.line and local.line.tapped))
 
-    zone1, open_questions = _zone1(position, end.settings.zones.reach_pu[0], pair is not None)
+    zone1, open_questions = _zone1(position, end.settings.zones.reach_pu[0], joint is not None)
     findings = (kind, direction)
     return Conclusion(
         type=kind.answer and as_labelled(kind.answer, end.circuit.rotation),
@@ -56,18 +59,23 @@ def conclude(end: End, number: int, local: TerminalData, remote: TerminalData | 
     )
 
 
-def _type_from_both(seen: TerminalFault, pair: Pair) -> Finding:
+def _type_from_all(seen: TerminalFault, joint: JointView) -> Finding:
     """A slight ground current may show only at the end that feeds it."""
-    mine, theirs = seen.type, pair.remote_fault.type
-    if theirs.answer and (mine.answer is None or theirs.answer == f"{mine.answer}G"):
-        return Finding(theirs.answer, "The far end's record gives the type.")
-    return mine
+    found = seen.type
+    for theirs in (view.fault.type.answer for view in joint.remotes):
+        if theirs and (found.answer is None or theirs == f"{found.answer}G"):
+            found = Finding(theirs, "Another end's record gives the type.")
+    return found
 
 
-def _direction_from_both(seen: TerminalFault, pair: Pair, on_line: bool | None) -> Finding:
-    far = pair.remote_fault.direction.answer
+def _direction_from_all(seen: TerminalFault, joint: JointView, on_line: bool | None) -> Finding:
     if on_line and seen.direction.answer != "forward":
-        return Finding("forward", "A fault on the line is ahead of both ends.")
+        return Finding("forward", "A fault on the line is ahead of every end.")
+    # Current that passes through leaves by one terminal.
+    others = {view.fault.direction.answer for view in joint.remotes}
+    far = "reverse" if "reverse" in others else None if None in others or joint.ends.unrecorded else "forward"
+    if far == seen.direction.answer == "forward" and joint.line.parallel_line:
+        return seen.direction  # a fault on the other circuit may look ahead from both ends
     if on_line is False and far and seen.direction.answer in (None, far):
         if seen.direction.answer:
             return Finding(
@@ -79,19 +87,22 @@ def _direction_from_both(seen: TerminalFault, pair: Pair, on_line: bool | None) 
     return seen.direction
 
 
-def _merged(both: Position, alone: Position) -> Position:
-    """The two ends' currents have the last word on whether the fault is on the line."""
+def _merged(both: Position, alone: Position, tapped: bool) -> Position:
+    """The two ends' currents have the last word on whether the fault is on the line. A spur may reach past 1 pu."""
     if both.on_line is None:
         return replace(
             alone, unsettled=both.unsettled + alone.unsettled, cautions=both.cautions, both_ends=both.both_ends
         )
-    location = alone.location and replace(
-        alone.location, pu=min(alone.location.pu, 1.0), high_pu=min(alone.location.high_pu, 1.0)
-    )
+    location = alone.location
+    if location and not tapped:
+        location = replace(
+            location,
+            **{name: min(getattr(location, name), 1.0) for name in ("pu", "low_pu", "high_pu")},  # type: ignore[arg-type]
+        )
     conflict = ("From this end alone the fault looks past the far bus: check the line data.",) * (
         alone.on_line is False
     )
-    return replace(both, location=location, unsettled=alone.unsettled + conflict)
+    return replace(both, location=location, unsettled=both.unsettled + alone.unsettled + conflict)
 
 
 def _zone1(position: Position, reach_pu: float, two_ended: bool) -> tuple[bool | None, list[str]]:
@@ -100,7 +111,8 @@ def _zone1(position: Position, reach_pu: float, two_ended: bool) -> tuple[bool |
         return False, []
     if location is None:
         return None, []
-    zone1 = True if location.high_pu <= reach_pu else False if location.low_pu > reach_pu else None
+    low_pu, high_pu = location.reach_pu or (location.low_pu, location.high_pu)  # in the relay's ohms
+    zone1 = True if high_pu <= reach_pu else False if low_pu > reach_pu else None
     straddled = [
         name for name, answer in (("the zone-1 reach", zone1), ("the far bus", position.on_line)) if answer is None
     ]

@@ -1,6 +1,7 @@
 """What really happened, as far as the evidence goes. None always means "the record cannot settle it"."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from faultrec.location.model import ImpliedImpedance, Location
@@ -33,12 +34,13 @@ class Caution:
 
 @dataclass(frozen=True)
 class BothEnds:
-    """What only the two records together show."""
+    """What only the terminals' records together show."""
 
     clock_offset_s: float | None  # the far recorder's clock less this one's
     z1: ImpliedImpedance | None = None
     z0: ImpliedImpedance | None = None
-    fits: bool = True  # False when no plain line, whatever its impedance, joins the two records
+    fits: bool = True  # False when no line, whatever its impedance, joins the records
+    clock_offsets_s: Mapping[str, float] = field(default_factory=dict)  # likewise for every remote, by its path
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,42 +1,39 @@
-"""Whether two records show one event from opposite ends of one line. Clocks and file names play no part."""
+"""Whether two records show one event from different ends of one line. Clocks and file names play no part."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
+from faultrec.arrays import Flags, Floats
+from faultrec.conclusion.joint_view import JointView, View, joint_view, terminals_of
 from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
-from faultrec.location.two_ended.alignment import AlignedEnds, clock_turn
-from faultrec.network.line import model_line
+from faultrec.location.two_ended.estimator import weigh_accounts
+from faultrec.location.two_ended.feeds import clock_turn
 from faultrec.phrases import three_figures
-from faultrec.signals.measurement import Measurement, measure
+from faultrec.signals.measurement import Measurement
 from faultrec.signals.phasors import State
-from faultrec.symmetrical import FAMILY, SINGLED_OUT
 
 SAME_MOMENT_S = 0.02  # between later faults, once the first pair has fixed the clocks
 SAME_FREQUENCY_HZ = 0.06  # both ends are on one system; this is what two noisy cycles can tell
+SAME_POINT_ON_WAVE = np.radians(45)  # an inception near a voltage zero is found up to 2 ms late
+CT_MISMATCH = 0.02  # two class 5P CTs, with the error of the first estimate of the clocks
+TAP_MISFIT = 2.0  # χ² for each degree of freedom; a tap leaves much free, so only a good fit says anything
 MOST_FAULTS_TRIED = 4
 
 
-@dataclass(frozen=True, eq=False)
-class Pair(AlignedEnds):
-    """With what the far end made of the fault by itself."""
+def mismatch(local: TerminalData, remote: TerminalData, unstated_tap: bool = True) -> str | None:
+    """Why these are not one event from two ends of a line, or None if they are.
 
-    remote_fault: TerminalFault
-
-    @property
-    def loses_load(self) -> bool:
-        """Whether more load went in at one end than came out at the other, as on a tapped line."""
-        return _other_load(self.near, self.far) is not None
-
-
-def mismatch(local: TerminalData, remote: TerminalData) -> str | None:
-    """Why these are not one event from opposite ends, or None if they are."""
-    matched = match_faults(local, remote)
+    With `unstated_tap`, currents that do not add up are accepted where a tap explains them. That is a weaker test.
+    """
+    matched = match_faults(local, remote, unstated_tap)
     return matched if isinstance(matched, str) else None
 
 
-def match_faults(local: TerminalData, remote: TerminalData) -> dict[int, Pair] | str:
-    """The far end's view of each of this end's faults that it saw, or why the records do not belong together."""
+def match_faults(
+    local: TerminalData, remote: TerminalData, unstated_tap: bool = True
+) -> dict[int, TerminalFault] | str:
+    """The other end's view of each of this end's faults that it saw, or why the records do not belong together."""
     if refusal := _other_line(local, remote):
         return refusal
     reasons = []
@@ -46,35 +43,24 @@ def match_faults(local: TerminalData, remote: TerminalData) -> dict[int, Pair] |
         if refusal := _other_event(near, far):
             reasons.append(refusal)
             continue
-        pair = _pair(near, far, local, remote)
-        if refusal := _other_currents(pair, near, tapped=any(end.line and end.line.tapped for end in (local, remote))):
+        pair = joint_view(View(local, near), [View(remote, far)])
+        if not pair.line.tapped and (refusal := _other_currents(pair)) and not (unstated_tap and _fits_a_tap(pair)):
             reasons.append(refusal)
             continue
         shift_s = far.inception_s - near.inception_s
         later = {
-            number: _pair(fault, other, local, remote)
+            number: other
             for number, fault in enumerate(local.faults)
             for other in remote.faults
-            if number != mine and abs(other.inception_s - fault.inception_s - shift_s) < SAME_MOMENT_S
+            if abs(other.inception_s - fault.inception_s - shift_s) < SAME_MOMENT_S
         }
-        return later | {mine: pair}
+        return later | {mine: far}
     return reasons[0]
 
 
-def _pair(near: TerminalFault, far: TerminalFault, local: TerminalData, remote: TerminalData) -> Pair:
-    # Each end measured the frequency for itself; a difference would make their phasors drift apart.
-    far_windows = far.windows.turned(
-        np.exp(2j * np.pi * (far.frequency_hz - near.frequency_hz) * (far.windows.time_s + 0.01))
-    )
-    shared_s = near.windows.time_s[near.windows.time_s <= max(far.windows.time_s[-1] + 0.001, near.windows.time_s[0])]
-    mine, theirs = near.windows.at(shared_s), far_windows.at(shared_s)
-    roughness = mine.roughness + theirs.roughness
-    here = measure(mine, near.measurement.recorded_prefault, near.measurement.levels, roughness)
-    there = measure(theirs, far.measurement.recorded_prefault, far.measurement.levels, roughness)
-    line = local.line or remote.line
-    model = model_line(line, local.nominal_hz, line.parallel_line) if line else None
-    plain = model if line and not line.series_capacitor else None
-    return Pair(here, there, clock_turn(here, there, plain), model, far)
+def loses_load(pair: JointView) -> bool:
+    """Whether more load went in at one of two ends than came out at the other, as on a tapped line."""
+    return _other_load(pair) is not None
 
 
 def _other_line(local: TerminalData, remote: TerminalData) -> str | None:
@@ -89,7 +75,12 @@ def _other_line(local: TerminalData, remote: TerminalData) -> str | None:
     near_v, far_v = (end.faults[0].measurement.levels.healthy_v for end in (local, remote))
     if near_v and far_v and abs(np.log(near_v / far_v)) > 0.15:
         near_kv, far_kv = (three_figures(volts * 3**0.5 / 1000) for volts in (near_v, far_v))
-        return f"their healthy voltages are {near_kv} and {far_kv} kV"
+        return f"their healthy voltages are {near_kv} and {far_kv} kV; if both are on one line, check the VT ratios"
+    if terminals_of(local, [remote])[1] is None:
+        return "the settings put them at the same end"
+    from_tap = any(end.line and end.line.end.side == "tap" for end in (local, remote))  # whose sums are its own
+    if from_tap and local.line and remote.line and local.line.layout == remote.line.layout:
+        return None
     if local.z1_ohm and remote.z1_ohm and abs(np.log(abs(local.z1_ohm / remote.z1_ohm))) > 0.3:
         near_ohm, far_ohm = three_figures(abs(local.z1_ohm)), three_figures(abs(remote.z1_ohm))
         return f"their settings describe different lines, of {near_ohm} and {far_ohm} Ω"
@@ -107,13 +98,13 @@ def _other_event(near: TerminalFault, far: TerminalFault) -> str | None:
         return "they are from the same end" if _alike(here, there) else None
     if abs(near.frequency_hz - far.frequency_hz) > SAME_FREQUENCY_HZ:
         return f"the system ran at {near.frequency_hz:.2f} Hz in one and {far.frequency_hz:.2f} Hz in the other"
-    same_flow = abs(_power_va(here.before) - _power_va(there.before)) < _slack_va(here, there)
-    if same_flow and here.levels.healthy_v and _alike(here, there):
+    if _same_flow(here, there) and here.levels.healthy_v and _alike(here, there):
         return "they are from the same end: their voltages and currents are the same"
     return None
 
 
-def _other_load(near: Measurement, far: Measurement) -> str | None:
+def _other_load(pair: JointView) -> str | None:
+    near, far = pair.local.fault.measurement, pair.remotes[0].fault.measurement
     if near.prefault is None or far.prefault is None:
         return None
     if not (near.levels.healthy_v and far.levels.healthy_v):
@@ -121,6 +112,10 @@ def _other_load(near: Measurement, far: Measurement) -> str | None:
         return None if same else f"they carried {near.load_a:.0f} and {far.load_a:.0f} A before the fault"
     here, there = _power_va(near.before).real, _power_va(far.before).real
     if abs(here + there) <= _slack_va(near, far):
+        return None
+    # A fault through a tree or a fire may draw power for seconds before it flashes over, but only from its own phases.
+    lost_w, healthy = _phase_watts(near.before) + _phase_watts(far.before), _healthy_phases(pair)
+    if here + there > 0 and healthy.any() and np.abs(lost_w[healthy]).max() <= _slack_va(near, far) / 3:
         return None
     flows = (
         f"before the fault, {here / 1e6:.1f} MW flowed into the line at this end and {there / 1e6:.1f} MW at the other"
@@ -130,30 +125,66 @@ def _other_load(near: Measurement, far: Measurement) -> str | None:
     return f"{flows}, which do not cancel; if the line has a tap, set tapped = true under [line]"
 
 
-def _other_currents(pair: Pair, near: TerminalFault, tapped: bool) -> str | None:
+def _other_currents(pair: JointView) -> str | None:
     """Load passes through the line, and so does a healthy phase's current, wherever the fault is."""
-    fault_type, other_load = near.type.answer or pair.remote_fault.type.answer, _other_load(pair.near, pair.far)
-    if tapped or pair.turn is None:
-        return None if tapped else other_load
-    here, there = pair.midline_currents()
-    if (
-        np.abs(here + there).max() < 0.04 * np.abs(here - there).max()
-        and near.direction.answer != pair.remote_fault.direction.answer
-    ):
-        return None  # the whole fault current passed through, so a load that did not was taken by a tap
-    if other_load or fault_type in (None, "ABC"):
+    other_load, ends = _other_load(pair), pair.ends
+    if ends.turns is None:
         return other_load
-    healthy = (np.arange(3) == SINGLED_OUT[fault_type]) != (FAMILY[fault_type] == "AG")
+    here, there = ends.infeeds(ends.turns)
+    if np.abs(here + there).max() < 0.04 * np.abs(here - there).max() and len(pair.directions) > 1:
+        return None  # the whole fault current passed through, so a load that did not was taken by a tap
+    if other_load:
+        return other_load
+    near, far = ends.measurements.values()
     slack_a = 0.2 * (np.abs(here) + np.abs(there)) + 0.04 * max(np.abs(here).max(), np.abs(there).max())
     # With no line data, the charging current is unknown, and is at most what flowed before.
-    slack_a += 3 * (pair.near.i_error + pair.far.i_error) + (0.1 if pair.line else 0.5) * max(
-        pair.near.load_a, pair.far.load_a
-    )
-    return (
-        "the healthy phases' currents do not pass from one end to the other"
-        if (np.abs(here + there) > slack_a)[healthy].any()
-        else None
-    )
+    slack_a += 3 * (near.i_error + far.i_error) + (0.1 if pair.line_stated else 0.5) * max(near.load_a, far.load_a)
+    if (np.abs(here + there) > slack_a)[_healthy_phases(pair)].any():
+        return (
+            "the healthy phases' currents do not pass from one end to the other; "
+            "if the line has a tap, set tapped = true under [line]"
+        )
+    return None
+
+
+def _fits_a_tap(pair: JointView) -> bool:
+    """Whether one fault, begun at one instant, on the stated line with a tap anywhere on it, explains both records."""
+    ends = pair.ends
+    voltages = all(m.levels.healthy_v for m in ends.measurements.values())
+    if not (pair.line_stated and voltages and ends.turns and "reverse" not in pair.directions):
+        return False
+    if _same_flow(*ends.measurements.values()):  # far more often a reversed CT than a tap that both ends feed alike
+        return False
+    # A fault to ground changes the current in a tap's healthy phases. Other faults may hide it, and leave so little
+    # to test that only a plant, which would mislead one end alone, is worth the risk.
+    here, there = ends.infeeds(ends.turns)
+    noise_a = CT_MISMATCH * (np.abs(here) + np.abs(there)) + max(m.levels.least_a for m in ends.measurements.values())
+    shows = (np.abs(here + there) > noise_a)[_healthy_phases(pair)].any()
+    generates = sum(_power_va(m.before).real for m in ends.measurements.values()) < 0
+    if not (shows or (generates and not (_fault_type(pair) or "").endswith("G"))):
+        return False
+    far = ends.others[0]
+    if abs(pair.inception_gap(far, ends.turns[far])) > 2 * SAME_POINT_ON_WAVE:
+        return False
+    best = weigh_accounts(ends, replace(pair.line, tapped=True), _fault_type(pair), 1.0, most_doubts=0).best
+    turn = complex(clock_turn(ends, best.unknowns, far)[0, 0])
+    return best.misfit < TAP_MISFIT and abs(pair.inception_gap(far, turn)) < SAME_POINT_ON_WAVE
+
+
+def _fault_type(pair: JointView) -> str | None:
+    return max((view.fault.type.answer or "" for view in pair.views.values()), key=len) or None
+
+
+def _healthy_phases(pair: JointView) -> Flags:
+    return np.array([phase not in (_fault_type(pair) or "ABC") for phase in "ABC"])
+
+
+def _phase_watts(state: State) -> Floats:
+    return np.asarray((state.v * state.i.conj()).real)
+
+
+def _same_flow(near: Measurement, far: Measurement) -> bool:
+    return abs(_power_va(near.before) - _power_va(far.before)) < _slack_va(near, far)
 
 
 def _slack_va(near: Measurement, far: Measurement) -> float:

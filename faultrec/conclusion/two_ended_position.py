@@ -1,136 +1,195 @@
-"""Where the fault is by both ends' records, in words."""
+"""Where the fault is by the records of two or more terminals, in words."""
 
+from collections.abc import Iterator, Set
 from dataclasses import replace
 
 import numpy as np
 
-from faultrec.arrays import distinct
-from faultrec.conclusion.model import BothEnds, Caution, Position
-from faultrec.conclusion.same_event import Pair
-from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
-from faultrec.location.model import Location
-from faultrec.location.two_ended import estimator
-from faultrec.network.line import LineModel, model_line
-from faultrec.phrases import three_figures
-from faultrec.settings.model import Line
+from faultrec.conclusion.differential import by_currents
+from faultrec.conclusion.joint_view import JointView
+from faultrec.conclusion.model import BothEnds, Caution, CautionKind, Position
+from faultrec.location.interval import TAIL, location_of
+from faultrec.location.model import ImpliedImpedance, Location
+from faultrec.location.two_ended.accounts import Doubt
+from faultrec.location.two_ended.estimator import FIT_ANYTHING, Weighing, weigh_accounts
+from faultrec.location.two_ended.feeds import clock_turn, ratio_errors, vt_gains
+from faultrec.location.two_ended.findings import implied_impedances, profiles
+from faultrec.location.two_ended.fit import Fit
+from faultrec.phrases import listed, three_figures
+from faultrec.settings.layout import MAIN
 
-NO_FIT_CHI2 = 150.0  # one end: errors would have to be four times what the instruments and line data allow
-NO_FIT_MISFIT = 16.0  # two ends, for each degree of freedom: likewise
-# The differential current over the sum of the two ends' currents: the usual two slopes of a line differential relay.
-THROUGH_FAULT, INTERNAL_FAULT, INTERNAL_DESPITE_SATURATION = 0.15, 0.35, 0.7
+NO_FIT_MISFIT = 16.0  # χ² for each degree of freedom: errors would have to be four times what is allowed for
 SHOWN_WITHIN = 0.15  # an implied impedance less certain than this says nothing useful
-ANY_LINE = Line(30 * np.exp(1.4j), 90 * np.exp(1.3j))  # only a starting point, when the records must give the line
+WIDEST_PU = 0.9  # an interval that takes in nearly the whole line sends a crew nowhere
+FAILING_VT = 0.03  # the limit of the loosest protection class, 3P
+WORTH_NAMING = 0.1  # of the probability: an account that has less is left out of the caution
+MOST_SATURATED = 0.7  # of the windows: beyond this, a CT that cannot be restored errs by too much to count as noise
+
+_NO_FIT = (
+    "The records fit no line, whatever its impedance, nor one with a tap, a series capacitor or a wrong ratio: "
+    "check the channels, and that these are the ends of one line."
+)
 
 
-def from_both_ends(
-    seen: TerminalFault, pair: Pair, fault_type: str | None, local: TerminalData, remote: TerminalData, locate: bool
-) -> Position:
-    on_line, why = _on_line(seen, pair)
-    position = Position(on_line, evidence=(why,)) if on_line is not None else Position(unsettled=(why,))
-    line, turn = local.line or remote.line, pair.turn
-    z1 = z0 = None
-    fits = True
-    # A CT that never leaves saturation, and cannot be restored, errs by too much to be treated as noise.
-    saturations = [end.saturation for end in (seen, pair.remote_fault) if end.saturation]
-    locate = locate and all(each.restored or each.share <= 0.7 for each in saturations)
-    if locate and on_line is not None and turn and pair.near.levels.healthy_v and pair.far.levels.healthy_v:
-        model = pair.line or model_line(ANY_LINE, local.nominal_hz)
-        free = estimator.fit_line(
-            pair, estimator.freed(model) if line else replace(model, z1_error=3, z0_error=3), fault_type, on_line
-        )
-        if fits := free.misfit <= NO_FIT_MISFIT:
-            turn = free.turn
-            z1, z0 = (z if z.error <= SHOWN_WITHIN else None for z in (free.z1, free.z0))
-        if line:
-            position = _located(position, pair, line, model, free, fault_type)
-    return replace(position, both_ends=BothEnds(_clock_offset_s(seen, pair, turn, local, remote), z1, z0, fits))
+def from_several_ends(joint: JointView, fault_type: str | None, cautions: Set[CautionKind]) -> Position:
+    currents = by_currents(joint, "tap" in cautions)
+    position = currents.position
+    if obstacle := _obstacle(joint, cautions):
+        unsettled = (f"The records give no two-ended location: {obstacle}.",) * (position.on_line is not False)
+        return replace(position, unsettled=position.unsettled + unsettled, both_ends=_both_ends(joint, None))
+
+    line = joint.line  # what the records show counts as if it had been flagged
+    line = replace(line, tapped=line.tapped or "tap" in cautions)
+    line = replace(line, series_capacitor=line.series_capacitor or "series_capacitor" in cautions)
+    weighing = weigh_accounts(joint.ends, line, fault_type, currents.internal)
+    if weighing.best.misfit > NO_FIT_MISFIT:
+        both_ends = replace(_both_ends(joint, None), fits=False)
+        return replace(position, cautions=(Caution("line_data", _NO_FIT),) * joint.line_stated, both_ends=both_ends)
+
+    if position.on_line is None:
+        position = _by_voltages(weighing) or position
+    position = replace(position, both_ends=_both_ends(joint, weighing))
+    if not joint.line_stated:
+        return position
+    position = replace(position, cautions=(*_failing_vts(joint, weighing.best), *_doubts(joint, weighing)))
+    return _located(position, joint, weighing) if position.on_line else position
 
 
-def _on_line(seen: TerminalFault, pair: Pair) -> tuple[bool | None, str]:
-    directions = {seen.direction.answer, pair.remote_fault.direction.answer}
-    if pair.turn is None:
-        if directions == {"forward"}:
-            return True, "Both ends see the fault ahead, so it is on the line."
-        if "reverse" in directions:
-            return False, "One end sees the fault behind it, so it is off the line."
-        return None, "With no pre-fault data at one end, the two clocks cannot be aligned to compare the currents."
-    here, there = pair.midline_currents()
-    share = float(np.abs(here + there).max() / (np.abs(here) + np.abs(there)).max())
-    distorted = any(end.saturation for end in (seen, pair.remote_fault))
-    figure = f"The differential current is {share:.0%} of the two ends' currents"
-    if share > (INTERNAL_DESPITE_SATURATION if distorted or "reverse" in directions else INTERNAL_FAULT) or (
-        share > THROUGH_FAULT and directions == {"forward"}
-    ):
-        return True, f"{figure}, so the fault is on the line."
-    if share < THROUGH_FAULT or "reverse" in directions:
-        return False, f"{figure}, so the fault current passed through the line."
-    return None, f"{figure}: too much for a through fault, and too little for one on the line. Check the CT ratios."
+def _obstacle(joint: JointView, cautions: Set[CautionKind]) -> str | None:
+    saturations = [view.fault.saturation for view in joint.views.values()]
+    if "wiring" in cautions:
+        return "this end's measurement is in doubt"
+    if any(each and not each.restored and each.share > MOST_SATURATED for each in saturations):
+        return "a CT stayed saturated, and its current could not be restored"
+    if not all(m.levels.healthy_v for m in joint.ends.measurements.values()):
+        return "one of them has no voltages"
+    if joint.ends.turns is None:
+        return "one of them has no pre-fault data, by which to align the clocks"
+    return None
 
 
-def _located(
-    position: Position, pair: Pair, line: Line, model: LineModel, free: estimator.Fit, fault_type: str | None
-) -> Position:
-    if free.misfit > NO_FIT_MISFIT:
-        message = (
-            "The two records fit no plain line, whatever its impedance: "
-            "look for a series capacitor, a tap or a wrong ratio."
-        )
-        return replace(position, cautions=(Caution("line_data", message),))
-    stated = (("Z1", free.z1, line.z1_ohm, model.z1_error), ("Z0", free.z0, line.z0_ohm, model.z0_error))
-    # Three standard deviations, and more than a change of temperature or of sag would explain.
-    cautions = tuple(
-        Caution(
-            "line_data",
-            f"The records imply {name} = {_ohms(z.z_ohm)} (±{z.error:.0%}) "
-            f"where the settings say {_ohms(given)}; the implied value was used.",
-        )
-        for name, z, given, error in stated
-        if given
-        and z.error < 2 * SHOWN_WITHIN
-        and abs(z.z_ohm / given - 1) > max(1.75 * np.hypot(z.error, 2 * error), 0.04)
+def _by_voltages(weighing: Weighing) -> Position | None:
+    on_line = weighing.share(lambda each: each.leg.kind in ("line", "undescribed_spur"))
+    if on_line > 1 - TAIL:
+        return Position(True, evidence=("Only a fault on the line explains the ends' voltages and currents together.",))
+    if on_line < TAIL:
+        return Position(False, evidence=("No fault on the line explains the ends' voltages and currents together.",))
+    return None
+
+
+def _located(position: Position, joint: JointView, weighing: Weighing) -> Position:
+    best = next(each.fit for each in weighing.fits if each.fit.equations.leg.kind != "through")
+    location = location_of(joint.ends.line, weighing.densities, "two_ended")
+    if location.high_pu - location.low_pu > WIDEST_PU:
+        reason = "The records give no two-ended location: nearly every place on the line fits them."
+        return replace(position, unsettled=(reason,))
+    location = replace(
+        location,
+        resistance_ohm=best.equations.resistance_ohm(best.unknowns, best.place_pu),
+        profiles=profiles(best),
     )
-    if not position.on_line:
-        return replace(position, cautions=cautions)
-    fit = free if cautions else estimator.fit_line(pair, model, fault_type, on_line=True)
-    spread = 1.96 * fit.place_error_pu
-    if not -2 * spread - 0.02 < fit.place_pu < 1.02 + 2 * spread:
-        message = (
-            f"The voltage profiles meet at {fit.place_pu:.2f} pu, "
-            "off a line that the currents say is faulted: check the line data and the ratios."
+    if weighing.share(lambda each: each.leg.kind == "undescribed_spur") > TAIL:
+        location = replace(location, branch=None, section_kind=None, towers=None)
+    return replace(position, location=location, unsettled=tuple(_which_leg(location, joint)))
+
+
+def _which_leg(location: Location, joint: JointView) -> Iterator[str]:
+    if location.branch is not None:
+        return
+    if len(joint.ends.line.routes) == 1:
+        yield (
+            "A fault on a tap's spur looks like one at its junction, and may lie further away than the interval: "
+            "describe the tap under [[line.taps]]."
         )
-        return replace(position, cautions=(*cautions, Caution("line_data", message)))
-    middle = float(np.clip(fit.place_pu, 0, 1))
-    place_pu = distinct(
-        np.concatenate([np.linspace(0, 1, 101), np.clip(middle + np.linspace(-2.5, 2.5, 81) * spread, 0, 1)])
-    )
-    density = np.exp(-(((place_pu - middle) / fit.place_error_pu) ** 2) / 2)
-    used = replace(model, z_ohm=np.array([fit.z0.z_ohm, fit.z1.z_ohm, fit.z1.z_ohm]))
-    location = Location(
-        middle,
-        max(middle - spread, 0.0),
-        min(middle + spread, 1.0),
-        "two_ended",
-        fit.resistance_ohm,
-        line.length_km,
-        place_pu,
-        density / np.trapezoid(density, place_pu),
-        estimator.profiles(pair, used, fault_type),
-    )
-    return replace(position, location=location, cautions=cautions)
+    elif joint.ends.unrecorded:
+        yield (
+            "These records cannot tell a fault on a spur from one on the main line, so the interval covers both; "
+            "the record of every terminal (--remote) would."
+        )
+    else:
+        yield "The fault is too close to a junction to tell which leg it is on."
 
 
-def _clock_offset_s(
-    seen: TerminalFault, pair: Pair, turn: complex | None, local: TerminalData, remote: TerminalData
-) -> float | None:
-    """The inceptions give it to a millisecond or two, and the angle between the phasors gives the rest."""
-    if local.start is None or remote.start is None or seen.measurement.prefault is None or pair.far.prefault is None:
-        return None
-    far = pair.remote_fault
-    offset_s = (remote.start - local.start).total_seconds() + far.inception_s - seen.inception_s
-    if turn is None or pair.line is None:
-        return offset_s
-    expected = 2 * np.pi * (far.frequency_hz * far.inception_s - seen.frequency_hz * seen.inception_s)
-    return offset_s + float(np.angle(turn * np.exp(-1j * expected))) / (2 * np.pi * seen.frequency_hz)
+def _both_ends(joint: JointView, weighing: Weighing | None) -> BothEnds:
+    ends, best = joint.ends, weighing and weighing.best
+    offsets_s = {}
+    for end in ends.others:
+        turn = complex(clock_turn(ends, best.unknowns, end)[0, 0]) if best else ends.turns and ends.turns[end]
+        if (offset_s := joint.clock_offset_s(end, turn if turn and joint.line_stated else None)) is not None:
+            offsets_s[joint.views[end].terminal.path] = offset_s
+    far = joint.views.get(ends.line.routes[0].end, joint.remotes[0])
+    z0 = z1 = None
+    # Whatever else may be wrong would pass into the impedances.
+    if weighing and weighing.share(lambda each: bool(each.account.doubts & FIT_ANYTHING)) < 0.5:
+        z0, z1 = (z if z.error <= SHOWN_WITHIN else None for z in implied_impedances(weighing.best))
+    fits = weighing is None or weighing.strict_misfit <= NO_FIT_MISFIT
+    return BothEnds(offsets_s.get(far.terminal.path), z1, z0, fits, offsets_s)
+
+
+def _failing_vts(joint: JointView, found: Fit) -> Iterator[Caution]:
+    for end, view in joint.views.items():
+        gains = np.abs(vt_gains(joint.ends, found.unknowns, end)[0])
+        if abs(error := max(np.sort(gains)[1] / gains - 1, key=abs)) > FAILING_VT:
+            yield Caution(
+                "line_data",
+                f"One VT in {view.terminal.path} reads {abs(error):.0%} {'high' if error > 0 else 'low'} beside the "
+                "other two and the other end's, which was allowed for: have it checked.",
+            )
+
+
+def _doubts(joint: JointView, weighing: Weighing) -> Iterator[Caution]:
+    """Where the settings as they stand are less probable than not, each way in which they may be wrong."""
+    if weighing.share(lambda each: bool(each.account.doubts & _KINDS.keys())) < 0.5:
+        return
+    opening = "The records do not fit the line as stated. They point to"
+    for doubt, share in weighing.doubts.items():
+        if doubt in _KINDS and share > WORTH_NAMING:
+            found = next(each.fit for each in weighing.fits if doubt in each.fit.equations.account.doubts)
+            yield Caution(_KINDS[doubt], f"{opening} {_account_words(doubt, found, joint)}.")
+            opening = "The records may also point to"
+
+
+_KINDS: dict[Doubt, CautionKind] = {
+    "line_data": "line_data",
+    "ratio": "line_data",
+    "reactors": "line_data",
+    "tap": "tap",
+    "series_capacitor": "series_capacitor",
+    "no_capacitor": "series_capacitor",
+}
+
+
+def _account_words(doubt: Doubt, found: Fit, joint: JointView) -> str:
+    if doubt == "tap":
+        return "a tap, which was allowed for: set tapped = true under [line], or describe it under [[line.taps]]"
+    if doubt == "series_capacitor":
+        return (
+            "a series capacitor, which was allowed for: "
+            "set series_capacitor = true under [line], or describe it under [[line.capacitors]]"
+        )
+    if doubt == "no_capacitor":
+        return "a line whose series capacitor was bypassed, or lies behind the VTs, which was allowed for"
+    if doubt == "reactors":
+        return "shunt reactors inside the CTs, or another capacitance: see [[line.reactors]] and b1_us"
+    if doubt == "ratio":
+        ratios = [
+            f"{joint.views[end].terminal.path} reading {1 / v.item():.2f} times this end's scale in voltage "
+            f"and {1 / i.item():.2f} in current"
+            for end in joint.ends.others
+            for v, i in [ratio_errors(found.unknowns, end)]
+        ]
+        return f"a wrong ratio, with {listed(ratios)}, which was allowed for: check ct_ratio and vt_ratio"
+    stated_ohm = np.sum([part.z_ohm * part.length_pu for part in joint.ends.stretches if part.branch == MAIN], axis=0)
+    contradicted = [
+        f"Z{n} = {_ohms(z.z_ohm)} (±{z.error:.0%}) where the settings say {_ohms(stated_ohm[n])}"
+        for n, z in reversed(list(enumerate(implied_impedances(found))))
+        if _contradicts(z, stated_ohm[n]) and (n or joint.line.z0_ohm)
+    ]
+    return f"{listed(contradicted) if contradicted else 'other line data'}, so the interval is wider"
+
+
+def _contradicts(implied: ImpliedImpedance, stated_ohm: complex) -> bool:
+    return implied.error < 2 * SHOWN_WITHIN and abs(implied.z_ohm / stated_ohm - 1) > implied.error
 
 
 def _ohms(z_ohm: complex) -> str:

@@ -10,7 +10,6 @@ import numpy as np
 from faultrec.arrays import Floats, Phasors
 from faultrec.network.asymmetry import TRANSPOSED_SHARE
 from faultrec.network.route import Junction, Part, Route, SeriesCapacitor, ShuntReactor, Stretch
-from faultrec.network.two_port import uniform_line
 from faultrec.settings.layout import MAIN, Layout, LineEnd, Section, Tap, Tower
 from faultrec.settings.model import Line
 
@@ -57,13 +56,6 @@ class LineModel:
         """With a parallel circuit that nobody described. It may not even run between the same two buses."""
         z0m_ohm = complex(USUAL_MUTUAL * (self.z_ohm[0] - self.z_ohm[1]))
         return replace(self, z0m_ohm=z0m_ohm, z0_error=float(np.hypot(self.z0_error, PARALLEL_Z0_ERROR)))
-
-    def two_port(self, length_pu: Floats) -> tuple[Phasors, Phasors, Phasors]:
-        return two_port(self.z_ohm * length_pu[..., None], 1j * self.b_s * length_pu[..., None])
-
-
-def two_port(z_ohm: Phasors, y_s: Phasors) -> tuple[Phasors, Phasors, Phasors]:
-    return uniform_line(z_ohm, y_s)[:3]
 
 
 @lru_cache(maxsize=64)

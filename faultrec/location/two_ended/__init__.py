@@ -1,1 +1,1 @@
-"""Location from the records of both ends. `estimator.fit_line` is the way in."""
+"""Location from the records of two or more terminals. `estimator.weigh_accounts` is the way in."""

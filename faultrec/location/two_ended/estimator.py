@@ -1,186 +1,129 @@
-"""Location from both ends, whose clocks are not synchronised.
+"""Location from any number of terminals, whose clocks are not synchronised.
 
-The voltages that the two ends work out must meet at the fault; before it, they must agree all along the line. The
-healthy phases' currents pass through, and the fault path is a resistance. Every error and unknown is a standard
-normal, and the fit is the smallest set of them that makes all of that exactly true.
+Each account of the line is fitted with the fault on each leg, and off the line. They are weighed by how probable
+they make the records, so that where several fit, the interval covers them all.
 """
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from faultrec.arrays import Floats, Phasors
-from faultrec.location.model import ImpliedImpedance, Profiles
+from faultrec.arrays import Floats, distinct
+from faultrec.location.interval import Density
+from faultrec.location.two_ended.accounts import Account, Doubt, rival_accounts, stated_accounts
 from faultrec.location.two_ended.alignment import AlignedEnds
-from faultrec.network.line import LineModel, two_port
-from faultrec.signals.measurement import Measurement
-from faultrec.symmetrical import FAMILY, SINGLED_OUT, TO_PHASES, TO_SEQUENCES, sequences
+from faultrec.location.two_ended.equations import Equations
+from faultrec.location.two_ended.feeds import impedance_scale
+from faultrec.location.two_ended.fit import Fit, fit
+from faultrec.location.two_ended.legs import legs_of, through
+from faultrec.settings.model import Line
 
-SHUNT_ERROR = 0.5  # reactors inside the CTs may cancel most of the line's capacitance
-ALIGNMENT_ERROR = 0.002  # radians: the two ends' windows and sampling clocks do not match exactly
-RESISTIVE_WITHIN = 0.02  # radians: a fault path has a little inductance, and arcs are unequal
-UNMODELLED = 0.0005  # of the signals: transposition is never perfect
-FREE = 0.5  # the error given to line data that is to be measured rather than trusted
+FAIR_MISFIT = 1.0  # under this, no rival to the settings could win enough to make up for its prior
+HOPELESS = 30.0  # times the best χ² so far: a fit that starts this badly is not carried on
+MOST_DOUBTS = 2  # with more wrong than this, the records are better left unexplained
+FIT_ANYTHING = {"ratio", "tap", "series_capacitor"}  # they leave so much free that two unrelated faults may fit
+NEGLIGIBLE = 1e-4  # a share of the probability
+ANGLE_TOLERANCE = 0.05  # radians past a pure reactance, that instruments' errors may take a line's impedance
 
-# Columns of the unknowns; each end then has 24 for its instruments and noise.
-_PLACE, _CLOCK, _SHUNT, _ALIGNMENT = range(4)
-_Z1, _Z0, _NEAR, _FAR = slice(4, 6), slice(6, 8), slice(8, 32), slice(32, 56)
-_STEP = 1e-4
+
+class Weighed(NamedTuple):
+    fit: Fit
+    share: float  # of all the probability
+    density: Density  # whose mass is 1
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    place_pu: float
-    place_error_pu: float  # one standard deviation
-    turn: complex  # takes the far end's phasors to this end's clock
-    z1: ImpliedImpedance
-    z0: ImpliedImpedance
-    resistance_ohm: float | None
-    misfit: float  # χ² for each degree of freedom
+class Weighing:
+    fits: tuple[Weighed, ...]  # the most probable first
+    strict_misfit: float  # of the best account that has none of the doubts in `FIT_ANYTHING`
+
+    @property
+    def best(self) -> Fit:
+        return self.fits[0].fit
+
+    def share(self, test: Callable[[Equations], bool]) -> float:
+        return sum(each.share for each in self.fits if test(each.fit.equations))
+
+    @property
+    def doubts(self) -> dict[Doubt, float]:
+        """The share of each, the most probable first."""
+        shares: dict[Doubt, float] = defaultdict(float)
+        for each in self.fits:
+            for doubt in sorted(each.fit.equations.account.doubts):
+                shares[doubt] += each.share
+        return dict(sorted(shares.items(), key=lambda each: -each[1]))
+
+    @cached_property
+    def densities(self) -> list[Density]:
+        """Of the faults that drew current from the line."""
+        return [
+            density._replace(density=share * density.density)
+            for each, share, density in self.fits
+            if each.equations.leg.kind != "through"
+        ]
 
 
-def fit_line(pair: AlignedEnds, line: LineModel, fault_type: str | None, on_line: bool) -> Fit:
-    """For a fault off the line, all three currents pass through, and only the clocks and the impedances are found."""
-    equations = _Equations(pair, line, fault_type, on_line)
-    unknowns, probes = np.zeros(_FAR.stop), np.vstack([np.zeros(_FAR.stop), _STEP * np.eye(_FAR.stop)])
-    for _ in range(8):
-        residuals, slack = equations.residuals(unknowns + probes)
-        jacobian = (residuals[1:] - residuals[0]).T / _STEP
-        gain = np.linalg.solve(
-            jacobian @ jacobian.T + np.diag(slack**2), np.column_stack([jacobian, jacobian @ unknowns - residuals[0]])
-        )
-        chi2 = float((jacobian @ unknowns - residuals[0]) @ gain[:, -1])
-        move = jacobian.T @ gain[:, -1] - unknowns
-        unknowns = unknowns + move
-        if abs(move[_PLACE]) < 2e-3 and np.abs(move).max() < 0.2:
-            break
-    misfit = chi2 / (len(slack) - 1 - on_line)
-    # A poor fit means that the errors were understated, so they are scaled up until it is a fair one.
-    errors = np.sqrt(np.abs(1 - np.einsum("eu,eu->u", jacobian, gain[:, :-1])) * max(1, misfit))
-    z_ohm = equations.impedances(unknowns[None])[0]
+def weigh_accounts(
+    ends: AlignedEnds, line: Line, fault_type: str | None, internal: float, most_doubts: int = MOST_DOUBTS
+) -> Weighing:
+    """`internal` is the chance, on other evidence, that the fault drew current which no record accounts for."""
+    fits: list[Fit] = []
 
-    def implied(sequence: int, columns: slice, stated: float) -> ImpliedImpedance:
-        return ImpliedImpedance(
-            complex(z_ohm[sequence]),
-            float(2 * errors[columns].max() * stated * abs(line.z_ohm[sequence] / z_ohm[sequence])),
-        )
+    def try_all(accounts: Iterable[Account]) -> tuple[Weighed, ...]:
+        tried = {each.equations.account for each in fits}
+        for account in (account for account in accounts if account not in tried):
+            for leg in [*(legs_of(ends, account) if internal else ()), *[through(ends)] * (internal < 1)]:
+                hopeless = HOPELESS * min((each.chi2 + each.freedom for each in fits), default=np.inf)
+                found = fit(Equations(ends, account, leg, fault_type), hopeless)
+                if _is_possible(found) or not fits:
+                    fits.append(found)
+        return _weighed(fits, internal)
 
-    place_pu = float(0.5 + unknowns[_PLACE])
-    return Fit(
-        place_pu=place_pu,
-        place_error_pu=float(np.hypot(errors[_PLACE], line.unevenness * place_pu * (1 - place_pu))),
-        turn=complex((pair.turn or 1) * np.exp(1j * unknowns[_CLOCK])),
-        z1=implied(1, _Z1, line.z1_error),
-        z0=implied(0, _Z0, line.z0_error),
-        resistance_ohm=equations.resistance_ohm(unknowns) if on_line else None,
-        misfit=misfit,
+    stated = stated_accounts(ends, line, (fault_type or "G").endswith("G"))
+    weighed = try_all(stated)
+    for _ in range(most_doubts):
+        if weighed[0].fit.misfit > FAIR_MISFIT:
+            # What the best account has beyond the plainest may only be standing in for something else.
+            bases = stated[0], weighed[0].fit.equations.account
+            weighed = try_all(dict.fromkeys(rival for base in bases for rival in rival_accounts(base, ends, line)))
+    usual = [each.misfit for each in fits if not each.equations.account.doubts & FIT_ANYTHING]
+    return Weighing(weighed, min(usual))
+
+
+def _is_possible(found: Fit) -> bool:
+    """A negative resistance or reactance is no line."""
+    equations = found.equations
+    angles = np.angle(equations.ends.line.z_ohm * impedance_scale(equations.ends, equations.account, found.unknowns))
+    return bool(((angles > 0) & (angles < np.pi / 2 + ANGLE_TOLERANCE)).all())
+
+
+def _weighed(fits: list[Fit], internal: float) -> tuple[Weighed, ...]:
+    # If even the best fit is poor, the errors were understated, and are scaled up until it is a fair one.
+    scale = max(1.0, min(each.misfit for each in fits))
+    densities, logs = [], []
+    for each in fits:
+        account, leg = each.equations.account, each.equations.leg
+        place_pu = _places(each, scale)
+        likelihood = np.exp(-np.maximum(each.chi2_at(place_pu) - each.chi2, 0) / (2 * scale))
+        mass = float(np.trapezoid(likelihood, place_pu))
+        densities.append(Density(leg.route, place_pu, likelihood / mass))
+        chance = 1 - internal if leg.kind == "through" else internal * leg.prior * mass
+        logs.append(np.log(account.prior * chance) - each.chi2 / (2 * scale) - each.log_spread)
+    shares = np.exp(np.array(logs) - max(logs))
+    shares /= shares.sum()
+    return tuple(
+        Weighed(fits[n], float(shares[n]), densities[n]) for n in np.argsort(-shares) if shares[n] > NEGLIGIBLE
     )
 
 
-def freed(line: LineModel) -> LineModel:
-    return replace(line, z1_error=FREE, z0_error=FREE)
-
-
-def profiles(pair: AlignedEnds, line: LineModel, fault_type: str | None) -> Profiles:
-    """Of the negative sequence, which load leaves alone, or of the positive for a three-phase fault."""
-    sequence, place_pu = 1 if fault_type == "ABC" else 2, np.linspace(0, 1, 101)
-
-    def along(m: Measurement, distance_pu: Floats) -> Floats:
-        a, b, _ = line.two_port(distance_pu)
-        return np.asarray(np.abs(a * sequences(m.v) - b * sequences(m.i))[:, sequence])
-
-    return Profiles(sequence, place_pu, along(pair.near, place_pu), along(pair.far, 1 - place_pu))
-
-
-class _Equations:
-    """Arrays run over (sets of unknowns, sequences or phases)."""
-
-    def __init__(self, pair: AlignedEnds, line: LineModel, fault_type: str | None, on_line: bool) -> None:
-        self.pair, self.line, self.fault_type, self.on_line = pair, line, fault_type, on_line
-        ends = (pair.near, pair.far)
-        self.slack_v = UNMODELLED * max(np.abs(m.dv).max() for m in ends)
-        # An untransposed line couples the sequences. The end that feeds less has the longer way, as a rule.
-        drop_v = min(np.abs(m.di * line.z_ohm[1]).max() for m in ends)
-        self.fault_slack_v = self.slack_v + line.unevenness * drop_v
-        self.slack_a = UNMODELLED * max(np.abs(m.i).max() for m in ends) + max(m.levels.least_a for m in ends) / 4
-
-    def impedances(self, unknowns: Floats) -> Phasors:
-        z1, z0 = (
-            unknowns[:, columns] @ [error, 1j * error]
-            for columns, error in ((_Z1, self.line.z1_error), (_Z0, self.line.z0_error))
-        )
-        return np.asarray(self.line.z_ohm * (1 + np.column_stack([z0, z1, z1])))
-
-    def residuals(self, unknowns: Floats) -> tuple[Floats, Floats]:
-        """What should be zero, and how far from it each may be."""
-        near, far = self._at_fault(unknowns)
-        gap_v, fault_i = near[0] - far[0], (near[1] + far[1] - near[3] - far[3]) @ TO_PHASES.T
-        parts = [
-            (gap_v, self.fault_slack_v),
-            ((near[2] - far[2])[:, 1:2], self.slack_v),
-            ((near[3] + far[3])[:, 1:2], self.slack_a),
-        ]
-        parts += [(healthy, self.slack_a) for healthy in self._passing_through(fault_i)]
-        columns = [part(values) for values, _ in parts for part in (np.real, np.imag)]
-        slacks = [np.full(values.shape[1], slack) for values, slack in parts for _ in range(2)]
-        if self.on_line and self.fault_type:
-            loop_v, loop_i = self._loop((near[0] + far[0]) / 2 @ TO_PHASES.T, fault_i)
-            columns.append((loop_v * loop_i.conj() / np.abs(loop_i)).imag[:, None])
-            slacks.append(RESISTIVE_WITHIN * np.abs(loop_v[:1]) + self.fault_slack_v)
-        return np.hstack(columns), np.concatenate(slacks)
-
-    def resistance_ohm(self, unknowns: Floats) -> float | None:
-        if self.fault_type is None:
-            return None
-        near, far = self._at_fault(unknowns[None])
-        v, i = (near[0] + far[0]) / 2 @ TO_PHASES.T, (near[1] + far[1]) @ TO_PHASES.T
-        loop_v, loop_i = self._loop(v, i)
-        if FAMILY[self.fault_type] == "BCG":
-            faulted = np.arange(3) != SINGLED_OUT[self.fault_type]
-            ohm = v[:, faulted].mean() / i[:, faulted].sum() - loop_v / loop_i / 2
-        else:
-            ohm = loop_v / loop_i * (2 if FAMILY[self.fault_type] == "BC" else 1)
-        return max(float(ohm[0].real), 0.0)
-
-    def _passing_through(self, fault_i: Phasors) -> list[Phasors]:
-        if not self.on_line:
-            return [fault_i]
-        if self.fault_type in (None, "ABC"):
-            return []
-        singled_out = np.arange(3) == SINGLED_OUT[self.fault_type]
-        return [fault_i[:, singled_out != (FAMILY[self.fault_type] == "AG")]]
-
-    def _loop(self, v: Phasors, i: Phasors) -> tuple[Phasors, Phasors]:
-        """The voltage across the fault and the current through it."""
-        assert self.fault_type
-        phase, family = SINGLED_OUT[self.fault_type], FAMILY[self.fault_type]
-        weights = {"AG": np.eye(3)[phase], "ABC": TO_SEQUENCES[1]}.get(family, np.roll([0.0, 1, -1], phase))
-        return v @ weights, i @ weights
-
-    def _at_fault(self, unknowns: Floats) -> tuple[Phasors, Phasors]:
-        """From each end: the sequence V and I at the fault's place, during the fault and before it."""
-        place = 0.5 + unknowns[:, _PLACE, None] * self.on_line
-        z = self.impedances(unknowns)
-        y = np.asarray(1j * self.line.b_s * (1 + SHUNT_ERROR * unknowns[:, _SHUNT, None]), complex)
-        turn = (self.pair.turn or 1) * np.exp(1j * unknowns[:, _CLOCK, None])
-        late = turn * np.exp(1j * ALIGNMENT_ERROR * unknowns[:, _ALIGNMENT, None])
-        near = _carry(self.pair.near, unknowns[:, _NEAR], z * place, y * place)
-        far = _carry(self.pair.far, unknowns[:, _FAR], z * (1 - place), y * (1 - place))
-        return near, far * np.array([late, late, turn, turn])
-
-
-def _carry(m: Measurement, errors: Floats, z_ohm: Phasors, y_s: Phasors) -> Phasors:
-    vts, cts, v_noise, i_noise = (errors[:, :12] + 1j * errors[:, 12:]).reshape(-1, 4, 3).transpose(1, 0, 2)
-    v_gain, i_gain = 1 + vts @ m.vt_errors.T, 1 + cts @ m.ct_errors.T
-    phases = np.array(
-        [
-            m.v * v_gain + m.v_error * v_noise,
-            m.i * i_gain + m.i_error * i_noise,
-            m.before.v * v_gain,
-            m.before.i * i_gain,
-        ]
-    )
-    v, i, before_v, before_i = phases @ TO_SEQUENCES.T
-    a, b, c = two_port(z_ohm, y_s)
-    drop = b * i + 1j * z_ohm.imag * sequences(m.drift)
-    return np.array([a * v - drop, a * i - c * v, a * before_v - b * before_i, a * before_i - c * before_v])
+def _places(found: Fit, scale: float) -> Floats:
+    """All along the leg, and close together round the best place."""
+    leg = found.equations.leg
+    error_pu = np.sqrt(scale) / (np.linalg.norm(found.by_place) + 1e-9)
+    close_pu = found.place_pu + error_pu * np.sinh(np.linspace(-3, 3, 81))
+    places_pu = np.concatenate([np.linspace(leg.start_pu, leg.end_pu, 51), found.nodes_pu, close_pu])
+    return distinct(np.clip(places_pu, leg.start_pu, leg.end_pu))
