@@ -30,26 +30,36 @@ def _opened_here(bay: Bay, episode: Episode) -> bool:
 
 
 def _of_episode(bay: Bay, episode: Episode, faults: Sequence[Fault]) -> Opening:
-    trip, stages = episode.trip, episode.stages
+    trip, stages, stopped_s = episode.trip, episode.stages, episode.stopped_s
+    # A current that had stopped before the trip did so when the far end opened, or another relay tripped.
+    obeyed_s = {phase: time_s for phase, time_s in stopped_s.items() if trip and time_s > trip.time_s}
+    trip, stopped_s = (trip, obeyed_s) if obeyed_s else (None, stopped_s)
     # A saturated CT also pauses for part of each cycle, and an arc may go out by itself before any contacts part.
     saturated = any(caution.kind == "ct_saturation" for stage in stages for caution in stage.cautions)
-    parted_s = trip.time_s + bay.cycle_s / 2 if trip else min(episode.stopped_s.values()) - bay.cycle_s
+    parted_s = trip.time_s + bay.cycle_s / 2 if trip else min(stopped_s.values()) - bay.cycle_s
     poles = tuple(
         Pole(phase, time_s)
         if saturated and phase in episode.phases
         else _pole(bay, phase, time_s, parted_s, episode.stop_s)
-        for phase, time_s in episode.stopped_s.items()
+        for phase, time_s in stopped_s.items()
     )
     ordered = [pole for pole, time_s in trip.poles_s.items() if time_s < trip.time_s + bay.cycle_s] if trip else []
-    untimed = "".join(sorted(set(ordered) - set(episode.stopped_s)))
-    if not stages:
-        return Opening(poles, episode.start_s, untimed=untimed)
-    # One end's word that a fault was past the far bus is too weak to call an opening unexplained.
-    fault = episode.fault
-    elsewhere = fault.on_line is False and (fault.direction == "reverse" or fault.both_ends is not None)
-    explained = bool(trip or episode.others or episode.follows_line_fault) or not elsewhere
-    opening = Opening(poles, trip.time_s if trip else None, faults.index(stages[0]), untimed=untimed)
-    return opening if explained else _unexplained(bay, opening)
+    opening = Opening(
+        poles,
+        trip.time_s if trip else None,
+        faults.index(stages[0]) if stages else None,
+        untimed="".join(sorted(set(ordered) - set(stopped_s))),
+    )
+    return opening if _is_explained(bay, episode) else _unexplained(bay, opening)
+
+
+def _is_explained(bay: Bay, episode: Episode) -> bool:
+    if episode.trip or episode.others or episode.follows_line_fault or episode.fault.on_line is not False:
+        return True
+    if episode.fault.direction == "reverse":
+        return False
+    # The far breaker may rightly open for a fault past it, and one end's word that it lay there is weak.
+    return not (episode.fault.both_ends and bay.relay.contacts_changed(episode.start_s, episode.stop_s, closing=False))
 
 
 def _lone_openings(bay: Bay, known_s: list[float]) -> Iterator[Opening]:

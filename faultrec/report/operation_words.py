@@ -41,9 +41,11 @@ def advice_sentence(advice: ReachAdvice) -> str:
     else:
         span = f"{advice.low:g} to {advice.high:g} {advice.unit}"
     wrong = advice.present < (advice.low or 0) or advice.present > (advice.high or advice.present)
-    as_set = f"{advice.error}es" if wrong else "is right"
+    as_set = f"with the {setting} of {advice.present:g} {advice.unit} used here"
+    if not wrong:
+        return f"The replayed {advice.element} is right {as_set}, and with {span}: check the relay's own setting."
     return (
-        f"The replayed {advice.element} {as_set} with the {setting} of {advice.present:g} {advice.unit} used here. "
+        f"The replayed {advice.element} {advice.error}es {as_set}. "
         f"It is right with {span}; try --set {advice.assignment}"
     )
 

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
+from faultrec.conclusion.model import BothEnds
 from faultrec.report.operation_words import breaker_sentences
 from tests.operation.support import (
     A_OPEN,
     AHEAD,
     BEHIND,
+    BEYOND,
     BUS_LIVE,
     FAULT,
     HEALTHY,
@@ -117,3 +119,15 @@ def test_an_opening_in_a_swing_names_the_zone_that_picked_up(tmp_path):
 def test_a_fault_behind_does_not_explain_an_opening(tmp_path):
     assert judge(tmp_path, {0: REVERSE_FAULT, 0.07: OPEN}, {}, BEHIND).unexplained_openings
     assert not judge(tmp_path, {0: FAULT, 0.07: OPEN}, {}, AHEAD).unexplained_openings
+
+
+def test_the_far_breaker_may_stop_the_current_for_a_fault_past_it(tmp_path):
+    stretches, beyond = {0: FAULT, 0.07: BUS_LIVE}, BEYOND | {"both_ends": BothEnds(None)}
+    assert not judge(tmp_path, stretches, {}, beyond, far=True).unexplained_openings
+    assert judge(tmp_path, stretches, {"52A": [-1, 0.06]}, beyond, far=True).unexplained_openings
+
+
+def test_a_current_that_stopped_before_the_trip_does_not_time_this_breaker(tmp_path):
+    stretches = {0: FAULT, 0.06: (FAULT[0], FAULT[1] * [1, 0, 0]), 0.37: OPEN}
+    (opening,) = judge(tmp_path, stretches, {"TRIP": [0.32]}, ZONE1).openings
+    assert stops_s(opening) == pytest.approx({"A": 0.37}, abs=0.003)
