@@ -55,7 +55,7 @@ def magnitude_notes(measured: Measured) -> Iterator[str]:
 
 
 def plant_sentences(plant: PlantResponse) -> Iterator[str]:
-    yield f"Late in the fault, with V1 at {number(plant.v1_pu, 2)} pu, {_positive_sequence(plant)}."
+    yield f"With V1 at {number(plant.v1_pu, 2)} pu, {_positive_sequence(plant)}."
     if plant.i2_angle_deg is not None:
         side = "leads" if plant.i2_angle_deg > 0 else "lags"
         yield f"I2 of {scaled_words(plant.i2_a, 'A')} {side} V2 by {abs(plant.i2_angle_deg):.0f}°."
@@ -78,4 +78,5 @@ def _positive_sequence(plant: PlantResponse) -> str:
         for before, during in ((plant.active_before_a, plant.active_a), (plant.reactive_before_a, plant.reactive_a))
     )
     within = "" if plant.response_s is None else f" in {time_words(plant.response_s)}"
-    return f"active current went {active}, and reactive {reactive}{within if plant.settled else ', without settling'}"
+    ending = within if plant.settled else "; they never settled, so those are means late in the fault"
+    return f"active current went {active}, and reactive {reactive}{ending}"
