@@ -14,7 +14,7 @@ Reader = Callable[[str, str, Record | None], Found]  # from the text, the file's
 
 # Each comes before those above it: what a relay wrote at the time of the event is the surest.
 _SUFFIXES = (".rio", ".xrio", ".txt", ".xml", ".dmf", ".hdr", ".cev")
-_RELAYS_SETTINGS = ("rio", "xrio", "sel", "fault_report")  # the readers of what may hold zones
+_RELAYS_SETTINGS = ("rio", "xrio", "sel", "fault_report", "abb_header")  # the readers of what may hold zones
 _NAMED_FILES = {  # by how they begin, or by a line that only they have
     "xrio": r"\A\s*<(?:\?xml[^>]{0,200}>\s*<)?(?:!--|xrio)",
     "rio": r"^[ \t]*BEGIN[ \t]+(?:PROTECTIONDEVICE|TESTOBJECT)",
@@ -82,6 +82,8 @@ def _readers(suffix: str, text: str) -> Iterator[str]:
         return
     elif "<SettingValue" in text or "<FaultReport" in text:
         yield "fault_report"
+    elif "<DisturbanceRecording" in text:
+        yield from ["abb_header"] if "LMBRFLO" in text or "PDIS" in text else []
     elif "Fault location" in text and "RPV" in text:
         yield "rpv_report"
     else:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from faultrec.records.model import Record
-from faultrec.settings.keys import IN_UNITS
 from faultrec.settings.model import ChannelGroup
 from faultrec.settings.stated import REMARK, UNREAD, Layer, Stated, is_line_impedance, polar
 
@@ -91,7 +90,7 @@ def positions_by_number(record: Record) -> dict[float | None, int]:
 
 
 def unread_zones(source: str) -> Layer:
-    return {f"{UNREAD}{name}": Stated(True, source) for name in IN_UNITS["zones"]}
+    return {f"{UNREAD}{name}{n}": Stated(True, source) for name in ("reach", "delay") for n in "123"}
 
 
 def zone_layer(zones: Sequence[Sequence[Zone]]) -> Layer:

@@ -21,7 +21,9 @@ from faultrec.settings.side.rio_shapes import Row, Span, UnknownArcError, span_o
 from faultrec.settings.stated import Layer, Stated, Unit, polar
 
 MAX_DEPTH = 16
+_UNNAMED = "ZONE"
 _LONGEST_DELAY_S = 100  # no timer goes further; Siemens writes "never" as 21474836.47
+_COMMENT = re.compile(r"^[ \t]{0,80}/\*.*?(?:\*/|\Z)", re.DOTALL | re.MULTILINE)  # a line of REM is no known key
 _YES, _NO = ("YES", "TRUE"), ("NO", "FALSE")
 # Zone 1 is set near 0.8 of the line, and down to 0.4 with series capacitors. Far outside, LINELENGTH was never set.
 _ZONE1_OF_LINE = (0.3, 1.3)
@@ -85,7 +87,7 @@ def of_blocks(root: Block, name: str) -> Found:
 
 def _parse(text: str) -> Block:
     path = [Block("", [], [])]
-    for line in text.upper().splitlines():
+    for line in _COMMENT.sub("", text).upper().splitlines():
         key, rest = [*line.strip("\ufeff\0\x1a").split(None, 1), "", ""][:2]
         if key == "BEGIN":
             if len(path) > MAX_DEPTH:
@@ -165,11 +167,11 @@ def _in_order(elements: list[Element]) -> list[Element]:
     ordered = sorted(alike.values(), key=lambda element: element.reach_ohm)
     furthest = max((e.reach_ohm for e in ordered if e.delay_s != math.inf), default=0)
     used = [e for e in ordered if e.delay_s != math.inf or e.reach_ohm > furthest or re.search(r"\D[123]$", e.label)]
-    return list({element.label: element for element in used}.values())  # of mho and polygon, the longer
+    return list({e.label if e.label != _UNNAMED else e: e for e in used}.values())  # of mho and polygon, the longer
 
 
 def _elements(zone: Block, angle_deg: float, ground: bool) -> Iterator[Element]:
-    label = zone.get("NAME") or zone.get("LABEL") or f"ZONE {zone.get('INDEX')}".strip()
+    label = zone.get("NAME") or zone.get("LABEL") or f"{_UNNAMED} {zone.get('INDEX')}".strip()
     if re.search(r"Z1[BEXL]\b", label):  # an extension of zone 1, in use only with a pilot signal or reclosing
         return
     loop = zone.get("FAULTLOOP")

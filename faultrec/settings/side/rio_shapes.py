@@ -59,7 +59,7 @@ def _circle(centre: complex, radius: float) -> Span:
 def _outline(rows: list[Row], direction: complex, start: complex) -> Span:
     """START and LINE give a polygon's vertices."""
     if any(key.startswith("ARC") for key, _ in rows):
-        centre, radius = _mho(rows)
+        centre, radius = _mho(rows, math.degrees(cmath.phase(direction)))
         return _circle((centre - start) / direction, radius)
     points = [(complex(*_numbers(f, 2)) - start) / direction for key, f in rows if key in ("START", "LINE")]
     crossings = [point.real for point in points if abs(point.imag) < _TOUCH_OHM]
@@ -69,14 +69,18 @@ def _outline(rows: list[Row], direction: complex, start: complex) -> Span:
     return Span(min(crossings), max(crossings)) if crossings else _NOWHERE
 
 
-def _mho(rows: list[Row]) -> tuple[complex, float]:
-    """START is a point on the circle. ARC is taken to give its centre only if it then passes near the origin."""
+def _mho(rows: list[Row], line_deg: float) -> tuple[complex, float]:
+    """START is a point on the circle. Some programs take ARC to give its centre, and others a radius and an angle.
+
+    It is the centre if the circle then passes near the origin, and the second number is not the line's angle.
+    """
     drawn = [(key, fields) for key, fields in rows if key != "CLOSE"]
     if [key for key, _ in drawn] == ["START", "ARC"]:
         r, x, sweep = _numbers(drawn[1][1], 3)
         centre = complex(r, x)
         radius = abs(complex(*_numbers(drawn[0][1], 2)) - centre)
-        if abs(sweep) == 360 and _MHO_RADIUS[0] * abs(centre) <= radius <= _MHO_RADIUS[1] * abs(centre):
+        is_mho = abs(sweep) == 360 and _MHO_RADIUS[0] * abs(centre) <= radius <= _MHO_RADIUS[1] * abs(centre)
+        if is_mho and abs(x % 180 - line_deg) > 1:
             return centre, radius
     raise UnknownArcError("an outline has an arc that is no mho circle")
 

@@ -4,7 +4,17 @@ import re
 from collections.abc import Iterator
 
 from faultrec.records.model import Record
-from faultrec.settings.side.found import Bay, Found, UnusableError, Zone, impedance, number, positive, zone_layer
+from faultrec.settings.side.found import (
+    Bay,
+    Found,
+    UnusableError,
+    Zone,
+    impedance,
+    number,
+    positive,
+    unread_zones,
+    zone_layer,
+)
 from faultrec.settings.stated import REMARK, Layer, Stated, Unit
 
 _LISTED = re.compile(r'"?(\w{1,16})"?[ \t]*,[ \t]*"?([^"]*)')  # "Z1MAG",47.83 or Z1MAG,"47.83"
@@ -38,6 +48,9 @@ def read(text: str, name: str, record: Record | None) -> Found:
     if tuple(number(relay.get(key)) for key in ("Z1MAG", "Z1ANG", "Z0ANG")) in _FACTORY_LINES:
         found.warnings.append(f"{name}: the line impedance is the relay's factory setting, and may not be this line's")
     found.common |= relay.length(text) | relay.line_features() | relay.zones()
+    if "zones.reach1" not in found.common and any(relay.is_on(key) for key in relay.values if key.startswith("E21")):
+        found.warnings.append(f"{name}: distance elements are enabled, but no zone 1 could be read from it")
+        found.common |= unread_zones(name)
     found.bays += _other_inputs(relay, record) if record else ()
     return found
 

@@ -6,7 +6,7 @@ from xml.parsers import expat
 
 from faultrec.settings.side.found import UnusableError
 
-MAX_ELEMENTS = 200_000  # a recorder of 10,000 channels writes about 30,000
+MAX_ELEMENTS = 300_000  # an .xrio has some 15,000 for each megabyte
 MAX_DEPTH = 32
 
 

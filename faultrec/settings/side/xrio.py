@@ -3,19 +3,18 @@
 The RIO part is for the test set, and may still hold that program's defaults.
 """
 
-import re
+from collections.abc import Iterator
 from functools import lru_cache
 
 from faultrec.records.model import Record
 from faultrec.settings.side import rio
 from faultrec.settings.side.found import Found, UnusableError, unread_zones
 from faultrec.settings.side.rio_shapes import Row
+from faultrec.settings.side.vendors import add_parameters
+from faultrec.settings.side.vendors.parameters import GROUP, Parameter, Parameters
 from faultrec.settings.side.xml_tree import Node, parse
-from faultrec.settings.side.xrio_parameters import Parameters
-from faultrec.settings.side.xrio_vendors import abb, micom, siemens
 
 _TEST_SETS_RATIOS = {"channels.side_ct_ratio": 1000, "channels.side_vt_ratio": 1100}  # 1000/1 A and 110000/100 V
-_DISTANCE_FUNCTION = re.compile(r"PDIS|\bdistance (?:z|prot|elem|set)|\bdist\. elem|^zone z?1\b", re.IGNORECASE)
 _EARTH_FACTORS = {"KL": ("KL_MAG", "KL_ANGLE"), "Z0Z1": ("Z0Z1_MAG", "Z0Z1_ANGLE"), "RERL_XEXL": ("RERL", "XEXL")}
 
 
@@ -29,15 +28,24 @@ def _read(text: str, name: str) -> Found:
     if root is None:
         raise UnusableError("it holds no XRio element")
     found = _standard(root, name)
-    parameters = Parameters(root, name)
-    own = abb(parameters, found.warnings) | micom(parameters) | siemens(parameters)
-    if "zones.reach1" in own:
-        found.common = {key: stated for key, stated in found.common.items() if not key.startswith("zones.")}
-    found.common |= own
-    if "zones.reach1" not in found.common and any(map(_DISTANCE_FUNCTION.search, parameters.blocks)):
-        found.warnings.append(f"{name}: it names a distance function, but no zone could be read from it")
-        found.common |= unread_zones(name)
+    add_parameters(found, Parameters((each for part in root.all("custom") for each in _parameters(part)), name))
     return found
+
+
+def _parameters(block: Node, path: str = "", group: str | None = None) -> Iterator[Parameter]:
+    for child in block.children:
+        name = _own(child, "name")[:80]
+        if child.tag == "block":
+            own_group = GROUP.match(name)
+            yield from _parameters(child, f"{path}/{name}", own_group[1].upper() if own_group else group)
+        elif child.tag == "parameter":
+            value = _own(child, "value")
+            words = ("".join(e.text) for e in child.all("enumvalue") if e.attributes.get("enumid") == value)
+            yield Parameter(name, next(words, value).strip(), _own(child, "unit"), path, group)
+
+
+def _own(node: Node, tag: str) -> str:
+    return next(("".join(child.text).strip() for child in node.children if child.tag == tag), "")
 
 
 def _standard(root: Node, name: str) -> Found:
