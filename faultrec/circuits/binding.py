@@ -133,9 +133,11 @@ class Catalogue:
                 yield f"{self._file.name} was written for other channels than {circuit.name!r}; check its line data"
         if settings.scheme.digital:
             known = {fold(channel.id) for channel in self._record.digital}
+            sources = {origin.key: origin.source for origin in settings.origins}
             for role, ids in settings.scheme.digital.items():
                 if absent := [repr(name) for name in ids if fold(name) not in known]:
-                    yield f"{self._file.name}: [digital] {role} names {', '.join(absent)}, which the record lacks"
+                    source = sources[f"digital.{role}"]
+                    yield f"{source}: [digital] {role} names {', '.join(absent)}, which the record lacks"
 
 
 def load_settings(record: Record, path: str | Path | None = None, overrides: Overrides = _NO_OVERRIDES) -> Catalogue:

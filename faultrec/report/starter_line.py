@@ -47,7 +47,7 @@ def write_line(page: Page, settings: Settings, record: Record, circuit: Circuit 
         _sums(page, line)
     elif not in_sections:
         page.values(_stretch(layout.sections[0], unit))
-    for name, example in (("z1_error", 2), ("z0_error", 10)):
+    for name, example in (("z1_error", 100 * Line.z1_error), ("z0_error", 100 * Line.z0_error)):
         page.key(f"{name}_pct", line and 100 * getattr(line, name), example, "how far off the data may be", name)
     for name in ("series_capacitor", "parallel_line", "tapped"):
         page.key(name, getattr(line, name, None) or None, True, "there is one, even if it is not described below")

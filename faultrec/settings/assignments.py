@@ -46,7 +46,9 @@ class Assignments:
             parts, _, number = path.rpartition(".")
             count = under[parts].value if parts in under else 0
             if number.isdigit() and not 1 <= int(number) <= count:
-                table.problems.append(f"the settings describe {count or 'no'} {kind} there")
+                table.problems = [f"there is no such {kind[:-1]}; the settings describe {count or 'none'}"]
+            elif kind == "taps" and "name" in raw:
+                table.problems = ["ends and towers know a tap by its name, so change that in the file"]
             if not table.problems:
                 layer |= table.layer | ({path: Stated(1, SOURCE)} if kind == "parallel" else {})
             elif strict:

@@ -20,6 +20,8 @@ def line_of(values: Values) -> Line | None:
     layer = values.layer
     source = next((layer[key].source for key in (*_IN_LAYOUT, "line.parallel") if key in layer), None)
     if source and (problems := list(contradictions(layer))):
+        typed = (each.source for key, each in layer.items() if key.startswith("line.") and each.source.startswith("--"))
+        source = next(typed, source)  # the file by itself was checked when it was read
         raise InputError("\n".join(f"{source}: {problem}" for problem in problems))
     if "line.z1" not in layer and "line.sections" not in layer:
         if key := next((key for key in ("line.z0", "line.length", *_IN_LAYOUT) if key in layer), None):
