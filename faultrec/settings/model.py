@@ -159,7 +159,7 @@ class Settings:
     thresholds: Thresholds = Thresholds()
     scheme: Scheme = field(default_factory=Scheme)
     wiring: Wiring = Wiring()
-    relay_answer: RelayAnswer | None = None
     origins: tuple[Origin, ...] = ()
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
+    relay_answer: RelayAnswer | None = None

@@ -19,6 +19,7 @@ from faultrec.units import KM_PER_MILE
 MAX_BYTES = 4 * 2**20
 MAX_ROWS = 20_000  # a line of 1,000 km has some 2,500 structures
 _TITLE_ROWS = 50  # how far down the heading may lie
+_MOST_COLUMNS = 256
 _SURVEY_ERROR = 0.02  # of the length: between a route's survey and the length that the relay engineer uses
 _KM_PER = {"km": 1, "mi": KM_PER_MILE, "m": 0.001, "ft": 0.0003048}
 _UNITS = {
@@ -90,8 +91,8 @@ def _parse(data: bytes, branches: tuple[tuple[str, float], ...], line_unit: str)
 
 def _table(text: str) -> tuple[list[tuple[int, list[str]]], _Columns]:
     """The rows below the heading, by line number. With no heading: the name, the distance and then the branch."""
-    lines = split_lines(text)
-    if sum(bool(line.strip(' \t,;"')) for line in lines) > MAX_ROWS:
+    lines = split_lines(text.rstrip(" \t,;\r\n"))  # a sheet may be saved with a million empty rows
+    if len(lines) > MAX_ROWS:
         raise InputError(f"over {MAX_ROWS:,} rows, too many for a list of towers")
     tables = [_split("\n".join(lines), delimiter) for delimiter in "\t;|,"]
     for table in tables:
@@ -100,7 +101,7 @@ def _table(text: str) -> tuple[list[tuple[int, list[str]]], _Columns]:
                 _check_widths(table[n:])
                 return [row for row in table[n + 1 :] if row[1] != heading], columns
     for table in tables:
-        if table and all(1 < len(cells) <= 3 and _CELL.fullmatch(fold(cells[1])) for _, cells in table):
+        if table and all(1 < len(cells) <= 3 and _CELL.fullmatch(fold(cells[1][:200])) for _, cells in table):
             return table, _Columns()
     raise InputError('no heading names the columns; head one "name", and another "km", "mi", "m" or "ft"')
 
@@ -127,7 +128,7 @@ def _check_widths(table: list[tuple[int, list[str]]]) -> None:
 
 
 def _columns(heading: list[str]) -> _Columns | None:
-    if any(_CELL.fullmatch(fold(cell)) for cell in heading):
+    if len(heading) > _MOST_COLUMNS or any(_CELL.fullmatch(fold(cell[:200])) for cell in heading):
         return None
     words = [re.findall(r"[^\W\d_]+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", cell[:200]))) for cell in heading]
 
@@ -136,10 +137,11 @@ def _columns(heading: list[str]) -> _Columns | None:
 
     units = {n: unit for unit, pattern in _UNITS.items() for n in having(pattern)}
     named = set(having(_DISTANCE))
-    lengths = sorted((units.keys() & named or units.keys() or named) - set(having(_OTHER_LENGTH)) or named)
-    lengths = [n for n in lengths if n not in having(_OTHER_LENGTH)]
+    other = set(having(_OTHER_LENGTH))
+    lengths = sorted((units.keys() & named or units.keys() or named) - other or named - other)
     branch = next(iter(having("branch|tap|spur")), None)
-    free = [n for n in range(len(heading)) if n not in (*lengths, branch, *having("line|circuit|type")) and heading[n]]
+    taken = {*lengths, branch, *having("line|circuit|type")}
+    free = [n for n, cell in enumerate(heading) if cell and n not in taken]
     names = [n for pattern in _NAMES for n in having(pattern) if n in free] or (free if len(free) == 1 else [])
     if not (names and lengths):
         return None

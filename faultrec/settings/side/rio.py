@@ -175,14 +175,14 @@ def _elements(zone: Block, angle_deg: float, ground: bool) -> Iterator[Element]:
     if re.search(r"Z1[BEXL]\b", label):  # an extension of zone 1, in use only with a pilot signal or reclosing
         return
     loop = zone.get("FAULTLOOP")
+    timers = (zone.get("TRIPTIME"), zone.get("TIME1" if ground else "TIMEM"), zone.get("TIME1"))
+    delay = next((seconds for text in timers if (seconds := number(text, 0, math.inf)) is not None), None)
+    delay = math.inf if delay and delay > _LONGEST_DELAY_S else delay
     for shape in zone.blocks:
         if loop != "ALL" and ground != (shape.name.endswith("EARTH") or loop.endswith("N")):
             continue
         along = span_of(shape.name, shape.rows, polar(1, angle_deg))
         if _looks_forward(along):
-            timers = (zone.get("TRIPTIME"), zone.get("TIME1" if ground else "TIMEM"), zone.get("TIME1"))
-            delay = next((seconds for text in timers if (seconds := number(text, 0, math.inf)) is not None), None)
-            delay = math.inf if delay and delay > _LONGEST_DELAY_S else delay
             yield Element(along.high, _resistive_reach(shape, along, angle_deg), delay, label[:40])
 
 
