@@ -9,6 +9,7 @@ AGREEING_S = 5  # clocks set by SCADA or by hand, or one clock over a backup tri
 SAME_CURRENT = 0.1  # two sets of CTs agree on a fault current within their accuracy class
 SAME_VOLTAGE = 0.2  # more than the drop along any line
 SAME_FREQUENCY_HZ = 0.1  # more than two noisy cycles err by
+SAME_SAG_PU = 0.1  # two recorders time their windows differently
 FEW = 4  # the shots of a reclosing cycle
 
 
@@ -36,6 +37,8 @@ class EndIdentity(NamedTuple):
     flow_w: float | None = None  # into the line
     flow_error_w: float = 0.0
     digest: str = ""  # of the recording, whatever its path
+    samples: int = 0
+    sagged_pu: float | None = None  # the lowest phase voltage in the first fault, over `healthy_v`
 
 
 def offset_s(one: EndIdentity, other: EndIdentity) -> float:
@@ -101,6 +104,13 @@ def may_face(one: EndIdentity, other: EndIdentity) -> bool:
 
 def may_share_terminal(one: EndIdentity, other: EndIdentity) -> bool:
     return same_current(one, other) and _flows_match(one, other, 1)
+
+
+def may_share_bus(one: EndIdentity, other: EndIdentity) -> bool:
+    """Of two records from one station. A bus of another voltage may sag by any amount."""
+    if one.sagged_pu is None or other.sagged_pu is None or not _same_voltage(one, other):
+        return True
+    return abs(one.sagged_pu - other.sagged_pu) <= SAME_SAG_PU
 
 
 def _flows_match(one: EndIdentity, other: EndIdentity, sign: int) -> bool:

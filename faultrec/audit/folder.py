@@ -15,7 +15,8 @@ from faultrec.audit.state import State, stored_paths
 from faultrec.audit.tasks import Page
 from faultrec.errors import InputError
 
-LINES, SHEET, INDEX, REPORTS = "results.jsonl", "results.csv", "index.html", "reports"
+JSON_LINES, SHEET, INDEX, REPORTS = "results.jsonl", "results.csv", "index.html", "reports"
+LINE_SHEET = "lines.csv"  # the first release wrote none, so a user may have put one in an audit's folder
 OWN = ".faultrec-audit"  # its presence says that the three files above are an audit's
 
 _PAGE_NAME = re.compile(r"[rv]-[\w-]*\.[0-9a-f]{12}\.html", re.ASCII)
@@ -32,7 +33,7 @@ class OutFolder:
         self.path = path
         self._state_file, self._staged, self._replaced = (path / OWN / n for n in ("state.sqlite", "new", "old"))
         real_inputs = {os.path.realpath(each) for each in inputs}
-        for output in (path / LINES, path / SHEET, path / INDEX):
+        for output in (path / JSON_LINES, path / SHEET, path / INDEX):
             if os.path.realpath(output) in real_inputs:
                 raise InputError(f"{output}: this is an input, and --out would replace it; choose another folder")
             if os.path.lexists(output) and not (path / OWN).is_dir():
@@ -56,7 +57,7 @@ class OutFolder:
     def earlier_records(self) -> list[str]:
         """The paths in the audit that is here, finished or not, whichever release wrote it."""
         try:
-            with (self.path / LINES).open("rb") as lines:
+            with (self.path / JSON_LINES).open("rb") as lines:
                 return [json.loads(line)["record"] for line in lines]
         except (OSError, ValueError, LookupError, TypeError):
             return stored_paths(self._state_file)
@@ -73,14 +74,22 @@ class OutFolder:
         except OSError as error:
             raise InputError(f"{self.path / name}: cannot be written: {error.strerror}") from None
 
+    def may_write(self, name: str, own_start: bytes) -> bool:
+        """Unless a file is there that does not begin as the audit's own does."""
+        try:
+            with (self.path / name).open("rb") as file:
+                return file.read(len(own_start)) == own_start
+        except OSError:
+            return not os.path.isdir(self.path / name)  # noqa: PTH112 - pathlib's can raise
+
     def has(self, name: str) -> bool:
         return (self._staged / name).is_file() or (self.path / name).is_file()
 
-    def publish(self, pages: set[str]) -> None:
+    def publish(self, sheets: Iterable[str], pages: set[str]) -> None:
         """Move all that is staged into place, or none of it, and remove the audit's pages other than these."""
         moved: list[str] = []
-        # The sheet goes first, as the likeliest to be held open, and the index last, as it links to the rest.
-        for name in (SHEET, *sorted(page for page in pages if (self._staged / page).is_file()), LINES, INDEX):
+        # The sheets go first, as the likeliest to be held open, and the index last, as it links to the rest.
+        for name in (*sheets, *sorted(page for page in pages if (self._staged / page).is_file()), INDEX):
             try:
                 self._move_in(name)
             except OSError as error:

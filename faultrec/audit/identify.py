@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from faultrec.audit.duplicates import Sketch
 from faultrec.audit.end_identity import EndIdentity
 from faultrec.audit.inputs import seconds
 from faultrec.conclusion.terminal_data import TerminalData
@@ -16,7 +17,7 @@ from faultrec.signals.phasors import State, track_phasors, window_length
 FLOW_ERROR = 0.05  # of the apparent power: half the line's losses, and one end's CTs at load
 
 
-def identify(end: End, terminal: TerminalData) -> EndIdentity:
+def identify(end: End, terminal: TerminalData, sketch: Sketch) -> EndIdentity:
     record, line = end.record, end.settings.line
     shows, time_s = _first_sign(end)
     start_s = seconds(record.start)
@@ -35,15 +36,17 @@ def identify(end: End, terminal: TerminalData) -> EndIdentity:
         utc_offset_s=record.utc_offset_s,
         tapped=bool(line and line.tapped),
         terminal=_terminal(line),
-        digest=_digest(end),
+        digest=hashlib.sha256(sketch.shape.encode() + sketch.outline).hexdigest()[:6],
+        samples=len(record.time_s),
     )
     if not end.trajectories:
         return _with_load(identity, end, _first_state(end))
-    fault = end.trajectories[0]
+    fault, seen = end.trajectories[0], terminal.faults[0].measurement
     return _with_load(identity, end, fault.prefault)._replace(
         fault_a=float(np.nan_to_num(np.abs(fault.track.i[:, fault.steady])).max(axis=0).mean()),
         phases=(terminal.faults[0].type.answer or "").rstrip("G") or None,
         frequency_hz=float(fault.span.frequency_hz) if fault.prefault else None,
+        sagged_pu=float(np.abs(seen.v).min() / seen.levels.healthy_v) if seen.levels.healthy_v else None,
     )
 
 
@@ -79,11 +82,3 @@ def _with_load(identity: EndIdentity, end: End, state: State | None) -> EndIdent
         flow_w=power_va.real,
         flow_error_w=float(FLOW_ERROR * abs(power_va) + unresolved_va),
     )
-
-
-def _digest(end: End) -> str:
-    record = end.record
-    digest = hashlib.sha256(ascii((record.station, record.recorder, end.circuit.name, str(record.start))).encode())
-    currents = end.circuit.currents.values
-    digest.update(np.nan_to_num(currents[:, :: currents.shape[1] // 256 + 1]).astype("<f4").tobytes())
-    return digest.hexdigest()[:8]

@@ -16,6 +16,8 @@ from faultrec.records.storage import split_suffix
 from faultrec.settings import settings_files
 from faultrec.version import __version__
 
+EPOCH = datetime(2000, 1, 1)
+
 _PACKAGE = Path(__file__).parent.parent
 _CODE_SUFFIXES = (".py", ".toml", ".html", ".css", ".js")
 _CHUNK_BYTES = 2**20
@@ -78,7 +80,7 @@ def _digest(parts: Iterable[bytes]) -> str:
 
 def seconds(moment: datetime | None) -> float | None:
     """On the recorder's own clock, whatever its time zone."""
-    return None if moment is None else (moment.replace(tzinfo=None) - datetime(2000, 1, 1)).total_seconds()
+    return None if moment is None else (moment.replace(tzinfo=None) - EPOCH).total_seconds()
 
 
 def peek(path: str, settings: Path | None, with_content: bool) -> tuple[float | None, int, str | None]:

@@ -2,25 +2,27 @@
 
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from faultrec.audit import inputs, tasks
 from faultrec.audit.duplicates import find_copies
-from faultrec.audit.folder import INDEX, LINES, OWN, SHEET, OutFolder, page_name
+from faultrec.audit.end_identity import EndIdentity
+from faultrec.audit.events import event_ids
+from faultrec.audit.folder import OWN, OutFolder, page_name
 from faultrec.audit.missing import NO_RECORD, barren_paths, check_nothing_is_lost
 from faultrec.audit.pairing import Job, Pair, pair_ends
-from faultrec.audit.state import Entry, State
+from faultrec.audit.results import Results, Which
+from faultrec.audit.state import State
 from faultrec.audit.workers import Answer, Item, Lost, Pool, Task, Workers
 from faultrec.errors import InputError
 from faultrec.records import find_records
 from faultrec.report.audit.progress import Progress
-from faultrec.report.audit.rows import Listed
-from faultrec.report.audit.tally import Tally
 from faultrec.settings import check_settings_file
+from faultrec.settings.file import is_relay_file
 
 _BATCH = 16  # records: enough to hide the cost of sending a task, few enough to lose little to a kill
 _BATCH_BYTES = 8 * 2**20
@@ -35,10 +37,11 @@ class Request:
     out: Path | None = None
     jobs: int | None = None  # None for every core
     scheduler: str | None = None
+    pages: Mapping[tasks.Page, Which] = field(default_factory=lambda: {"report": "flagged"})
 
 
 @contextmanager
-def audited(request: Request, progress: Progress) -> Iterator["Audit"]:
+def audited(request: Request, progress: Progress) -> Iterator[Results]:
     """Run the audit and write its folder. The results can be read until the block ends."""
     if request.settings:
         check_settings_file(request.settings)
@@ -49,11 +52,13 @@ def audited(request: Request, progress: Progress) -> Iterator["Audit"]:
         check_nothing_is_lost(request.paths, barren, folder.earlier_records(), folder.path)
     try:
         with closing(folder.open_state() if folder else State()) as state:
-            audit = Audit(request, state, folder, progress)
+            results = Results(state, folder)
             if len(barren) < len(request.paths):  # or else the command says that there is no record at all
-                audit.warnings += [f"{path}: {why}." for path, why in barren.items() if why == NO_RECORD]
-            audit.run()
-            yield audit
+                results.warnings += [f"{path}: {why}." for path, why in barren.items() if why == NO_RECORD]
+            _Run(request, state, folder, progress, results).run()
+            if folder:
+                results.publish(folder)
+            yield results
     except sqlite3.Error as error:
         if folder is None:
             raise InputError(f"cannot keep the audit's temporary file: {error}") from None
@@ -62,44 +67,35 @@ def audited(request: Request, progress: Progress) -> Iterator["Audit"]:
         ) from None
 
 
-class Audit:
-    def __init__(self, request: Request, state: State, folder: OutFolder | None, progress: Progress) -> None:
+class _Run:
+    def __init__(
+        self, request: Request, state: State, folder: OutFolder | None, progress: Progress, results: Results
+    ) -> None:
         self._request, self._state, self._folder, self._progress = request, state, folder, progress
-        self._settings = request.settings
+        self._settings, self._results, self._warn = request.settings, results, results.warnings.append
         self._workers = Workers()
         self._uncompared: dict[str, str] = {}
-        self.warnings: list[str] = []
 
     def run(self) -> None:
         with ExitStack() as stack:
             stack.callback(self._progress.close)
             if gone := self._state.list_records(self._records()):
-                self.warnings.append(f"Earlier records no longer found, and left out: {len(gone):,}, such as {gone[0]}")
+                self._warn(f"Earlier records no longer found, and left out: {len(gone):,}, such as {gone[0]}")
             self._workers = stack.enter_context(closing(self._hire(self._state.record_count())))
             self._peek()
             self._examine()
             self._state.note_copies(find_copies(self._state.sketches()))
-            self._settle(pair_ends(self._state.identities(), self._matching))
+            self._group(self._state.identities())
             if self._folder:
                 self._draw(self._folder)
-        if self._folder:
-            self._publish(self._folder)
 
-    def lines(self) -> Iterator[str]:
-        return self._state.lines()
-
-    def listed(self, by_concern: bool = False) -> Iterator[Listed]:
-        for entry in self._state.entries(by_concern):
-            report = page_name(entry.job.path, "report") if entry.drawn and _wants_report(entry) else None
-            yield Listed(entry.row, entry.duplicate_of, entry.job.warning, report)
-
-    @cached_property
-    def tally(self) -> Tally:
-        return Tally(self.listed(by_concern=True))
-
-    @property
-    def analysed_now(self) -> int:
-        return self._state.fresh_count()
+    def _group(self, identities: list[EndIdentity]) -> None:
+        jobs = pair_ends(identities, self._matching)
+        self._settle(jobs)
+        self._state.note_events(event_ids(identities, jobs))
+        stations = {each.station for each in identities}
+        if self._settings and len(stations) > 1 and is_relay_file(self._settings):
+            self._warn(f"{self._settings} holds one relay's settings, and was used at {len(stations):,} stations.")
 
     def _records(self) -> Iterator[tuple[str, str, str]]:
         fence, skipped = self._fence(), 0
@@ -110,7 +106,7 @@ class Audit:
             else:
                 yield identity, path, inputs.stamp(path, self._settings) if self._folder else ""
         if skipped:
-            self.warnings.append(f"The --out folder is never audited; records left out there: {skipped}.")
+            self._warn(f"The --out folder is never audited; records left out there: {skipped}.")
 
     def _fence(self) -> str | None:
         """Where no record is taken from: the out folder, unless the user named something in it."""
@@ -177,27 +173,14 @@ class Audit:
         self._state.save()
 
     def _draw(self, folder: OutFolder) -> None:
-        wanted = filter(_wants_report, self._state.entries())
-        missing = [[each.job] for each in wanted if not (each.drawn and folder.has(page_name(each.job.path, "report")))]
-        for job, page in self._stage("Writing reports", partial(tasks.draw, self._settings), len(missing), missing, 1):
+        missing = [[each] for each in self._results.missing_pages(self._request.pages)]
+        task = partial(tasks.draw, self._settings)
+        for (job, kind), page in self._stage("Writing reports", task, len(missing), missing, 1):
             if isinstance(page, Lost):
-                self.warnings.append(f"{job.path} has no report: {page.why}")
+                self._warn(f"{job.path} has no {kind}: {page.why}")
             else:
-                folder.stage(page_name(job.path, "report"), [page])
-            self._state.note_drawn(job.path, not isinstance(page, Lost))
-
-    def _publish(self, folder: OutFolder) -> None:
-        from faultrec.report.audit.index import index_page
-        from faultrec.report.audit.sheet import sheet
-
-        folder.stage(LINES, (f"{line}\n".encode() for line in self.lines()))
-        folder.stage(SHEET, sheet(self.listed()))
-        folder.stage(INDEX, index_page(self.listed(by_concern=True), self.tally))
-        folder.publish({each.report for each in self.listed() if each.report})
-
-
-def _wants_report(entry: Entry) -> bool:
-    return entry.row.flagged and entry.duplicate_of is None
+                folder.stage(page_name(job.path, kind), [page])
+            self._state.note_drawn(job.path, kind, not isinstance(page, Lost))
 
 
 def _lost(job: Job, lost: Lost) -> tasks.Result:

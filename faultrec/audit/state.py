@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from faultrec.audit.duplicates import Sketch
 from faultrec.audit.end_identity import EndIdentity
 from faultrec.audit.pairing import Job, Pair
-from faultrec.audit.tasks import Examined, Result, Waiting
+from faultrec.audit.tasks import Examined, Page, Result, Waiting
 from faultrec.errors import InputError
 from faultrec.report.audit.rows import Row
 
@@ -28,7 +28,8 @@ _TABLES = (
         path BLOB PRIMARY KEY, stamp TEXT, content TEXT, start_s REAL, size INTEGER,
         shape TEXT, rank INTEGER, outline BLOB, clue TEXT)""",
     """CREATE TABLE results (
-        path BLOB PRIMARY KEY, remotes TEXT, warning TEXT, concern INTEGER, failed INTEGER, drawn INTEGER, row TEXT)""",
+        path BLOB PRIMARY KEY, remotes TEXT,
+        warning TEXT, failed INTEGER, report INTEGER, viewer INTEGER, row TEXT)""",
     "CREATE TABLE partners (path BLOB, remote BLOB, PRIMARY KEY (path, remote))",
     "CREATE INDEX partners_by_remote ON partners (remote)",
     "CREATE TABLE lines (path BLOB PRIMARY KEY, line TEXT)",
@@ -37,7 +38,9 @@ _TABLES = (
 )
 _LISTING = """CREATE TEMP TABLE listing (
     position INTEGER PRIMARY KEY, identity BLOB UNIQUE, path BLOB UNIQUE, stamp TEXT, original BLOB,
-    fresh INTEGER DEFAULT 0)"""
+    event TEXT, fresh INTEGER DEFAULT 0)"""
+_ENTRIES = """SELECT remotes, warning, row, original, event, report, viewer
+    FROM listing CROSS JOIN results USING (path)"""
 
 
 class Entry(NamedTuple):
@@ -46,7 +49,8 @@ class Entry(NamedTuple):
     job: Job
     row: Row
     duplicate_of: str | None
-    drawn: bool
+    event: str | None
+    drawn: dict[Page, bool]
 
 
 def _blob(path: str) -> bytes:
@@ -92,6 +96,7 @@ class State:
             run("INSERT INTO program VALUES (?)", (program,))
             run(f"PRAGMA user_version = {FORMAT}")
         run(_LISTING)
+        run("CREATE INDEX temp.listing_by_event ON listing (event, position)")
 
     def save(self) -> None:
         self._db.execute("COMMIT")
@@ -171,8 +176,8 @@ class State:
         self._db.execute("DELETE FROM partners WHERE path = ?", (path,))
         self._db.executemany("INSERT INTO partners VALUES (?, ?)", [(path, _blob(remote)) for remote in remotes])
         self._db.execute(
-            "REPLACE INTO results VALUES (?, ?, 'null', ?, ?, 0, ?)",
-            (path, json.dumps(remotes), row.concern, row.error is not None, json.dumps(row)),
+            "REPLACE INTO results VALUES (?, ?, 'null', ?, 0, 0, ?)",
+            (path, json.dumps(remotes), row.error is not None, json.dumps(row)),
         )
         self._db.execute("REPLACE INTO lines VALUES (?, ?)", (path, line))
         self._db.execute("UPDATE listing SET fresh = 1 WHERE path = ?", (path,))
@@ -208,7 +213,7 @@ class State:
         """They are kept beside the results, since a doubt about the partner changes nothing in the analysis."""
         changed = [job for job, _, warning in self._wanted(jobs) if json.dumps(job.warning) != warning]
         self._db.executemany(
-            "UPDATE results SET warning = ?, drawn = 0 WHERE path = ? AND NOT failed",
+            "UPDATE results SET warning = ?, report = 0, viewer = 0 WHERE path = ? AND NOT failed",
             ((json.dumps(job.warning), _blob(job.path)) for job in changed),
         )
 
@@ -221,8 +226,16 @@ class State:
         for path, original, remotes, warning in rows:
             yield jobs.get(_path(original), Job(""))._replace(path=_path(path)), remotes, warning
 
-    def note_drawn(self, path: str, drawn: bool) -> None:
-        self._db.execute("UPDATE results SET drawn = ? WHERE path = ?", (drawn, _blob(path)))
+    def note_events(self, ids: Iterable[tuple[str, str]]) -> None:
+        """By the paths of the originals. A record that gave an error belongs to no event."""
+        run = self._db.execute
+        self._db.executemany("UPDATE listing SET event = ? WHERE path = ?", ((it, _blob(path)) for path, it in ids))
+        of_original = "SELECT event FROM listing AS other WHERE other.path = listing.original"
+        run(f"UPDATE listing SET event = ({of_original}) WHERE original IS NOT NULL")
+        run("UPDATE listing SET event = NULL WHERE path IN (SELECT path FROM results WHERE failed)")
+
+    def note_drawn(self, path: str, page: Page, drawn: bool) -> None:
+        self._db.execute(f"UPDATE results SET {page} = ? WHERE path = ?", (drawn, _blob(path)))
 
     def fresh_count(self) -> int:
         return self._one("SELECT count(*) FROM listing WHERE fresh")
@@ -230,26 +243,25 @@ class State:
     def lines(self) -> Iterator[str]:
         """The JSON of each record, in the order found."""
         rows = self._db.execute(
-            "SELECT line, warning, original FROM listing CROSS JOIN lines USING (path) CROSS JOIN results USING (path) "
-            "ORDER BY position"
+            "SELECT line, warning, original, event FROM listing CROSS JOIN lines USING (path) "
+            "CROSS JOIN results USING (path) ORDER BY position"
         )
-        for line, warning, original in rows:
+        for line, warning, original, event in rows:
             if warning != "null":
                 result = json.loads(line)
                 line = json.dumps(result | {"warnings": [*result["warnings"], json.loads(warning)]})
-            yield f'{line[:-1]}, "duplicate_of": {json.dumps(original and _path(original))}}}'
+            yield f"{line[:-1]}, {json.dumps({'duplicate_of': original and _path(original), 'event': event})[1:]}"
 
-    def entries(self, by_concern: bool = False) -> Iterator[Entry]:
-        order = "original IS NOT NULL, concern, position" if by_concern else "position"
-        rows = self._db.execute(
-            "SELECT remotes, warning, row, original, drawn FROM listing CROSS JOIN results USING (path) "
-            f"ORDER BY {order}"
-        )
-        for remotes, warning, text, original, drawn in rows:
-            row = Row(*json.loads(text))
-            job = Job(row.record, tuple(json.loads(remotes)), json.loads(warning))
-            row = row._replace(warnings=row.warnings + bool(job.warning))
-            yield Entry(job, row, original and _path(original), bool(drawn))
+    def entries(self) -> Iterator[Entry]:
+        """In the order found."""
+        return map(_entry, self._db.execute(f"{_ENTRIES} ORDER BY position"))
+
+    def events(self) -> list[str]:
+        """Their ids, and so in order of time."""
+        return [it for (it,) in self._db.execute("SELECT DISTINCT event FROM listing WHERE event > '' ORDER BY event")]
+
+    def entries_of(self, event: str | None) -> Iterator[Entry]:
+        return map(_entry, self._db.execute(f"{_ENTRIES} WHERE event IS ? ORDER BY position", (event,)))
 
     def _queue(self, query: str) -> tuple[int, Iterator[Any]]:
         """A query's rows as they are now, to be read while its tables change. There is one queue at a time."""
@@ -261,6 +273,14 @@ class State:
 
     def _one(self, query: str) -> int:
         return int(self._db.execute(query).fetchone()[0])
+
+
+def _entry(stored: tuple[Any, ...]) -> Entry:
+    remotes, warning, text, original, event, report, viewer = stored
+    row = Row.from_json(json.loads(text))
+    job = Job(row.record, tuple(json.loads(remotes)), json.loads(warning))
+    row = row._replace(warnings=row.warnings + bool(job.warning))
+    return Entry(job, row, original and _path(original), event, {"report": bool(report), "viewer": bool(viewer)})
 
 
 def _shared(value: Any) -> Any:

@@ -115,7 +115,7 @@ def _examine_huddle(settings: Path | None, huddle: list[Waiting]) -> list[Examin
         except InputError as error:
             answers[path] = Examined(failure(Job(path), str(error)))
     sketches = {path: sketch(each.end) for path, each in opened.items()}
-    identities = {path: identify(each.end, each.terminal) for path, each in opened.items()}
+    identities = {path: identify(each.end, each.terminal, sketches[path]) for path, each in opened.items()}
     originals = dict(find_copies(sorted(sketches.values(), key=lambda each: each.shape)))
     compared: dict[Pair, bool] = {}
 
@@ -142,17 +142,22 @@ def settle(settings: Path | None, jobs: Sequence[Job]) -> list[Result]:
     return [opened(job.path).result([opened(remote).terminal for remote in job.remotes]) for job in jobs]
 
 
-def draw(settings: Path | None, jobs: Sequence[Job]) -> list[bytes]:
+def draw(settings: Path | None, wanted: Sequence[tuple[Job, Page]]) -> list[bytes]:
     """The pages travel back, so that only the process which holds the out folder writes there."""
     from tempfile import TemporaryDirectory
 
     from faultrec.report.html import write_report
+    from faultrec.report.viewer import write_viewer
 
     pages = []
     with TemporaryDirectory() as scratch:
-        page = Path(scratch, "report.html")
-        for job in jobs:
+        page = Path(scratch, "page.html")
+        for job, kind in wanted:
             analysis = _Opened(settings, job.path).analysis([_Opened(settings, each).terminal for each in job.remotes])
-            write_report(replace(analysis, warnings=(*analysis.warnings, *filter(None, [job.warning]))), page)
+            analysis = replace(analysis, warnings=(*analysis.warnings, *filter(None, [job.warning])))
+            if kind == "report":
+                write_report(analysis, page)
+            else:
+                write_viewer(analysis, page, settings)
             pages.append(page.read_bytes())
     return pages

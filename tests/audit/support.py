@@ -1,5 +1,6 @@
 """Both ends' records of three-phase faults on one line, and a way to audit them."""
 
+import csv
 import json
 from datetime import datetime, timedelta
 
@@ -25,20 +26,26 @@ def phasors(end, place, load_deg):
     return [emfs[n] - SOURCES_OHM[n] * current for current in currents], currents
 
 
-def write_end(folder, name, end, *, day=0, offset_s=0.0, place=0.4, load_deg=15, stuck=False, blind=False, **form):
-    """The relay trips promptly. A `stuck` breaker never opens, which is a misoperation. A `blind` end sees no fault."""
-    time_s = np.arange(round((0.5 if stuck else 0.3) * RATE)) / RATE
+def write_end(
+    folder, name, end, *, day=0, offset_s=0.0, place=0.4, load_deg=15, stuck=False, blind=False, late_s=0.0, **form
+):
+    """The relay trips promptly. A `stuck` breaker never opens, which is a misoperation. A `blind` end sees no fault.
+
+    Pole B interrupts `late_s` after the others.
+    """
+    rate = form.pop("rate", RATE)
+    time_s = np.arange(round((0.5 if stuck else 0.3) * rate)) / rate
     analog = []
     for (before, during), kind, unit in zip(phasors(end, place, load_deg), "VI", "VA", strict=True):
         for n, phase in enumerate("ABC"):
             turning = np.sqrt(2) * np.exp(2j * np.pi * (50 * time_s - n / 3))
             values = (np.where(blind | (time_s < INCEPTION_S), before, during) * turning).real
-            analog.append(
-                (kind + phase, unit, values * ((stuck or (blind and kind == "V")) | (time_s < INCEPTION_S + 0.08)))
-            )
+            closed = time_s < INCEPTION_S + 0.08 + late_s * (phase == "B")
+            analog.append((kind + phase, unit, values * ((stuck or (blind and kind == "V")) | closed)))
     start = datetime(2024, 3, 4, 10, 11, 12) + timedelta(days=day, seconds=offset_s)
     form = {"station": STATIONS[end], "start": start} | form
-    return write_record(folder, name, RATE, analog, {"TRIP": time_s >= INCEPTION_S + 0.02}, **form)
+    digital = {"TRIP": (time_s >= INCEPTION_S + 0.02) & form.pop("trips", True)}
+    return write_record(folder, name, rate, analog, digital, **form)
 
 
 def write_events(folder, count):
@@ -63,6 +70,10 @@ def results(*arguments, status=0):
     found = {result["record"]: result for result in map(json.loads, lines)}
     assert len(found) == len(lines)
     return found
+
+
+def sheet(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
 
 
 def outputs(folder):

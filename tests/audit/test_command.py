@@ -32,7 +32,8 @@ def test_ends_are_paired_and_no_file_is_written(events):
 def test_a_line_is_what_postmortem_gives(events):
     arguments = ["postmortem", "events/m/0.cfg", "--remote", "events/n/2.cfg", "--json"]
     alone = json.loads(CliRunner().invoke(main, arguments).stdout)
-    assert results(events)["events/m/0.cfg"] == alone | {"duplicate_of": None}
+    audited = results(events)["events/m/0.cfg"]
+    assert audited == alone | {"duplicate_of": None, "event": audited["event"]}
 
 
 def test_workers_give_the_same_bytes(events):
@@ -85,7 +86,7 @@ def test_duplicates_count_once_and_share_a_partner(events):
     assert remotes(found) == PAIRS | dict.fromkeys(copies, "events/n/2.cfg")
     summary = audit(events).stdout
     assert "3 duplicates" in summary
-    assert "6  correct trip" in summary
+    assert "3  correct trip" in summary
 
 
 def test_a_similar_fault_under_the_same_time_stamp_is_no_duplicate(events):
@@ -138,16 +139,6 @@ def test_a_misoperation_comes_first_and_can_set_the_status(events):
     audit(events, "--fail-on-misoperation", status=3)
 
 
-def test_the_scoreboard_counts_agreements_by_terminal(events):
-    agreed = {"Eastfield": 0, "Harbour": 0}
-    for each in results(events).values():
-        agreed[each["station"]] += each["faults"][0]["elements"]["mho"]["agrees"]
-    lines = [line.split() for line in audit(events).stdout.splitlines()]
-    assert ["Eastfield", "Harbour", "whole", "line"] in lines
-    (mho,) = (line for line in lines if line[:1] == ["mho"])
-    assert [cell for cell in mho if "/" in cell] == [*(f"{n}/3" for n in agreed.values()), f"{sum(agreed.values())}/6"]
-
-
 def test_settings_option(events):
     Path("other.toml").write_text(SETTINGS.replace("Harbour 1", "Other"))
     assert {each["line"] for each in results(events, "--settings", "other.toml").values()} == {"Other"}
@@ -160,7 +151,9 @@ def test_an_empty_folder(tmp_path):
     assert "No record was found" in audit(tmp_path, "--out", tmp_path / "out").stderr
 
 
-@pytest.mark.parametrize("options", [["--jobs", "0"], ["--jobs", "2", "--scheduler", "tcp://127.0.0.1:1"]])
+@pytest.mark.parametrize(
+    "options", [["--jobs", "0"], ["--reports", "all"], ["--jobs", "2", "--scheduler", "tcp://127.0.0.1:1"]]
+)
 def test_wrong_usage(events, options):
     audit(events, *options, status=2)
 

@@ -24,10 +24,10 @@ def column(page, number):
 
 def test_attention_comes_first_and_text_stays_text(page, index):
     page.goto(index)
-    assert column(page, 1) == ["breaker failure", "error", *["correct trip"] * 6]
+    assert column(page, 1) == ["breaker failure", "error", *["correct trip"] * 3]
     assert column(page, 3)[0] == HOSTILE
     assert page.locator("img").count() == 0
-    assert HOSTILE in page.locator(".boards th").all_inner_texts()
+    assert any(HOSTILE in title for title in page.locator(".trips h4").all_inner_texts())
 
 
 def test_sorting_both_ways_keeps_empty_cells_last(page, index):
@@ -45,7 +45,7 @@ def test_filters_combine(page, index):
     page.goto(index)
     page.get_by_label("Search").fill("EASTFIELD 2024-03-05")
     assert column(page, 3) == ["Eastfield"]
-    assert page.locator("#count").inner_text() == "1 of 8 shown"
+    assert page.locator("#count").inner_text() == "1 of 5 shown"
     page.get_by_label("Search").fill("")
     page.get_by_label("need attention").check()
     assert column(page, 1) == ["breaker failure", "error"]
@@ -60,6 +60,13 @@ def test_a_flagged_event_links_to_its_report(page, index):
     page.get_by_role("link", name="report", exact=True).click()
     page.wait_for_url("**/reports/*.html")
     assert "breaker failure" in page.inner_text("body").lower()
+
+
+def test_a_fault_on_the_route_leads_to_its_event_though_a_filter_hides_it(page, index):
+    page.goto(index)
+    page.get_by_label("need attention").check()
+    page.locator(".faults", has_text="from Eastfield").locator("circle").first.click()
+    assert "25.0 km" in page.locator("#records tr:target:visible").inner_text()
 
 
 def test_a_narrow_window_scrolls_only_the_tables(page, index):

@@ -1,13 +1,9 @@
-"""What an audit's rows are called, and a short scoreboard."""
-
-import io
+"""What an audit's rows and events are called."""
 
 import pytest
 
+from faultrec.report.audit.event import Event
 from faultrec.report.audit.rows import Listed, Row
-from faultrec.report.audit.summary import draw_summary
-from faultrec.report.audit.tally import Tally
-from faultrec.report.screen import Screen
 
 
 @pytest.mark.parametrize(
@@ -17,23 +13,32 @@ from faultrec.report.screen import Screen
         (Row("r", on_line=True), "undetermined line fault", True),
         (Row("r"), "undetermined", False),
         (Row("r", on_line=True, tripped=True, outcome="correct_trip"), "correct trip", False),
+        (Row("r", outcome="correct_restraint", remarks={"plant ceased": ""}), "plant ceased", True),
+        (Row("r", outcome="slow_trip", remarks={"plant ceased": ""}), "slow trip", True),
     ],
 )
-def test_doubt_is_flagged_where_the_line_tripped_or_should_have(row, verdict, flagged):
+def test_what_is_flagged(row, verdict, flagged):
     assert (row.verdict, row.flagged) == (verdict, flagged)
 
 
 @pytest.mark.parametrize(
-    ("agreements", "words"),
+    ("station", "outcome", "verdict"),
     [
-        ({"mho": [2, 2], "pure_fault": [1, 1]}, "2 elements always agreed"),
-        ({"mho": [1, 2], "pure_fault": [2, 2]}, "mho 1/2; 1 other always agreed"),
-        ({"mho": [0, 2], "pure_fault": [0, 0]}, "mho 0/2"),
-        ({"mho": [0, 0]}, "no element could be judged"),
+        ("East", "correct_trip", "correct trip"),
+        ("West", "correct_trip", "undetermined trip"),
+        ("East", "correct_restraint", "undetermined trip"),
+        ("West", "slow_trip", "slow trip"),
     ],
 )
-def test_a_line_with_few_faults_names_the_elements_that_missed(agreements, words):
-    screen = Screen(stream := io.StringIO(), 80)
-    draw_summary(screen, Tally([Listed(Row("r", station="East", faults=2, agreements=agreements))]), None)
-    screen.write()
-    assert stream.getvalue().endswith(f"East, 2 faults: {words}\n")
+def test_only_its_own_terminals_correct_trip_settles_a_recorders_doubt(station, outcome, verdict):
+    rows = Row("a", station="East", tripped=True), Row("b", station=station, outcome=outcome)
+    assert Event("id", tuple(map(Listed, rows))).verdict == verdict
+
+
+def test_the_conclusion_is_that_of_the_faulted_line():
+    behind = Row(
+        "a", station="East", line="L2", faults=1, on_line=False, conclusion="behind", outcome="unnecessary_trip"
+    )
+    ahead = Row("b", station="East", line="L1", faults=1, on_line=True, conclusion="ahead", outcome="correct_trip")
+    event = Event("id", (Listed(behind), Listed(ahead)))
+    assert (event.conclusion, event.verdict, event.lines) == ("From East, L1: ahead", "unnecessary trip", ["L1", "L2"])

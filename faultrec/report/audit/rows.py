@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from faultrec.operation.model import MISOPERATIONS
 from faultrec.report import words
+from faultrec.report.audit.cells import fact_cells
+from faultrec.report.audit.line_facts import LineFacts, line_facts
 
 if TYPE_CHECKING:
     from faultrec.result import Analysis
 
-MISOPERATION, UNEXPLAINED, ERROR, UNDETERMINED, CORRECT = range(5)  # by need of attention
+MISOPERATION, REMARKABLE, UNEXPLAINED, ERROR, UNDETERMINED, CORRECT = range(6)  # by need of attention
 
 
 class Row(NamedTuple):
@@ -41,22 +44,41 @@ class Row(NamedTuple):
     cause: str | None = None
     warnings: int = 0
     agreements: dict[str, list[int]] | None = None  # by element: the faults it agreed on, and those it was judged on
+    remarks: Mapping[str, str] = {}  # what is flagged whatever the outcome, each with a sentence
+    cells: Mapping[str, Any] = {}  # the further facts, by their columns
+    line_facts: LineFacts = LineFacts()
+
+    @classmethod
+    def from_json(cls, stored: list[Any]) -> Row:
+        return cls._make([*stored[:-1], LineFacts.from_json(stored[-1])])
+
+    @property
+    def terminal(self) -> str:
+        return self.station or self.recorder or "unnamed station"
 
     @property
     def concern(self) -> int:
         if self.error is not None:
             return ERROR
+        if self.outcome in MISOPERATIONS:
+            return MISOPERATION
+        if self.remarks:
+            return REMARKABLE
         if self.outcome == "undetermined":
             return UNEXPLAINED if self.tripped or self.on_line else UNDETERMINED
-        return MISOPERATION if self.outcome in MISOPERATIONS else CORRECT
+        return CORRECT
 
     @property
     def flagged(self) -> bool:
-        return self.concern in (MISOPERATION, UNEXPLAINED)
+        return self.concern < ERROR
 
     @property
     def verdict(self) -> str:
-        special = {ERROR: "error", UNEXPLAINED: "undetermined trip" if self.tripped else "undetermined line fault"}
+        special = {
+            ERROR: "error",
+            REMARKABLE: next(iter(self.remarks), None),
+            UNEXPLAINED: "undetermined trip" if self.tripped else "undetermined line fault",
+        }
         return special.get(self.concern) or words.outcome_words(self.outcome)
 
 
@@ -66,7 +88,9 @@ class Listed(NamedTuple):
     row: Row
     duplicate_of: str | None = None
     pairing_warning: str | None = None
+    event: str | None = None  # its id; None for a record that gave an error
     report: str | None = None  # within the out folder
+    viewer: str | None = None
 
 
 def error_row(path: str, message: str) -> Row:
@@ -92,6 +116,9 @@ def row_of(analysis: Analysis) -> Row:
         trip_after_s=operation.trip_after_s,
         cause=operation.causes[0].explanation if operation.causes else None,
         warnings=len(analysis.warnings),
+        remarks=dict(_remarks(analysis)),
+        cells=fact_cells(analysis),
+        line_facts=line_facts(analysis),
     )
     if not faults:
         return row
@@ -106,6 +133,19 @@ def row_of(analysis: Analysis) -> Row:
         zone1=_plain(first.zone1),
         agreements={name: [cast.count(True), len(cast) - cast.count(None)] for name, cast in votes.items()},
     )
+
+
+def _remarks(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    for opening in analysis.operation.unexplained_openings[:1]:
+        when = words.time_words(opening.stopped_s)
+        yield "unexplained opening", f"The breaker opened at {when}, and no fault, trip or command explains it."
+    for plant in [fault.plant for fault in analysis.faults if fault.plant and fault.plant_dropped_out][:1]:
+        which = "The plant at the far end" if plant.at_far_end else "The plant"
+        if plant.ceased_s is not None:
+            when = words.time_words(plant.ceased_s)
+            yield "plant ceased", f"{which} ceased to give current {when} into a fault elsewhere."
+        if plant.recovered is False:
+            yield "plant did not recover", f"{which} did not recover its power after a fault elsewhere."
 
 
 def _plain(flag: bool | None) -> bool | None:

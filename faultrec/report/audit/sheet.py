@@ -1,4 +1,4 @@
-"""An audit as CSV, made to open rightly in a spreadsheet: one row for each record."""
+"""An audit as CSV, made to open rightly in a spreadsheet: a row for each record, or for each line."""
 
 import codecs
 import csv
@@ -7,11 +7,14 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
+from faultrec.report.audit.cells import COLUMNS
+from faultrec.report.audit.line_history import LineHistory
 from faultrec.report.audit.rows import Listed, Row
 from faultrec.report.words import printable
 
 # Where lists are separated by semicolons, a spreadsheet starts a cell at each one, inside quotes too.
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+\-@＝＋－＠])")
+LINES_START = codecs.BOM_UTF8 + b"line,events,"  # by which an audit knows the lines' sheet for its own
 
 
 def sheet(records: Iterable[Listed]) -> Iterator[bytes]:
@@ -19,6 +22,29 @@ def sheet(records: Iterable[Listed]) -> Iterator[bytes]:
     yield _line(_cells(Listed(Row(""))))
     for listed in records:
         yield _line(map(_text, _cells(listed).values()))
+
+
+def lines_sheet(lines: Iterable[LineHistory]) -> Iterator[bytes]:
+    yield LINES_START
+    yield _line([*_line_cells(LineHistory(""))][2:])
+    for line in lines:
+        yield _line(map(_text, _line_cells(line).values()))
+
+
+def _line_cells(line: LineHistory) -> dict[str, object]:
+    cells: dict[str, object] = {"line": line.name, "events": line.events, "faults_on_line": line.faults}
+    cells["repeats"] = sum(len(repeat.faults) for view in line.views for repeat in view.repeats)
+    for n in (1, 0):
+        found, stated = line.measured[n], line.stated.get(n)
+        cells |= {
+            f"r{n}_ohm": found and found.z_ohm.real,
+            f"x{n}_ohm": found and found.z_ohm.imag,
+            f"z{n}_bound_ohm": found and found.bound * abs(found.z_ohm),
+            f"z{n}_events": found and found.events,
+            f"stated_r{n}_ohm": stated and stated.r_ohm,
+            f"stated_x{n}_ohm": stated and stated.x_ohm,
+        }
+    return cells
 
 
 def _cells(listed: Listed) -> dict[str, object]:
@@ -52,6 +78,10 @@ def _cells(listed: Listed) -> dict[str, object]:
         "report": listed.report,
         "warnings": row.warnings,
         "error": row.error,
+        "event": listed.event,
+        "remarks": "; ".join(row.remarks),
+        "viewer": listed.viewer,
+        **{name: row.cells.get(name) for name in COLUMNS},
     }
 
 
