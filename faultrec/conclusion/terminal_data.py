@@ -12,9 +12,7 @@ from faultrec.end import End
 from faultrec.network.line import LineModel, model_line
 from faultrec.settings.model import Line
 from faultrec.signals.ct_saturation import Saturation, allow_for_saturation
-from faultrec.signals.fault_detection import FaultSpan
 from faultrec.signals.measurement import Measurement, Windows, measure, windows_of
-from faultrec.signals.phasors import WINDOW_CYCLES
 from faultrec.signals.series_capacitor import with_capacitor_voltage
 from faultrec.signals.trajectory import Trajectory
 
@@ -84,11 +82,7 @@ def _terminal_fault(fault: Trajectory, end: End, line: LineModel | None, miswire
         kind = direction = MISWIRED
     else:
         phases = select_phases(m, waveforms.has_v0, waveforms.has_i0)
-        kind = TOO_BRIEF if _is_brief(fault.span) else type_finding(phases, waveforms.has_voltages)
+        kind = TOO_BRIEF if fault.span.brief else type_finding(phases, waveforms.has_voltages)
         vote = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, transient_energy(fault, m))
         direction = direction_finding(vote)
     return TerminalFault(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction, saturation)
-
-
-def _is_brief(span: FaultSpan) -> bool:
-    return span.end_s is not None and (span.end_s - span.inception_s) * span.frequency_hz < WINDOW_CYCLES

@@ -160,7 +160,7 @@ class _FaultDetector:
         spans = self._follow(first, before, "switched_on" if closed.any() or dipped else "sudden")
         if isinstance(spans, Disturbance):
             return spans
-        if spans[-1].end_s is not None and spans[-1].last < first + scan.window and poles_scattered(before, now):
+        if spans[-1].brief and poles_scattered(before, now):
             return Disturbance("switching", spans[0].inception_s)
         if could_be_load(before, now, self.levels) and not self._cleared(spans):
             return self._load_change(first, before, now)

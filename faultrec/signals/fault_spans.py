@@ -8,7 +8,7 @@ import numpy as np
 from faultrec.arrays import percentile
 from faultrec.signals.fault_criteria import Levels
 from faultrec.signals.fault_stages import CLEARED, circuit_changed, evolves, severity
-from faultrec.signals.phasors import State
+from faultrec.signals.phasors import WINDOW_CYCLES, State
 from faultrec.signals.scan import HOPS_PER_CYCLE, Scan
 from faultrec.signals.waveforms import runs
 
@@ -33,6 +33,11 @@ class FaultSpan:
     evolves: bool = False  # it ends by becoming the next fault
     open_poles: tuple[int, ...] = ()  # rows of the waveforms: open before the fault, and through it
     vt_failed: bool = False  # the voltages had failed beforehand, and say nothing of it
+
+    @property
+    def brief(self) -> bool:
+        """Over before a phasor window could fill."""
+        return self.end_s is not None and (self.end_s - self.inception_s) * self.frequency_hz < WINDOW_CYCLES
 
 
 def follow_fault(scan: Scan, levels: Levels, first: int, before: State, onset: Onset) -> list[FaultSpan]:
