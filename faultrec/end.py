@@ -12,6 +12,8 @@ from faultrec.circuits.build import disturbed_elsewhere
 from faultrec.errors import InputError
 from faultrec.records import Record
 from faultrec.settings import Overrides, Settings
+from faultrec.settings.model import Line
+from faultrec.signals.ct_polarity import in_words, reversed_by
 from faultrec.signals.fault_detection import Detection, detect_faults
 from faultrec.signals.trajectory import Trajectory, follow
 from faultrec.signals.waveforms import even_waveforms
@@ -32,6 +34,22 @@ class End:
         doubts = (doubt.message for doubt in self.circuit.doubts)
         stages = (self.record, self.circuit, self.settings, self.detection.waveforms)
         return (*(warning for stage in stages for warning in stage.warnings), *doubts)
+
+    @property
+    def line(self) -> Line | None:
+        """None too when it is not in the record's own ohms."""
+        return _in_own_ohms(self.settings.line, self.circuit)
+
+    @property
+    def polarity_stated(self) -> bool:
+        """By a list of reversed channels that is empty, or has all the currents."""
+        flipped = set(self.settings.wiring.reversed)
+        stated = any(origin.key == "channels.reversed" for origin in self.settings.origins)
+        return flipped >= set(self.circuit.currents.ids) or (stated and not flipped)
+
+
+def _in_own_ohms(line: Line | None, circuit: Circuit) -> Line | None:
+    return line if line and line.primary == circuit.primary else None
 
 
 def circuit_and_settings(record: Record, catalogue: Catalogue) -> tuple[Circuit, Settings]:
@@ -64,8 +82,25 @@ def open_end(record: Record, settings_path: str | Path | None, overrides: Overri
 
 
 def detected(record: Record, circuit: Circuit, settings: Settings) -> End:
-    line = settings.line
-    line_ohm = abs(line.z1_ohm) if line and line.primary == circuit.primary else 0.0
+    """With the currents turned round if a fault proves the CTs reversed, unless the settings state their polarity."""
+    end = _as_wired(record, circuit, settings)
+    if end.polarity_stated or circuit.miswired:
+        return end
+    if not (facts := reversed_by(end.trajectories, end.detection.levels, end.line)):
+        return end
+    ids = ", ".join(f'"{name}"' for name in circuit.currents.ids)
+    note = (
+        f"The CTs are reversed, and the currents are turned round: the fault reads as behind the relay, yet "
+        f"{in_words(facts)}. Confirm it with [channels] reversed = [{ids}], or deny it with reversed = []."
+    )
+    turned = replace(circuit.currents, values=-circuit.currents.values)
+    end = _as_wired(record, replace(circuit, currents=turned, warnings=(*circuit.warnings, note)), settings)
+    return replace(end, detection=end.detection._replace(cts_reversed=True))
+
+
+def _as_wired(record: Record, circuit: Circuit, settings: Settings) -> End:
+    line = _in_own_ohms(settings.line, circuit)
+    line_ohm = abs(line.z1_ohm) if line else 0.0
     found = detect_faults(even_waveforms(circuit, record.path), settings.thresholds, record.path, line_ohm)
     return End(record, circuit, settings, found, tuple(follow(found.waveforms, span) for span in found.faults))
 
@@ -83,11 +118,12 @@ def _by_currents_alone(end: End) -> End | None:
 
 
 def _in_other_circuits(end: End, catalogue: Catalogue, settings_path: str | Path | None, overrides: Overrides) -> End:
-    """Another circuit that has a fault, unless the user chose this one. Failing that, this one with any doubt."""
+    """Another circuit that has a fault, unless this one was chosen or opened. Else this one, with any doubt."""
     record, wiring = end.record, catalogue.wiring
     if len(record.analog) < 8:  # too few for a second circuit or bus
         return end
     names, buses = disturbed_elsewhere(record, wiring, catalogue.groups, end.circuit)
+    opened = any(each.kind == "breaker_opening" for each in end.detection.disturbances)
     unexamined = names[_MOST_OTHERS:]
     for name in names[:_MOST_OTHERS]:
         other = None
@@ -96,7 +132,7 @@ def _in_other_circuits(end: End, catalogue: Catalogue, settings_path: str | Path
             other = detected(record, *circuit_and_settings(record, its_own))
         if other is None:
             unexamined.append(name)
-        elif other.detection.faults and (wiring.circuit or wiring.currents or other.circuit.miswired):
+        elif other.detection.faults and (wiring.circuit or wiring.currents or other.circuit.miswired or opened):
             return _doubted(end, f'"{name}", another circuit of this record, shows one; choose it with --circuit')
         elif other.detection.faults:
             return other

@@ -16,7 +16,7 @@ def find_reversal_s(fault: Trajectory, seen: TerminalFault, local: TerminalData)
         return None
     after = measure(windows_of(fault, later), fault.prefault, m.levels)
     line = model_line(local.line, local.nominal_hz) if local.line else None
-    turned = find_direction(after, line, waveforms.has_v0 and waveforms.has_i0).answer not in (
+    turned = find_direction(after, line, waveforms).answer not in (
         None,
         seen.direction.answer,
     )

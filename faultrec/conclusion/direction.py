@@ -8,7 +8,9 @@ import numpy as np
 from faultrec.conclusion.fault_type import BALANCED, machine_like, neutral_displaced
 from faultrec.conclusion.model import Direction
 from faultrec.network.line import LineModel
+from faultrec.signals.first_wave import CLEAR_ENERGY
 from faultrec.signals.measurement import Measurement
+from faultrec.signals.waveforms import Waveforms
 from faultrec.symmetrical import sequences
 
 USUAL_ANGLE_DEG = 70.0  # between a distribution feeder's and a transmission line's
@@ -18,7 +20,6 @@ MAJORITY = 2.0  # the weight for an answer, over that against it
 # The fewer the assumptions, the more weight. No control acts within the first wave, and none on the zero sequence.
 WEIGHTS = {"first_wave": 3.0, "zero_sequence": 2.0, "negative_sequence": 1.5, "power": 1.5, "incremental": 1.0}
 BESIDE_CAPACITOR = 6.0  # divides the phasors' weights, so that together they are one sound vote
-CLEAR_ENERGY = 0.25  # a first wave with this correlation has its full weight
 CHARGING_SHARE = 0.3  # of the current, which the line's own capacitance could draw
 RIGHT_ANGLE_COSINE = 0.25  # within 15° of the boundary, an angle says nothing
 CT_LEAK = 0.04  # of the largest sequence current: what unequal CTs make of it
@@ -47,7 +48,7 @@ class _Vote:
 
 
 def find_direction(
-    m: Measurement, line: LineModel | None, has_zero_sequence: bool, transient_energy: float | None = None
+    m: Measurement, line: LineModel | None, waveforms: Waveforms, transient_energy: float | None = None
 ) -> DirectionVote:
     if not m.levels.healthy_v:
         return DirectionVote(None, "no_voltages")
@@ -56,12 +57,9 @@ def find_direction(
     if neutral_displaced(m) and abs(m.di[0]) < max(m.load_a, abs(m.di[1])):
         return DirectionVote(None, "not_solidly_earthed")
 
-    votes = [
-        _zero_sequence(m, line) if has_zero_sequence else None,
-        _negative_sequence(m, line),
-        _incremental(m, line),
-        _power(m),
-    ]
+    votes = [_zero_sequence(m, line) if waveforms.has_v0 and waveforms.has_i0 else None]
+    if waveforms.has_phase_currents:
+        votes += [_negative_sequence(m, line), _incremental(m, line), _power(m)]
     # A series capacitor can make a source, or the line itself, look like the opposite, unless it plainly took no part.
     if line and line.series_capacitor and transient_energy != 0:
         votes = [vote and replace(vote, weight=vote.weight / BESIDE_CAPACITOR) for vote in votes]
@@ -69,7 +67,7 @@ def find_direction(
         _Vote("first_wave", float(-WEIGHTS["first_wave"] * np.clip((transient_energy or 0) / CLEAR_ENERGY, -1, 1)))
     )
     cast = [vote for vote in votes if vote and vote.weight]
-    total = sum(vote.weight for vote in cast)
+    total = round(sum(vote.weight for vote in cast), 9)
     agreeing = [vote for vote in cast if vote.weight * total > 0]
     against = [vote for vote in cast if vote.weight * total <= 0]
     if abs(total) >= ENOUGH and MAJORITY * sum(abs(v.weight) for v in against) <= sum(abs(v.weight) for v in agreeing):

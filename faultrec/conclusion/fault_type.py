@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.conclusion.ground_path import reaches_ground, zero_sequence_seen
 from faultrec.signals.measurement import Measurement
-from faultrec.symmetrical import FAMILIES, TO_PHASES, sequences
+from faultrec.signals.waveforms import Waveforms
+from faultrec.symmetrical import FAMILIES, FAMILY, TO_PHASES, sequences
 
 BALANCED = 0.15  # negative over positive sequence change: unequal arcs on three phases stay under this
 CLEAR_MARGIN = 1.5  # in log-likelihood, between the best type and the next
@@ -20,9 +22,7 @@ EQUAL_SEQUENCES = 0.1  # machines give equal ΔI1 and I2, to within their CTs an
 MACHINE_MISMATCH = 0.35  # between Z1 and Z2, as a generator leaves its subtransient state
 BEYOND_CONVERTER = 5.0  # times the load, which a converter reaches only when it runs under a quarter of its rating
 DISPLACED_OVER_V2, DISPLACED_V0 = 5.0, 0.1  # effective earthing keeps Z0 under 3·Z1; and of the healthy voltage
-ZERO_SEQUENCE_LEAK = 0.015  # of the other sequences: what unequal instruments and an untransposed line give
-VT_UNBALANCE = 0.0005  # of the healthy voltage: what is left of the VTs' errors in a change
-LOUD, ALONE = 3.0, 1.5  # times the leak: against the other quantity's silence, and with no other quantity
+HALF_BALANCED = 0.4  # V0 and V2 over ΔV1: an unbalanced fault gives about 1, and a converter halves that at most
 I0_OVER_I2 = (0.3, 3.0)  # an earth fault's two currents divide between the ends about alike
 LEAST_I0 = 0.03  # of I1: what unequal CTs make of a load
 SAME_PHASE_DEG = 45.0  # the next phase lies 120° off
@@ -36,6 +36,10 @@ TypeReason = Literal[
     "angles",
     "heaviest_phase",
     "like_load",
+    "residual_only",
+    "nearly_balanced",
+    "no_ground_current",
+    "slight_ground",
 ]
 
 
@@ -70,38 +74,59 @@ class _Angle:
         return np.minimum((np.maximum(off_centre - (high - low) / 2, 0) / SOFTNESS_DEG) ** 2 / 2, WORST_PENALTY)
 
 
-def select_phases(m: Measurement, has_v0: bool, has_i0: bool) -> PhaseSelection:
-    dv, di = np.abs(m.dv), np.abs(m.di)
+def select_phases(m: Measurement, waveforms: Waveforms, transposed: bool = False) -> PhaseSelection:
+    dv, di, has_v0 = np.abs(m.dv), np.abs(m.di), waveforms.has_v0
+    has_currents = waveforms.has_phase_currents and di.max() > m.levels.least_a
+    has_i0 = waveforms.has_i0 and has_currents
     by_voltage = dv.max() > LEAST_VOLTAGE_CHANGE * m.levels.healthy_v > 0
     # Only machines feed more than the load into a fault that hardly moves the voltage, and then currents tell more.
     stiff = m.prefault is not None and dv.max() < STIFF_BUS * m.levels.healthy_v and di[1] > m.load_a
     by_voltage = by_voltage and not (stiff and has_i0)
     machines = stiff or di[1] > BEYOND_CONVERTER * m.load_a
     if not (has_i0 or (has_v0 and by_voltage)):
-        return PhaseSelection(None, "no_zero_sequence")
-    ground = _involves_ground(m, by_voltage and has_v0, has_i0)
+        return PhaseSelection(None, "no_zero_sequence" if waveforms.has_phase_currents else "residual_only")
     if m.prefault is None and dv.max() < UNSEEN_DIP * m.levels.healthy_v:
         return _without_prefault(m)
-    if (dv[2] < BALANCED * dv[1] and dv[0] < BALANCED * dv[1]) if by_voltage else (di[[0, 2]].max() < BALANCED * di[1]):
+    if by_voltage and neutral_displaced(m):
+        return _best([_displacement(m)], ("AG",))._replace(by_voltage=True)
+    zero, positive, negative = dv if by_voltage else di
+    if max(zero, negative) < BALANCED * positive:
         if not (by_voltage or machines):
             return PhaseSelection(None, "balanced_currents")
         return PhaseSelection("ABC", "balanced", by_voltage, not by_voltage)
 
     # Machines pass I2 in every unbalanced fault, and as much as ΔI1 unless two phases are grounded.
     passes_i2 = (machines and di[2] > BALANCED * di[1]) or abs(di[2] - di[1]) < EQUAL_SEQUENCES * di[1]
-    by_current = machine_like(m) if by_voltage else passes_i2
-    angles = (_voltage_angles(m, ground and has_v0) if by_voltage else []) + (
-        _current_angles(m, ground and has_i0) if by_current else []
-    )
-    if not angles:
+    by_current = has_currents and (machine_like(m) if by_voltage else passes_i2)
+    if not (by_voltage or by_current):
         return PhaseSelection(None, "converter_currents")
-    families = ("AG", "BCG") if ground else ("BC",)
+    if zero + negative < HALF_BALANCED * positive:
+        return PhaseSelection(None, "nearly_balanced")
+    seen = zero_sequence_seen(m, by_voltage and has_v0, has_i0, transposed)
+    angles = (_voltage_angles(m, seen.plain and has_v0) if by_voltage else []) + (
+        _current_angles(m, seen.plain and has_i0) if by_current else []
+    )
+    found = _best(angles, ("AG", "BCG" if seen.plain else "BC"))
+    if found.answer is None and not seen.plain:  # with so little zero sequence, one phase must win clearly
+        found = _best(angles, ("BC",))
+    found = found._replace(by_voltage=by_voltage, by_current=by_current)
+    if seen.plain or found.answer is None:
+        return found
+    grounded = reaches_ground(m, seen, found.answer)
+    if FAMILY[found.answer] == "AG":
+        return found if grounded else PhaseSelection(None, "no_ground_current", rivals=(found.answer,))
+    if grounded is None:
+        return PhaseSelection(None, "slight_ground", rivals=(found.answer, f"{found.answer}G"))
+    return found._replace(answer=found.answer + "G" * grounded)
+
+
+def _best(angles: list[_Angle], families: tuple[str, ...]) -> PhaseSelection:
     names = [name for family in families for name in FAMILIES[family]]
     penalties = np.concatenate([sum(angle.penalty(family) for angle in angles) for family in families])
     best, second = np.argsort(penalties)[:2]
     if penalties[second] - penalties[best] < CLEAR_MARGIN:
         return PhaseSelection(None, "tie", rivals=(names[best], names[second]))
-    return PhaseSelection(names[best], "angles", by_voltage, by_current)
+    return PhaseSelection(names[best], "angles")
 
 
 def _without_prefault(m: Measurement) -> PhaseSelection:
@@ -126,23 +151,10 @@ def neutral_displaced(m: Measurement) -> bool:
     return bool(abs(m.dv[0]) > max(DISPLACED_OVER_V2 * abs(m.dv[2]), DISPLACED_V0 * m.levels.healthy_v))
 
 
-def _involves_ground(m: Measurement, by_voltage: bool, by_current: bool) -> bool:
-    """Above what unequal instruments and an untransposed line turn into zero sequence: 1 or 2%."""
-    dv, di = np.abs(m.dv), np.abs(m.di)
-    v_share = (
-        dv[0] / (ZERO_SEQUENCE_LEAK * max(dv[2], 1e-9) + VT_UNBALANCE * m.levels.healthy_v + m.v_error.max())
-        if by_voltage
-        else 0
-    )
-    i_share = (
-        di[0] / (ZERO_SEQUENCE_LEAK * di[1:].max() + 2 * m.i_error.max() + 0.1 * m.levels.least_a) if by_current else 0
-    )
-    # A source with no earth passes no I0 and a solid one holds V0 down, so either can speak alone if it is loud.
-    return bool(
-        max(v_share, i_share) > LOUD
-        or min(v_share, i_share) > 1
-        or (not (by_voltage and by_current) and v_share + i_share > ALONE)
-    )
+def _displacement(m: Measurement) -> _Angle:
+    """V0 opposes the earthed phase. Resistance shrinks it, and turns it along a circle whose diameter is that phase."""
+    turn_deg = float(np.degrees(np.arccos(min(abs(m.dv[0]) / m.levels.healthy_v, 1))))
+    return _Angle(_referred_deg(m.dv, 0, sequences(m.v)[1], 1), {"AG": (180 - turn_deg, 180 + turn_deg)})
 
 
 def _referred_deg(phasors: Phasors, sequence: int, reference: complex, reference_sequence: int) -> Floats:
@@ -152,8 +164,6 @@ def _referred_deg(phasors: Phasors, sequence: int, reference: complex, reference
 
 def _voltage_angles(m: Measurement, ground: bool) -> list[_Angle]:
     dv, v1 = m.dv, sequences(m.v)[1]
-    if neutral_displaced(m):
-        return [_Angle(_referred_deg(dv, 0, v1, 1), {"AG": (130, 230), "BCG": (-30, 30)})]
     # Resistance turns V2 ahead by up to the source's angle.
     angles = [_Angle(_referred_deg(dv, 2, v1, 1), {"AG": (165, 265), "BC": (-15, 75), "BCG": (-15, 75)})]
     if m.prefault:

@@ -2,9 +2,14 @@
 
 from faultrec.conclusion.direction import DirectionReason, DirectionVote, Polarisation
 from faultrec.conclusion.fault_type import Finding, PhaseSelection, TypeReason
+from faultrec.conclusion.model import Direction
 from faultrec.phrases import listed
+from faultrec.signals.ct_polarity import Fact, in_words
+from faultrec.symmetrical import as_labelled
 
 TOO_BRIEF = Finding(None, "The fault lasted less than a phasor window, too briefly to show its type or its place.")
+VT_FAILED = Finding(None, "A VT had failed before the fault, and the direction needs voltages.")
+TWO_FAULTS = Finding(None, "Two faults burn at once, one on each side of the relay, so the phasors give no one type.")
 MISWIRED = Finding(None, "Nothing is concluded while the wiring is in doubt: the warning says what to correct.")
 
 _TYPE: dict[TypeReason, str] = {
@@ -18,6 +23,13 @@ _TYPE: dict[TypeReason, str] = {
     "angles": "The angles between the sequence {source} give the type, {ground} zero sequence.",
     "heaviest_phase": "I2 and I0 agree on the phase that carries the most current.",
     "like_load": "With no pre-fault data and no dip in the voltage, the fault cannot be told from the load.",
+    "residual_only": "The residual current alone does not show the faulted phases; voltages would.",
+    "nearly_balanced": "The fault is too unbalanced for three phases and too balanced for two, "
+    "as when a series capacitor rings or the arcs are unequal; the far end's record may settle it.",
+    "no_ground_current": "One phase dips as for {rivals}, but with no zero sequence: either none of it gets here, "
+    "or the fault is between phases beyond a delta-star transformer.",
+    "slight_ground": "The zero sequence is no more than the instruments and the line could give, "
+    "so {rivals} fit equally; the far end's record may settle it.",
 }
 _ASSUMES_MACHINES = " With no voltages, that assumes that machines fed the fault: a converter's currents can mislead."
 
@@ -39,10 +51,11 @@ _POLARISATION: dict[Polarisation, str] = {
 }
 
 
-def type_finding(found: PhaseSelection, has_voltages: bool) -> Finding:
+def type_finding(found: PhaseSelection, has_voltages: bool, rotation: str) -> Finding:
+    rivals = listed(as_labelled(name, rotation) for name in found.rivals)
     source = listed(word for word, used in (("voltages", found.by_voltage), ("currents", found.by_current)) if used)
     ground = "with" if "G" in (found.answer or "") else "with no"
-    sentence = _TYPE[found.reason].format(source=source, ground=ground, rivals=listed(found.rivals))
+    sentence = _TYPE[found.reason].format(source=source, ground=ground, rivals=rivals)
     return Finding(found.answer, sentence + _ASSUMES_MACHINES * (found.reason == "angles" and not has_voltages))
 
 
@@ -51,3 +64,15 @@ def direction_finding(vote: DirectionVote) -> Finding:
     despite = f", against {against}" if against else ""
     sentence = _DIRECTION[vote.reason].format(answer=vote.answer, agreeing=agreeing, against=against, despite=despite)
     return Finding(vote.answer, sentence)
+
+
+def second_fault_finding(side: Direction) -> Finding:
+    return Finding(side, f"The change that began this stage came from the {side} side.")
+
+
+def polarity_finding(facts: tuple[Fact, ...]) -> Finding:
+    return Finding(
+        None,
+        f"The fault reads as reverse, yet {in_words(facts)}, as for a fault ahead: the CTs may be reversed. "
+        "The far end's record would settle it. So would [channels] reversed, with the currents' ids or as [].",
+    )

@@ -6,11 +6,22 @@ from pathlib import Path
 
 from faultrec.conclusion.direction import find_direction
 from faultrec.conclusion.fault_type import Finding, select_phases
-from faultrec.conclusion.grounds import MISWIRED, TOO_BRIEF, direction_finding, type_finding
+from faultrec.conclusion.grounds import (
+    MISWIRED,
+    TOO_BRIEF,
+    TWO_FAULTS,
+    VT_FAILED,
+    direction_finding,
+    polarity_finding,
+    second_fault_finding,
+    type_finding,
+)
+from faultrec.conclusion.second_fault import side_of_change
 from faultrec.conclusion.transient_energy import transient_energy
 from faultrec.end import End
 from faultrec.network.line import LineModel, model_line
 from faultrec.settings.model import Line
+from faultrec.signals.ct_polarity import facts_against_reverse
 from faultrec.signals.ct_saturation import Saturation, allow_for_saturation
 from faultrec.signals.measurement import Measurement, Windows, measure, windows_of
 from faultrec.signals.series_capacitor import with_capacitor_voltage
@@ -53,11 +64,11 @@ class TerminalData:
 
 
 def terminal_data(end: End) -> TerminalData:
-    record, circuit, line = end.record, end.circuit, end.settings.line
-    line = line if line and line.primary == circuit.primary else None
+    record, circuit, line = end.record, end.circuit, end.line
     model = model_line(line, circuit.nominal_hz) if line else None
-    miswired = circuit.miswired
-    faults = tuple(_terminal_fault(fault, end, model, miswired) for fault in end.trajectories)
+    faults: list[TerminalFault] = []
+    for fault in end.trajectories:
+        faults.append(_terminal_fault(fault, end, model, faults[-1] if faults else None))
     return TerminalData(
         record.path,
         record.station,
@@ -67,22 +78,40 @@ def terminal_data(end: End) -> TerminalData:
         record.start,
         circuit.nominal_hz,
         circuit.primary,
-        miswired,
-        faults,
+        circuit.miswired,
+        tuple(faults),
         record.files + end.settings.files,
     )
 
 
-def _terminal_fault(fault: Trajectory, end: End, line: LineModel | None, miswired: bool) -> TerminalFault:
-    windows, waveforms = windows_of(fault, fault.steady), fault.waveforms
-    windows, saturation = allow_for_saturation(fault, windows, end.detection.levels)
+def _terminal_fault(fault: Trajectory, end: End, line: LineModel | None, last: TerminalFault | None) -> TerminalFault:
+    span, windows, levels = fault.span, windows_of(fault, fault.steady), end.detection.levels
+    windows, saturation = allow_for_saturation(fault, windows, levels)
     windows = with_capacitor_voltage(windows, fault, line)
-    m = measure(windows, fault.prefault, end.detection.levels)
-    if miswired:
-        kind = direction = MISWIRED
-    else:
-        phases = select_phases(m, waveforms.has_v0, waveforms.has_i0)
-        kind = TOO_BRIEF if fault.span.brief else type_finding(phases, waveforms.has_voltages)
-        vote = find_direction(m, line, waveforms.has_v0 and waveforms.has_i0, transient_energy(fault, m))
-        direction = direction_finding(vote)
-    return TerminalFault(fault.span.inception_s, fault.span.frequency_hz, windows, m, kind, direction, saturation)
+    m = measure(windows, fault.prefault, levels._replace(healthy_v=0.0) if span.vt_failed else levels)
+    kind, direction = (
+        (MISWIRED, MISWIRED) if end.circuit.miswired else (_type(fault, end, m), _side(fault, end, m, line))
+    )
+    if span.onset == "evolved" and last and last.direction.answer:
+        side = side_of_change(fault, last.measurement, m)
+        if side and side != last.direction.answer:
+            kind, direction = TWO_FAULTS, second_fault_finding(side)
+        elif side and direction.answer is None and last.type is not TWO_FAULTS:
+            direction = second_fault_finding(side)
+    return TerminalFault(span.inception_s, span.frequency_hz, windows, m, kind, direction, saturation)
+
+
+def _type(fault: Trajectory, end: End, m: Measurement) -> Finding:
+    if fault.span.brief:
+        return TOO_BRIEF
+    transposed = bool(end.line and (end.line.transposed or end.line.z1_error == 0))
+    return type_finding(select_phases(m, fault.waveforms, transposed), m.levels.healthy_v > 0, end.circuit.rotation)
+
+
+def _side(fault: Trajectory, end: End, m: Measurement, line: LineModel | None) -> Finding:
+    if fault.span.vt_failed:
+        return VT_FAILED
+    vote = find_direction(m, line, fault.waveforms, transient_energy(fault, m))
+    doubted = vote.answer != "forward" and not (end.polarity_stated or end.detection.cts_reversed)
+    facts = facts_against_reverse(fault, m.levels, end.line) if doubted else ()
+    return polarity_finding(facts) if facts else direction_finding(vote)

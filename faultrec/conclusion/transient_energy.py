@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from faultrec.signals.first_wave import first_wave
 from faultrec.signals.measurement import Measurement
 from faultrec.signals.trajectory import Trajectory
 
-FIRST_WAVE_CYCLES = 0.15  # 2.5 to 3 ms: before a converter's outer loops, or a varistor, act
 OVER_STANDING = 2.0  # times the noise and harmonics of the cycle before
 LEAST_TRANSIENT = 0.4  # of the change: a current that differs from its later phasor by less is that phasor
 
@@ -16,9 +16,8 @@ def transient_energy(fault: Trajectory, m: Measurement) -> float | None:
     The fault is the only source of the change, and what lies on the relay's other side can only take energy from it.
     """
     waveforms, span = fault.waveforms, fault.span
-    if span.onset != "sudden" or fault.prefault is None or not waveforms.has_voltages:
+    if span.onset != "sudden" or fault.prefault is None or (samples := first_wave(fault)) is None:
         return None
-    samples = np.arange(span.first, span.first + max(3, waveforms.cycles(FIRST_WAVE_CYCLES)))
     standing = fault.changes(samples - waveforms.cycles(1))  # harmonics and offsets repeat each cycle
     dv, di = (change - earlier for change, earlier in zip(fault.changes(samples), standing, strict=True))
     if any(
