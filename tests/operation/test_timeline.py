@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.operation.support import BEHIND, FAULT, HEALTHY, OPEN, REVERSE_FAULT, ZONE1, judge
+from tests.operation.support import BEHIND, FAULT, HEALTHY, OPEN, REVERSE_FAULT, ZONE1, judge, trip_at
 
 
 def times_s(operation, words):
@@ -37,5 +37,5 @@ def test_a_trip_with_no_fault_gives_its_time_when_the_record_has_more(tmp_path):
 def test_the_schemes_stand_beside_the_real_trip(tmp_path):
     inside = judge(tmp_path, {0: FAULT, 0.37: OPEN}, {"TRIP": [0.32]}, ZONE1)
     assert times_s(inside, "conventional: would trip")[0] < 0.15 < times_s(inside, "(TRIP)")[0]
-    behind = judge(tmp_path, {0: REVERSE_FAULT, 0.1: OPEN}, {"TRIP": [0.05]}, BEHIND)
+    behind = trip_at(tmp_path, 0.05, BEHIND, fault=REVERSE_FAULT)
     assert times_s(behind, "would not trip") == pytest.approx([0.15, 0.15])
