@@ -153,10 +153,11 @@ def _phases(
     """The samples of the currents and of the voltages, with the flaws that show only in them."""
     record = overview.record
     tables = [_samples(overview, channels, scale) for channels, scale in scaled]
-    ids = [name for channels, _ in scaled for name in overview.ids(channels)]
-    warnings += without_stuck_samples(ids, [row for rows in tables for row in rows], record.time_s, overview.nominal_hz)
+    live = {each: rows for (each, _), rows in zip(scaled, tables, strict=True) if overview.waves(each).live}
+    ids = [name for channels in live for name in overview.ids(channels)]
+    warnings += without_stuck_samples(ids, list(live.values()), record.time_s, overview.nominal_hz)
     for (channels, _), rows in zip(scaled, tables, strict=True):
-        if overview.waves(channels).live:
+        if channels in live:
             doubts += clipping(overview.ids(channels), rows, record.time_s, overview.nominal_hz)
         a, b, c = (record.analog[position].skew_s for position in _timed_like(channels))
         values = to_phases(channels.terminals, rows, channels.residual_gain)

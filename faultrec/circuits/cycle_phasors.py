@@ -77,10 +77,10 @@ class Waves:
     @cached_property
     def is_trend(self) -> bool:
         """RMS values, phasors' parts or direct current, as against an idle input's offset or a wave that has one."""
-        if not self.one_sided or self.all_clean.mean() > 0.25:  # a step in a trend may pass for one cycle of a wave
+        if not self.one_sided or self.all_clean.mean() > 0.5:  # a step in a trend may pass for a cycle of a wave
             return False
         level = np.abs(self.mean).max(axis=1)
-        ripple = np.sqrt(np.sort(self.power, axis=1)[:, self.power.shape[1] // 2])
+        ripple = np.sqrt(np.sort(self.power, axis=1)[:, self.power.shape[1] // 4])  # in the quieter cycles
         moves = np.ptp(self.mean, axis=1).max() > (0.1 * level.max() if self.live else 0)
         # Even a fully offset wave has only twice as much power in its mean as in its alternating part.
         return bool(moves and (level > 20 * ripple).all() and (self.mean**2).sum() > 5 * self.power.sum())

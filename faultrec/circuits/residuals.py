@@ -30,19 +30,24 @@ def residual_channels(overview: CyclePhasors, taken: set[int]) -> list[ChannelSe
 
 
 def completed(
-    overview: CyclePhasors, two_phases: Sequence[ChannelSet], residuals: Sequence[ChannelSet]
+    overview: CyclePhasors, two_phases: Sequence[ChannelSet], whole: Sequence[ChannelSet]
 ) -> Iterator[ChannelSet]:
-    """Two phases with the residual of their own name, or else the one that follows them in the file."""
-    taken: set[int] = set()
+    """Two phases with the residual of their own name, or else the one that follows them in the file.
+
+    Beside a `whole` set of the same name, I1, I2 and I0 are its sequence currents, which are never balanced.
+    """
+    taken = {position for channels in whole for position in channels.positions}
+    residuals, named = residual_channels(overview, taken), {channels.words for channels in whole}
     for phases in two_phases:
-        own = (each for each in residuals if each.words == phases.words)
-        beside = (each for each in residuals if each.positions[0] == max(phases.positions) + 1)
+        others = [each for each in residuals if each.positions[0] not in phases.positions]  # IR may be a phase
+        own = (each for each in others if each.words == phases.words)
+        beside = (each for each in others if each.positions[0] == max(phases.positions) + 1)
         residual = next(own, None) or next(beside, None)
         if residual is None:
             continue
         positions = (*phases.positions, *residual.positions)
         channels = replace(phases, positions=positions, terminals=(*phases.terminals, RESIDUAL))
-        plausible = phases.evidence >= 2 or overview.waves(channels).balanced
+        plausible = (phases.evidence >= 2 and phases.words not in named) or overview.waves(channels).balanced
         if plausible and len(set(positions) - taken) == 3:
             taken.update(positions)
             yield channels
