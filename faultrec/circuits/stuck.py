@@ -12,6 +12,7 @@ _SLOW_CYCLES = 0.15  # a section with longer steps often holds RMS values, which
 _DEAD_TIME_S = 0.1  # no breaker recloses sooner, so a shorter silence in every channel is the recorder's
 _TRAPPED_S = 0.3  # a trapped charge stays through a usual dead time
 _PLAIN = 0.05  # of a set's peak: well clear of an idle input's offset and noise
+_FLOWING = 0.15  # of their swing: two phases' currents are never both this near zero, unless the line is open
 
 _Stretch = tuple[int, int]  # its first and last sample
 
@@ -19,7 +20,7 @@ _Stretch = tuple[int, int]  # its first and last sample
 def without_stuck_samples(ids: Sequence[str], sets: Sequence[Floats], time_s: Floats, nominal_hz: float) -> list[str]:
     """Mark such samples as missing, in place, and return what to warn of. `sets` are a circuit's live ones."""
     rows = [row for table in sets for row in table]
-    same = np.array([row[1:] == row[:-1] for row in rows], ndmin=2)
+    same = np.array([row[1:] == row[:-1] for row in rows], bool, ndmin=2)
     if not (same[:, 1:] & same[:, :-1]).any():
         return []
     steps_s, cycles = np.diff(time_s), time_s * nominal_hz
@@ -47,12 +48,11 @@ def _frozen(
     long = (last - first > held) & (cycles[last] - cycles[first] >= _FROZEN_CYCLES)
     for stretch in zip(first[long].tolist(), last[long].tolist(), strict=True):
         start, stop = stretch
-        swings = np.array([_swings(row, stretch, cycles) > least for row, least in zip(rows, plain, strict=True)])
-        before, after = swings.any(axis=0)
-        flowing = max(abs(row[start]) for row in rows[:2]) > 2 * plain[0]  # as no direct current does
-        if (flowing and (before or after)) or (
-            before and after and cycles[stop] - cycles[start] < _DEAD_TIME_S * nominal_hz
-        ):
+        swings = np.array([_swings(row, stretch, cycles) for row in rows])
+        before, after = (swings > np.array(plain)[:, None]).any(axis=0)
+        is_flowing = max(abs(row[start]) for row in rows[:2]) > _FLOWING * swings[:2].max()
+        is_brief = cycles[stop] - cycles[start] < _DEAD_TIME_S * nominal_hz
+        if (is_flowing and (before or after)) or (is_brief and before and after):
             yield stretch
 
 

@@ -4,27 +4,22 @@ import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from functools import partial
-from math import sqrt
 
 import numpy as np
 
 from faultrec.errors import InputError
-from faultrec.records.cev_rows import Line, Rows, parse_line, read_rows
+from faultrec.records.cev_columns import analog_channels, samples_per_cycle
+from faultrec.records.cev_rows import Line, parse_line, read_rows
 from faultrec.records.cfg_lines import to_number
-from faultrec.records.channels import warn_of_missing
-from faultrec.records.finding import RecordFiles
+from faultrec.records.finding import PRINTED_REPORT, RecordFiles
 from faultrec.records.limits import MAX_CEV_BYTES, MAX_TEXT_BYTES, check_channel_count, check_size
-from faultrec.records.model import AnalogChannel, DigitalChannel, Record
+from faultrec.records.model import DigitalChannel, Record
 from faultrec.records.text import decode_text, marked_encoding
 
 _SETTINGS = re.compile(rb'^"SETTINGS"[^\n]*\n?', re.MULTILINE)
 _SETTINGS_END = re.compile(rb'", ?"[0-9A-Fa-f]{4}"')
 _MOST_HEADER_LINES = 200  # room for the prompts and commands of a terminal's log
-_NAME_AND_UNIT = re.compile(r"(.+?) ?(?:\(([^()]*)\)|_?(kV|kA))")
-_NO_WAVEFORM = re.compile(r"V?DC\d?|VBAT\w*|\w*(?:MAG|RMS|ANG|RST)\w*|\w+(?:FM|FA|\dM)")  # such as IAWFM and DIA2M
-_CURRENT = re.compile(r"(?:3|D)?I[ABCNGPQ0-2]\w*")
-_VOLTAGE = re.compile(r"3?V[ABCNGS0-2]\w*")
-_HIGHEST_KV = 1000  # a column with no unit is in kilovolts, unless it passes any grid's voltage
+_UNNAMED_STATES = ["RLY_BITS"]  # all that older relays say of their digital channels
 _CLOCK = ("YEAR", "MONTH", "DAY", "HOUR", "MIN", "SEC")
 
 
@@ -51,10 +46,16 @@ def read_cev(files: RecordFiles, encoding: str | None) -> Record:
         raise InputError("the line that names the columns is damaged")
     analog_names = names[: names.index("TRIG")]
     digital_names = " ".join(names[len(analog_names) + 1 :]).split()
+    if digital_names == _UNNAMED_STATES:
+        warnings.append("The report does not name its digital channels, so they are left out.")
+        digital_names = []
     check_channel_count("the report", len(analog_names) + len(digital_names))
 
     rows = read_rows([*opening[names_at + 1 :], *body.split(b"\n")], len(analog_names), len(digital_names), warnings)
-    per_cycle, nominal_hz, tracked_hz = _sampling(summary, warnings)
+    per_cycle = to_number(summary.get("SAM/CYC_A", ""))
+    if not per_cycle or not 1 <= per_cycle <= 1e5:
+        per_cycle = samples_per_cycle(analog_names, rows)
+    nominal_hz, tracked_hz = _frequencies(summary, settings_text, warnings)
     time_s = np.arange(rows.length) / (per_cycle * tracked_hz)
     trigger_s = None if rows.trigger is None else float(time_s[rows.trigger])
     cut_short = _check_length(summary, per_cycle, rows.length, bool(rest), warnings)
@@ -63,11 +64,11 @@ def read_cev(files: RecordFiles, encoding: str | None) -> Record:
     return Record(
         path="",
         time_s=time_s,
-        analog=_analog(analog_names, rows, summary, per_cycle, warnings),
+        analog=analog_channels(analog_names, rows, summary, per_cycle, warnings),
         digital=tuple(
             DigitalChannel(name, partial(rows.states, bit), number=bit + 1)
             for bit, name in enumerate(digital_names)
-            if name != "*"
+            if name != "*" and len(rows.with_states)
         ),
         station=summary.get("SID") or summary.get("TID") or _terminal(settings_text),
         recorder=summary.get("FID", ""),
@@ -85,6 +86,8 @@ def read_cev(files: RecordFiles, encoding: str | None) -> Record:
 def _why_no_samples(report: bytes) -> str:
     if not report.strip():
         return "the file is empty, as after a copy or a download that failed"
+    if b"Date:" in report[:2000] and b"FID=" in report[:2000]:
+        return PRINTED_REPORT
     if b'"FID"' in report or b'"MONTH"' in report:
         return "this SEL report has no samples: it is cut short, or is only an event's summary or history"
     return 'this is not a SEL compressed event: no line names the columns, as in "IA","IB","IC","TRIG"'
@@ -112,15 +115,15 @@ def _summary(lines: Sequence[Line]) -> dict[str, str]:
     return summary
 
 
-def _sampling(summary: Mapping[str, str], warnings: list[str]) -> tuple[float, float, float]:
-    """Samples a cycle, the nominal frequency, and the measured one that the sampling follows."""
-    per_cycle, nominal_hz, tracked_hz = (to_number(summary.get(name, "")) for name in ("SAM/CYC_A", "NFREQ", "FREQ"))
-    if not per_cycle or not 1 <= per_cycle <= 1e5:
-        raise InputError("the report does not say how many samples a cycle it has (SAM/CYC_A)")
+def _frequencies(summary: Mapping[str, str], settings: str, warnings: list[str]) -> tuple[float, float]:
+    """The nominal frequency, and the measured one that the sampling follows."""
+    in_settings = re.search(r"\b(?:NFREQ|FNOM) {0,9}:?= {0,9}([56]0)\b", settings)
+    nominal_hz = to_number(summary.get("NFREQ") or (in_settings[1] if in_settings else ""))
+    tracked_hz = to_number(summary.get("FREQ", ""))
     if not tracked_hz or not 10 <= tracked_hz <= 100:
         tracked_hz = 50.0 if nominal_hz == 50 else 60.0
         warnings.append(f"The report gives no measured frequency; its times are those of {tracked_hz:g} Hz.")
-    return per_cycle, nominal_hz if nominal_hz in (50, 60) else 50.0 if tracked_hz < 55 else 60.0, tracked_hz
+    return nominal_hz if nominal_hz in (50, 60) else 50.0 if tracked_hz < 55 else 60.0, tracked_hz
 
 
 def _check_length(
@@ -157,46 +160,3 @@ def _terminal(settings: str) -> str:
     """Older relays name their station only among the settings, at times beside RID on one line."""
     found = re.search(r"\b[ST]ID {0,9}:?= {0,9}(\S[^\n]{0,80})", settings)
     return re.split(r" {2,}\w+ *:?=", found[1])[0].strip(' "') if found else ""
-
-
-def _analog(
-    names: Sequence[str], rows: Rows, summary: Mapping[str, str], per_cycle: float, warnings: list[str]
-) -> tuple[AnalogChannel, ...]:
-    is_secondary = summary.get("PRIM_VAL", "").upper() == "NO"
-    ids_and_units = [_id_and_unit(name) for name in names]
-    peak_factor = _peak_factor([name for name, _ in ids_and_units], rows, summary, per_cycle, warnings)
-    volts = [column for column, (name, unit) in enumerate(ids_and_units) if not unit and _VOLTAGE.fullmatch(name)]
-    usual_v = "V" if is_secondary or (np.abs(rows.analog[:, volts]) > _HIGHEST_KV).any() else "kV"
-    states_amperes = any(unit in ("A", "kA") for _, unit in ids_and_units)  # then the rest are in per unit
-    channels, missing, guessed = [], [], []
-    for column, (name, unit) in enumerate(ids_and_units):
-        is_wave = bool(_CURRENT.fullmatch(name) or _VOLTAGE.fullmatch(name) or unit in ("A", "kA", "V", "kV"))
-        is_wave = is_wave and not _NO_WAVEFORM.fullmatch(name)
-        if is_wave and not unit and (column in volts or not states_amperes):
-            unit = usual_v if column in volts else "A"
-            guessed += [name] * (column in volts)
-        if is_wave and (blank := int(np.isnan(rows.analog[:, column]).sum())):
-            missing.append((name, blank))
-        values = partial(rows.values, column, peak_factor if is_wave else 1.0)
-        channels.append(AnalogChannel(name, unit, values, is_secondary=is_secondary, number=column + 1))
-    if guessed:
-        warnings.append(f"The report gives {', '.join(guessed[:6])} no unit; {usual_v} is assumed.")
-    warn_of_missing(missing, warnings)
-    return tuple(channels)
-
-
-def _id_and_unit(name: str) -> tuple[str, str]:
-    found = _NAME_AND_UNIT.fullmatch(name[:200])
-    return (found[1], found[2] or found[3] or "") if found else (name, "")
-
-
-def _peak_factor(
-    ids: Sequence[str], rows: Rows, summary: Mapping[str, str], per_cycle: float, warnings: list[str]
-) -> float:
-    """SEL divides samples by √2, so that a wave's crest is its RMS value. The summary's own RMS value can deny it."""
-    if "VA" in ids and (stated := to_number(summary.get("VA_PF", ""))) and stated >= 20:  # it has no decimals
-        first_cycle = rows.values(ids.index("VA"), 1.0)[: round(per_cycle)]
-        if abs(sqrt(np.mean(first_cycle**2)) / stated - 1) < 0.1:
-            warnings.append("The samples match the report's pre-fault voltage as they are, and are not scaled by √2.")
-            return 1.0
-    return sqrt(2)

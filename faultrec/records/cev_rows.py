@@ -17,7 +17,8 @@ Line = list[str]
 _FIELD = re.compile(r' *+(?:"([^"]*+)"|([^,]*+)) *+(?:,|$)')
 _CHECKSUM = re.compile(rb', ?"([0-9A-Fa-f]{4})" *$')
 _TAIL_BYTES = 16  # enough of a line's end to hold its checksum
-_MOST_DAMAGED = 0.5  # of the lines: beyond this, they were saved by another program and the sums mean nothing
+_MOST_DAMAGED = 0.5  # of the lines; if more fail their checksums, another program saved them
+_SPARSEST_STATES = 64  # lines apart: twice what four states a cycle at 128 samples come to
 
 
 class Rows(NamedTuple):
@@ -25,6 +26,7 @@ class Rows(NamedTuple):
 
     length: int
     trigger: int | None
+    summarised: int | None  # the row whose currents the summary gives
     sound: Indices  # the row of each line of `analog`
     analog: Floats
     with_states: Indices  # the row of each line of `digital`; a relay may write its states less often
@@ -36,10 +38,9 @@ class Rows(NamedTuple):
         return values
 
     def states(self, bit: int) -> Flags:
-        if not len(self.with_states):
-            return np.zeros(self.length, bool)
-        latest = np.searchsorted(self.with_states, np.arange(self.length), "right") - 1
-        return np.asarray(self.digital[latest.clip(0), bit // 8] & (0x80 >> bit % 8) != 0)
+        """Each is held until the next."""
+        held = np.diff(self.with_states[1:], prepend=0, append=self.length)
+        return np.repeat(self.digital[:, bit // 8] & (0x80 >> bit % 8) != 0, held)
 
 
 def parse_line(text: str) -> Line:
@@ -54,15 +55,16 @@ def read_rows(lines: Sequence[bytes], columns: int, bits: int, warnings: list[st
     verified = [_checksum_holds(line) for line in lines]
     trusted = verified.count(False) > _MOST_DAMAGED * len(lines)
     digits = 2 * -(-bits // 8)
-    analog, digital, sound, with_states, trigger = array("d"), bytearray(), array("q"), array("q"), None
+    analog, digital, sound, with_states = array("d"), bytearray(), array("q"), array("q")
+    marks: dict[str, int] = {}
     for row, (line, holds) in enumerate(zip(lines, verified, strict=True)):
         fields = line.split(b",", columns + 2)
         if len(fields) <= columns or not (holds or trusted) or (numbers := _numbers(fields[:columns])) is None:
             continue
         analog.extend(numbers)
         sound.append(row)
-        if b">" in fields[columns] and trigger is None:
-            trigger = row
+        for mark in fields[columns].translate(None, b'" ').decode("latin-1"):
+            marks.setdefault(mark, row)
         states = fields[columns + 1].translate(None, b'" ') if fields[columns + 1 :] else b""
         if 4 * len(states) >= bits > 0 and not states.strip(b"0123456789ABCDEFabcdef"):
             digital += bytes.fromhex(states[:digits].ljust(digits, b"0").decode())
@@ -71,16 +73,20 @@ def read_rows(lines: Sequence[bytes], columns: int, bits: int, warnings: list[st
         raise InputError(
             f"the report has no whole line of samples for its {columns} analog columns; it may be cut short"
         )
+    count = sound[-1] + 1
+    if len(sound) < _MOST_DAMAGED * count:
+        raise InputError(f"only {len(sound):,} of the report's {count:,} lines of samples are whole")
     if trusted:
         warnings.append("The lines' checksums are absent or wrong, as in a report that was edited; they are ignored.")
-    count = sound[-1] + 1
     if len(sound) < count:
         warnings.append(f"{count - len(sound):,} line(s) of samples are damaged, and are taken as missing.")
-    if bits and not with_states:
-        warnings.append(f"No line holds the states of all {bits} digital channels; they are taken as 0.")
+    if bits and len(with_states) * _SPARSEST_STATES < count:
+        warnings.append(f"Too few lines hold the states of all {bits} digital channels, so they are left out.")
+        del with_states[:], digital[:]
     return Rows(
         count,
-        trigger,
+        marks.get(">"),
+        marks.get("*"),
         np.array(sound, np.intp),
         np.array(analog).reshape(len(sound), columns),
         np.array(with_states, np.intp),
@@ -106,11 +112,11 @@ def _checksum_holds(line: bytes) -> bool:
 
 
 def _numbers(fields: Sequence[bytes]) -> list[float] | None:
-    """NaN where a field is blank, or holds the dollar signs of a value too large to print."""
+    """NaN where a field is blank or unused, or holds the dollar signs of a value too large to print."""
     try:
         return list(map(float, fields))
     except ValueError:
         try:
-            return [float(field.strip(b'" ')) if field.strip(b'" $') else np.nan for field in fields]
+            return [float(field.strip(b'" ')) if field.strip(b'" $*') else np.nan for field in fields]
         except ValueError:
             return None

@@ -14,6 +14,9 @@ from faultrec.records.text import marked_encoding
 _HEADER_SUFFIXES = (".cfg", ".cff", ".cev")  # and .inf, where it is PSCAD's
 RECORD_SUFFIXES = (*_HEADER_SUFFIXES, ".dat", ".inf", ".out", *ARCHIVE_SUFFIXES)
 SIDE_SUFFIXES = (".hdr", ".inf", ".dmf", ".xml", ".rio", ".xrio", ".txt")
+PRINTED_REPORT = "this is SEL's printed event report; fetch the compressed one (the CEV command) or the COMTRADE"
+_CEV_AS_TEXT = re.compile(r"(?:.*/)?C(?:4|8|12)_\d+\.TXT", re.IGNORECASE)  # as SEL-400 relays name the file
+_CEV_HEAD_BYTES = 2**14  # enough to pass the longest summary
 _NAMES_SHOWN = 10
 
 
@@ -100,10 +103,7 @@ def _member(archive: Archive, name: str) -> File:
 def _only_record(archive: Archive, path: Path) -> str:
     names = list(_record_names(archive, archive.names))
     # A stray data file or inner zip does not make the choice ambiguous.
-    names = [name for name in names if split_suffix(name)[1] in (*_HEADER_SUFFIXES, ".inf")] or names
-    # SEL's software saves one event in both forms, and the COMTRADE has the raw samples.
-    pairs = {split_suffix(name)[0].casefold() for name in names if split_suffix(name)[1] == ".cfg"}
-    names = [name for name in names if name.casefold().removesuffix(".cev") not in pairs]
+    names = [name for name in names if split_suffix(name)[1] not in (".dat", *ARCHIVE_SUFFIXES)] or names
     if not names:
         raise InputError("the zip holds no record: no .cfg, .cff, .cev or PSCAD .inf file")
     if len(names) > 1:
@@ -116,6 +116,10 @@ def _header_of(container: Container, given: File) -> File:
     stem, suffix = split_suffix(given.name)
     if suffix in _HEADER_SUFFIXES or (suffix == ".inf" and _is_pscad(given)):
         return given
+    if suffix == ".txt" and (_CEV_AS_TEXT.fullmatch(given.name) or '"TRIG"' in _head(given, _CEV_HEAD_BYTES)):
+        return given
+    if suffix == ".eve":
+        raise InputError(PRINTED_REPORT)
     if suffix == ".dat":
         header_suffix = ".cfg"
     elif suffix == ".out":
@@ -140,9 +144,13 @@ def _pscad_outputs(container: Container, stem: str) -> Iterator[File]:
 
 def _is_pscad(file: File) -> bool:
     """COMTRADE has an unrelated .inf, made of [sections]."""
+    return "PGB(" in _head(file, 1024)
+
+
+def _head(file: File, size: int) -> str:
     with file.open() as stream:
-        head = stream.read(1024)
-    return "PGB(" in head.decode(marked_encoding(head) or "ascii", "ignore")
+        head = stream.read(size)
+    return head.decode(marked_encoding(head) or "ascii", "ignore")
 
 
 def _walk(top: str, visited: set[tuple[int, int]]) -> Iterator[str]:
@@ -189,8 +197,10 @@ def _record_names(container: Container, names: list[str]) -> Iterator[str]:
             continue
         described = f"{stem}.cfg".casefold() in present
         if (
-            suffix in (*_HEADER_SUFFIXES, *ARCHIVE_SUFFIXES)
-            or (suffix == ".dat" and not described)
+            suffix in (".cfg", ".cff", *ARCHIVE_SUFFIXES)
+            # SEL's software saves one event in both forms, and the COMTRADE has the raw samples.
+            or (suffix in (".dat", ".cev") and not described)
+            or (suffix == ".txt" and _CEV_AS_TEXT.fullmatch(name))
             or (suffix == ".inf" and _may_be_pscad(container.file(name), described))
         ):
             yield name

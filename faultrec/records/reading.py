@@ -15,7 +15,7 @@ from faultrec.records.pscad import read_pscad
 from faultrec.records.storage import split_suffix
 from faultrec.records.text import decode_side_text
 
-_READERS = {".cfg": read_pair, ".cff": read_cff, ".cev": read_cev, ".inf": read_pscad}
+_READERS = {".cfg": read_pair, ".cff": read_cff, ".cev": read_cev, ".txt": read_cev, ".inf": read_pscad}
 
 
 def read_record(path: str | os.PathLike[str], encoding: str | None = None) -> Record:

@@ -157,6 +157,8 @@ def test_zips_that_cannot_be_read(write, tmp_path):
     assert_refused(zipped(tmp_path / "bzip.zip", members, zipfile.ZIP_BZIP2), "Deflate")
     stored = zipped(tmp_path / "flipped.zip", members, zipfile.ZIP_STORED)
     assert_refused(edit(stored, (99_000).to_bytes(4, "little"), b"\0\0\0\0"), "damaged")
+    stored.write_bytes(stored.read_bytes()[:900])
+    assert_refused(stored, "cut short")
 
 
 def test_a_zip_with_a_password(write, tmp_path):

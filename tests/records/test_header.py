@@ -170,3 +170,12 @@ def test_the_time_code_gives_the_offset_from_utc_and_leaves_the_start(write, cod
     assert record.utc_offset_s == (hours and 3600 * hours)
     assert record.start.hour == 10
     assert read_record(write()).utc_offset_s is None
+
+
+@pytest.mark.parametrize(("separator", "point"), [(";", "."), (";", ","), ("\t", ",")])
+def test_a_header_saved_by_a_spreadsheet(write, separator, point):
+    assert assert_same(edit(edit(write(), ",", separator), ".", point)).start == datetime(2024, 3, 4, 10, 11, 12)
+
+
+def test_decimal_commas_among_commas_are_named(write):
+    assert_refused(edit(write(), ".", ","), "decimal commas")

@@ -207,3 +207,35 @@ def test_summary(write):
         "analog": [{"id": "VA", "unit": "kV", "max_abs": 100}, {"id": "IA", "unit": "A", "max_abs": 400}],
         "digital": [{"id": "TRIP", "changes": 1}],
     }
+
+
+@pytest.mark.parametrize("missing", [slice(40, 60), slice(0, 20), slice(80, 100), slice(41, 42)])
+def test_0xffff_in_1991_binary_data_is_missing_where_the_wave_cannot_be_there(tmp_path, missing):
+    wave = np.round(100 * VOLTAGE)
+    wave[5], wave[missing] = -1, -1  # the first is a zero crossing
+    expected = wave.copy()
+    expected[missing] = np.nan
+    np.testing.assert_array_equal(counts(tmp_path, wave, revision="1991"), expected)
+    np.testing.assert_array_equal(counts(tmp_path, wave, revision="1999"), wave)
+
+
+def test_a_current_interrupted_at_minus_one_is_not_missing(tmp_path):
+    wave = np.where(np.arange(100) < 45, np.round(100 * VOLTAGE), -1)
+    np.testing.assert_array_equal(counts(tmp_path, wave, revision="1991"), wave)
+
+
+def test_unsigned_counts_are_read_as_the_header_declares_them(tmp_path):
+    wave = np.round(300 * VOLTAGE) + 2**15
+    path = write_record(tmp_path, "r", 1000, [Analog("V", "V", np.where(wave < 2**15, wave, wave - 2**16), scale=1)])
+    record = read_record(edit(path, "-32767,32767", "0,65535"))
+    np.testing.assert_array_equal(record.analog[0].values(), wave)
+    assert_warned(record, "unsigned")
+
+
+def test_a_lost_end_is_told_from_rows_lost_on_the_way(write):
+    cut = read_record(change_data(write(), lambda data: data[: 30 * ROW_BYTES]))
+    assert cut.cut_short == "the header declares 100 samples but the data has 30"
+    assert (
+        read_record(change_data(write(), lambda data: data[: 30 * ROW_BYTES] + data[40 * ROW_BYTES :])).cut_short
+        is None
+    )
