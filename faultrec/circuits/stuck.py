@@ -49,7 +49,7 @@ def _frozen(
     for stretch in zip(first[long].tolist(), last[long].tolist(), strict=True):
         start, stop = stretch
         swings = np.array([_swings(row, stretch, cycles) for row in rows])
-        before, after = (swings > np.array(plain)[:, None]).any(axis=0)
+        before, after = ((side > plain).any() for side in swings.T)
         is_flowing = max(abs(row[start]) for row in rows[:2]) > _FLOWING * swings[:2].max()
         is_brief = cycles[stop] - cycles[start] < _DEAD_TIME_S * nominal_hz
         if (is_flowing and (before or after)) or (is_brief and before and after):
