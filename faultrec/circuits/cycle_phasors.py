@@ -135,8 +135,8 @@ class CyclePhasors:
         self.units: Sequence[Unit] = units_of(record)
         self._flipped = flipped
         self._probed: dict[int, Floats] = {}
-        self._cycles: dict[int, Floats] = {}
-        self._waves: dict[tuple[tuple[int, ...], Terminals, float], Waves] = {}
+        self._cycles: dict[tuple[int, ...], Floats] = {}
+        self._waves: dict[ChannelSet, Waves] = {}
         self.nominal_hz, self.warnings = nominal_frequency(record, given_hz, self._probes())
         self._lay_out_cycles()
 
@@ -156,9 +156,8 @@ class CyclePhasors:
 
     def waves(self, channels: ChannelSet) -> Waves:
         """In volts or amperes, on the side of the instrument transformer that the file holds."""
-        key = channels.positions, channels.terminals, channels.residual_gain
-        if key not in self._waves:
-            real, imaginary, mean, power = np.stack([self._cycles_of(at) for at in channels.positions], axis=1)
+        if channels not in self._waves:
+            real, imaginary, mean, power = self._cycles_of(channels.positions)
             if channels.terminals != THREE_PHASES:
                 rest = np.maximum(power - real**2 - imaginary**2, 0.0).mean(axis=0)
                 real, imaginary, mean = (
@@ -169,17 +168,17 @@ class CyclePhasors:
                     + imaginary**2
                     + rest / (9 if len(channels.positions) == 1 else 3 if channels.line_to_line else 1)
                 )
-            self._waves[key] = Waves(real + 1j * imaginary, mean, power)
-        return self._waves[key]
+            self._waves[channels] = Waves(real + 1j * imaginary, mean, power)
+        return self._waves[channels]
 
     def single(self, position: int) -> Waves:
         """One channel, as arrays of (1, cycles)."""
-        real, imaginary, mean, power = self._cycles_of(position)[:, None]
+        real, imaginary, mean, power = self._cycles_of((position,))
         return Waves(real + 1j * imaginary, mean, power)
 
     def with_flipped(self, channels: ChannelSet, position: int) -> Phasors:
         """The set's phasors as they would be with one channel reversed."""
-        rows = np.stack([self._cycles_of(at) * (-1 if at == position else 1) for at in channels.positions], axis=1)
+        rows = self._cycles_of(channels.positions) * [[-1 if at == position else 1] for at in channels.positions]
         real, imaginary = (to_phases(channels.terminals, part, channels.residual_gain) for part in rows[:2])
         return real + 1j * imaginary
 
@@ -204,25 +203,26 @@ class CyclePhasors:
         step_s = time_s[after] - time_s[after - 1]
         fast = (step_s < period_s / 2.9).all(axis=1)  # three samples a cycle still show a sinusoid
         self.too_slow = bool(count) and not fast.any()
-        self._after = after[fast]
-        self._before = self._after - 1
-        self._share = (grid[fast] - time_s[self._before]) / step_s[fast]
+        self._around = after[fast] - np.array([1, 0])[:, None, None]
+        self._share = (grid[fast] - time_s[self._around[0]]) / step_s[fast]
 
-    def _cycles_of(self, position: int) -> Floats:
-        """Rows: the phasor's real and imaginary parts, the mean and the variance."""
-        if position not in self._cycles:
-            values = self.values(position)
-            before = values[self._before]
+    def _cycles_of(self, positions: tuple[int, ...]) -> Floats:
+        """The phasors' real and imaginary parts, the means and the variances: (4, channels, cycles)."""
+        if positions not in self._cycles:
+            ends = np.array([self.values(position)[self._around] for position in positions])
+            before, after = ends[:, 0], ends[:, 1]
+            sizes = np.array([self.units[position].size for position in positions])[:, None, None]
+            rows = np.empty((4, *before.shape[:2]))
             with np.errstate(invalid="ignore", over="ignore"):
-                points = (before + (values[self._after] - before) * self._share) * self.units[position].size
-                level = points[:, :1].copy()
-                points -= level  # so that a constant gives exactly nothing
-                real, imaginary, mean = (points @ _FOURIER).T
-                power = np.einsum("ij,ij->i", points, points) / _POINTS - mean**2
-                rows = np.array([real, imaginary, mean + level[:, 0], power])
-            rows[:, ~(power < 1e60)] = 0.0  # missing, or no measurement at all
-            if skew_s := self.record.analog[position].skew_s:
-                turned = (rows[0] + 1j * rows[1]) * np.exp(-2j * np.pi * self.nominal_hz * skew_s)
+                points = (before + (after - before) * self._share) * sizes
+                level = points[..., 0].copy()
+                points -= level[..., None]  # so that a constant gives exactly nothing
+                rows[:3] = (points @ _FOURIER).transpose(2, 0, 1)
+                rows[3] = np.vecdot(points, points) / _POINTS - rows[2] ** 2
+                rows[2] += level
+            rows[:, ~(rows[3] < 1e60)] = 0.0  # missing, or no measurement at all
+            if any(skews_s := [self.record.analog[position].skew_s for position in positions]):
+                turned = (rows[0] + 1j * rows[1]) * np.exp(-2j * np.pi * self.nominal_hz * np.array(skews_s))[:, None]
                 rows[:2] = turned.real, turned.imag
-            self._cycles[position] = rows
-        return self._cycles[position]
+            self._cycles[positions] = rows
+        return self._cycles[positions]

@@ -1,6 +1,7 @@
 """The system's nominal frequency, from the waveforms where they show it."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _OPENING_S = 0.05  # short enough to end before most faults
 _EXCERPT_S = 0.3  # five cycles at 16.7 Hz
 _MOST_EXCERPTS = 12
 _SPECTRUM_SIZE = 1024
+_SPECTRUM_HZ = np.arange(_SPECTRUM_SIZE // 2 + 1) * (_RATE_HZ / _SPECTRUM_SIZE)
+_hanning = cache(np.hanning)
 
 
 def nominal_frequency(record: Record, given_hz: float | None, probes: Iterable[Floats]) -> tuple[float, list[str]]:
@@ -72,11 +75,10 @@ def _strongest_hz(time_s: Floats, values: Floats, grid: Floats) -> float | None:
     if span_s < 0.03:
         return None
     wave = np.where(usable, wave - wave[usable].mean(), 0.0)
-    power = np.abs(np.fft.rfft(wave * np.hanning(len(wave)), _SPECTRUM_SIZE)) ** 2
-    hz = np.arange(len(power)) * (_RATE_HZ / _SPECTRUM_SIZE)
-    peak_hz = float(hz[power.argmax()])
+    power = np.abs(np.fft.rfft(wave * _hanning(len(wave)), _SPECTRUM_SIZE)) ** 2
+    peak_hz = float(_SPECTRUM_HZ[power.argmax()])
     # A fault of a few cycles spreads its power over some ±10 Hz; a short excerpt, further.
-    near_peak = power[np.abs(hz - peak_hz) <= max(10.0, 1.5 / span_s)].sum()
+    near_peak = power[np.abs(_SPECTRUM_HZ - peak_hz) <= max(10.0, 1.5 / span_s)].sum()
     # A fault's decaying offset can pass for a cycle or two of a railway frequency.
     cycles_needed = 2 if peak_hz > 40 else 4
     return peak_hz if near_peak > 0.9 * power.sum() and peak_hz * span_s >= cycles_needed else None

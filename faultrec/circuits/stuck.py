@@ -19,60 +19,66 @@ _Stretch = tuple[int, int]  # its first and last sample
 
 def without_stuck_samples(ids: Sequence[str], sets: Sequence[Floats], time_s: Floats, nominal_hz: float) -> list[str]:
     """Mark such samples as missing, in place, and return what to warn of. `sets` are a circuit's live ones."""
-    rows = [row for table in sets for row in table]
-    same = np.array([row[1:] == row[:-1] for row in rows], bool, ndmin=2)
+    if not sets:
+        return []
+    same = np.concatenate([table[:, 1:] == table[:, :-1] for table in sets])
     if not (same[:, 1:] & same[:, :-1]).any():
         return []
-    steps_s, cycles = np.diff(time_s), time_s * nominal_hz
-    same &= steps_s < max(2 * steps_s.min(), _SLOW_CYCLES / nominal_hz)
-    plain = [_PLAIN * np.fmax.reduce(np.abs(table), axis=None) for table in sets for _ in table]
+    rows, cycle_s = [row for table in sets for row in table], 1 / nominal_hz
+    peaks = [max(np.fmax.reduce(table, axis=None), -np.fmin.reduce(table, axis=None)) for table in sets]
+    plain = np.repeat(_PLAIN * np.array(peaks), [len(table) for table in sets])
+    steps_s = time_s[1:] - time_s[:-1]
+    same &= steps_s < max(2 * steps_s.min(), _SLOW_CYCLES * cycle_s)
+    del steps_s  # a long record's peak of memory is here
     warnings = []
-    if frozen := list(_frozen(rows, plain, np.asarray(same.all(axis=0)), cycles, nominal_hz)):
+    if frozen := list(_frozen(rows, plain, np.asarray(same.all(axis=0)), time_s, cycle_s)):
         warnings.append(f"The recorder is frozen, repeating one row, {_when(frozen, time_s)}")
         for row in rows:
             _blank(row, frozen)
     for name, row, least, repeats in zip(ids, rows, plain, same, strict=True):
-        if stuck := list(_stuck(row, least, repeats, cycles, nominal_hz)):
+        if stuck := list(_stuck(row, least, repeats, time_s, cycle_s)):
             warnings.append(f"{name} is stuck at one value {_when(stuck, time_s)}")
             _blank(row, stuck)
     return [f"{warning}; those samples are taken as missing." for warning in warnings]
 
 
-def _frozen(
-    rows: Sequence[Floats], plain: Sequence[float], same: Flags, cycles: Floats, nominal_hz: float
-) -> Iterator[_Stretch]:
+def _frozen(rows: Sequence[Floats], plain: Floats, same: Flags, time_s: Floats, cycle_s: float) -> Iterator[_Stretch]:
     """Where no channel moves, unless the line is simply dead."""
+    if not same.any():
+        return
     first, last = runs(same).T
     # Some exports raise their rate by holding every sample.
     held = 2 * np.sort(last - first)[len(first) // 2] if len(first) > len(same) / 20 else 1
-    long = (last - first > held) & (cycles[last] - cycles[first] >= _FROZEN_CYCLES)
-    for stretch in zip(first[long].tolist(), last[long].tolist(), strict=True):
-        start, stop = stretch
-        swings = np.array([_swings(row, stretch, cycles) for row in rows])
-        before, after = ((side > plain).any() for side in swings.T)
-        is_flowing = max(abs(row[start]) for row in rows[:2]) > _FLOWING * swings[:2].max()
-        is_brief = cycles[stop] - cycles[start] < _DEAD_TIME_S * nominal_hz
-        if (is_flowing and (before or after)) or (is_brief and before and after):
-            yield stretch
-
-
-def _stuck(row: Floats, plain: float, same: Flags, cycles: Floats, nominal_hz: float) -> Iterator[_Stretch]:
-    """One channel that stops away from zero, and then swings on. A trapped charge is reached gently, at a crest."""
-    first, last = runs(same).T
-    long = (cycles[last] - cycles[first] >= _STUCK_CYCLES) & (np.abs(row[first]) > plain)
-    long &= (last - first >= 2) & (first > 1) & (last < len(same))
+    long = (last - first > held) & (time_s[last] - time_s[first] >= _FROZEN_CYCLES * cycle_s)
     for start, stop in zip(first[long].tolist(), last[long].tolist(), strict=True):
-        sudden = min(np.ptp(row[start - 2 : start + 1]), np.ptp(row[stop : stop + 3])) > plain
-        brief = cycles[stop] - cycles[start] < _TRAPPED_S * nominal_hz
-        if (brief or sudden) and (_swings(row, (start, stop), cycles) > plain).all():
+        swings = _swings(rows, (start, stop), time_s, cycle_s)
+        before, after = ((side > plain).any() for side in swings)
+        is_flowing = max(abs(row[start]) for row in rows[:2]) > _FLOWING * swings[:, :2].max()
+        is_brief = time_s[stop] - time_s[start] < _DEAD_TIME_S
+        if (is_flowing and (before or after)) or (is_brief and before and after):
             yield start, stop
 
 
-def _swings(row: Floats, stretch: _Stretch, cycles: Floats) -> Floats:
-    """How far the wave moves in the half cycle before the stretch, and in the half cycle after it."""
+def _stuck(row: Floats, plain: float, same: Flags, time_s: Floats, cycle_s: float) -> Iterator[_Stretch]:
+    """One channel that stops away from zero, and then swings on. A trapped charge is reached gently, at a crest."""
+    if not (np.abs(row[2:][same[1:] & same[:-1]]) > plain).any():
+        return
+    first, last = runs(same).T
+    long = (time_s[last] - time_s[first] >= _STUCK_CYCLES * cycle_s) & (np.abs(row[first]) > plain)
+    long &= (last - first >= 2) & (first > 1) & (last < len(same))
+    for start, stop in zip(first[long].tolist(), last[long].tolist(), strict=True):
+        is_sudden = min(np.ptp(row[start - 2 : start + 1]), np.ptp(row[stop : stop + 3])) > plain
+        is_brief = time_s[stop] - time_s[start] < _TRAPPED_S
+        if (is_brief or is_sudden) and (_swings([row], (start, stop), time_s, cycle_s) > plain).all():
+            yield start, stop
+
+
+def _swings(rows: Sequence[Floats], stretch: _Stretch, time_s: Floats, cycle_s: float) -> Floats:
+    """How far each wave moves in the half cycle before the stretch, and in that after it: (2, rows)."""
     start, stop = stretch
-    earliest, latest = np.searchsorted(cycles, [cycles[start] - 0.5, cycles[stop] + 0.5])
-    return np.array([np.ptp(row[earliest : start + 1]), np.ptp(row[stop : latest + 1])])
+    earliest, latest = np.searchsorted(time_s, [time_s[start] - cycle_s / 2, time_s[stop] + cycle_s / 2])
+    sides = slice(earliest, start + 1), slice(stop, latest + 1)
+    return np.array([np.ptp([row[side] for row in rows], axis=1) for side in sides])
 
 
 def _blank(row: Floats, stretches: Sequence[_Stretch]) -> None:

@@ -23,7 +23,7 @@ _UNNAMED_STATES = ["RLY_BITS"]  # all that older relays say of their digital cha
 _CLOCK = ("YEAR", "MONTH", "DAY", "HOUR", "MIN", "SEC")
 
 
-def read_cev(files: RecordFiles, encoding: str | None) -> Record:
+def read(files: RecordFiles, encoding: str | None) -> Record:
     content = files.header.read(MAX_CEV_BYTES)
     if marked_encoding(content):
         content, encoding = decode_text(content).text.encode(), "utf-8"

@@ -20,7 +20,7 @@ _SEPARATOR = re.compile(
 )
 
 
-def read_cff(files: RecordFiles, encoding: str | None) -> Record:
+def read(files: RecordFiles, encoding: str | None) -> Record:
     content = files.header.read(MAX_DATA_BYTES)
     if marked_encoding(content[:16]):
         # The mark speaks for every section. Binary data can follow only that of UTF-8, and must stay as it is.

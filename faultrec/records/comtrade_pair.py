@@ -17,7 +17,7 @@ from faultrec.records.timing import sections, time_axis
 _MISCOUNT = 2  # recorders' counts of their own samples are off by this much
 
 
-def read_pair(files: RecordFiles, encoding: str | None) -> Record:
+def read(files: RecordFiles, encoding: str | None) -> Record:
     text = decode_text(files.header.read(MAX_TEXT_BYTES), encoding)
     if not files.data:
         read_header(text.text, [])  # some other program's .cfg deserves that answer instead

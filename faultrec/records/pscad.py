@@ -21,7 +21,7 @@ _ATTRIBUTE = re.compile(r'(Desc|Group|Units) ?= ?"([^"]*)"')
 _BARE_EXPONENT = re.compile(rb"(?<=\d)(?=[-+]\d{3}\b)")
 
 
-def read_pscad(files: RecordFiles, encoding: str | None) -> Record:
+def read(files: RecordFiles, encoding: str | None) -> Record:
     text = decode_text(files.header.read(MAX_TEXT_BYTES), encoding)
     described = _described_channels(text.text)
     check_size("the data", sum(file.size for file in files.data), MAX_DATA_BYTES)

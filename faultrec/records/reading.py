@@ -2,20 +2,18 @@
 
 import os
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from faultrec.errors import InputError
-from faultrec.records.cev import read_cev
-from faultrec.records.cff import read_cff
-from faultrec.records.comtrade_pair import read_pair
 from faultrec.records.finding import RecordFiles, locate
 from faultrec.records.limits import MAX_TEXT_BYTES
 from faultrec.records.model import Record
-from faultrec.records.pscad import read_pscad
 from faultrec.records.storage import split_suffix
 from faultrec.records.text import decode_side_text
 
-_READERS = {".cfg": read_pair, ".cff": read_cff, ".cev": read_cev, ".txt": read_cev, ".inf": read_pscad}
+# The module whose `read` takes each kind of header. It is imported only when needed, to keep start-up short.
+_READERS = {".cfg": "comtrade_pair", ".cff": "cff", ".cev": "cev", ".txt": "cev", ".inf": "pscad"}
 
 
 def read_record(path: str | os.PathLike[str], encoding: str | None = None) -> Record:
@@ -28,7 +26,8 @@ def read_record(path: str | os.PathLike[str], encoding: str | None = None) -> Re
         raise InputError("the record's path is empty")
     try:
         files = locate(Path(name))
-        record = _READERS[split_suffix(files.header.name)[1]](files, encoding)
+        reader = import_module(f"faultrec.records.{_READERS[split_suffix(files.header.name)[1]]}")
+        record: Record = reader.read(files, encoding)
         return replace(_with_side_files(record, files), path=name, files=files.on_disk)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None

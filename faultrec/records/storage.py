@@ -46,16 +46,18 @@ def split_suffix(name: str) -> tuple[str, str]:
 
 class Folder:
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self._path, self._prefix = path, f"{path}/"
 
     def file(self, name: str) -> File | None:
+        if not os.access(self._prefix + name, os.F_OK):  # most look-ups miss, and an exception triples their cost
+            return None
+        path = self._path / name
         try:
-            status = os.stat(f"{self._path}/{name}")  # noqa: PTH116 - most look-ups miss, and pathlib triples their cost
+            status = path.stat()
         except OSError:
             return None
         if not stat.S_ISREG(status.st_mode):
             return None
-        path = self._path / name
         return File(name, status.st_size, path, lambda: path.open("rb"))
 
     def sibling(self, stem: str, suffix: str, *, required: bool = False) -> File | None:
