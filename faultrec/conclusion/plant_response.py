@@ -41,7 +41,7 @@ class PlantResponse:
     v2_pu: float
     active_before_a: float  # the parts of I1, against V1
     reactive_before_a: float
-    active_a: float | None  # None when too little voltage is left to give an angle
+    active_a: float | None  # None when too little voltage is left to give an angle, or the fault was too brief
     reactive_a: float | None
     settled: bool  # False when those two were still moving, so that they are only means
     i2_a: float
@@ -90,15 +90,16 @@ def measure_plant(
     if not converter and (ceased_s is None or not _before_any_breaker(ceased_s, fault)):
         return None
 
-    if ceased_s is None and shorter_than_a_window(fault.span):
+    whole = not shorter_than_a_window(fault.span)  # else every window mixes the fault with the load
+    if ceased_s is None and not whole:
         return None
 
     late = _late_windows(fault, abs(v1))
     v, i = fault.v[:, late], outward * fault.i[:, late]
     (_, v1_pu, v2_pu), (_, i1_a, i2_a) = np.abs(v).mean(axis=1) / abs(v1), np.abs(i).mean(axis=1)
-    parts_a, scale_a, has_angle = _against(v[1], i[1]), max(i1_a, abs(i1)), v1_pu >= GIVES_AN_ANGLE_PU
+    parts_a, scale_a, has_angle = _against(v[1], i[1]), max(i1_a, abs(i1)), whole and v1_pu >= GIVES_AN_ANGLE_PU
     during_a, settled = complex(parts_a.mean()), bool(parts_a.std() <= SETTLED * scale_a)
-    unbalanced = min(v2_pu, i2_a / scale_a) > LEAST_UNBALANCE
+    unbalanced = whole and min(v2_pu, i2_a / scale_a) > LEAST_UNBALANCE
     timed = has_angle and settled and ceased_s is None
     response = PlantResponse(
         at_far_end=at_far_end,
@@ -114,7 +115,7 @@ def measure_plant(
         response_s=_response_s(delivery, outward, before_a, during_a, fault.time_s[late[0]]) if timed else None,
         ceased_s=ceased_s,
         resumed_s=resumed_s,
-        power_before_w=3 * abs(v1) * before_a.real,
+        power_before_w=float(3 * abs(v1) * before_a.real),
     )
     return _with_recovery(response, delivery, closed, fault, abs(v1)) if generating else response
 

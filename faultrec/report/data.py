@@ -246,7 +246,12 @@ def _terminal(terminal: Terminal) -> Json:
 
 
 def _both_ends(both: BothEnds) -> Json:
-    return {"clock_offset_s": both.clock_offset_s, "z1": _implied(both.z1), "z0": _implied(both.z0)}
+    return {
+        "clock_offset_s": both.clock_offset_s,
+        "clock_offsets": [{"record": path, "offset_s": offset_s} for path, offset_s in both.clock_offsets_s.items()],
+        "z1": _implied(both.z1),
+        "z0": _implied(both.z0),
+    }
 
 
 def _implied(implied: ImpliedImpedance | None) -> Json | None:

@@ -1,6 +1,7 @@
 """What the terminal and the HTML report both say about an analysis."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 from typing import NamedTuple
 
 from faultrec.conclusion.model import BothEnds
@@ -23,13 +24,13 @@ def circumstances(fault: Fault) -> Iterator[tuple[str, str]]:
     if fault.plant:
         yield "Far plant" if fault.plant.at_far_end else "Plant", " ".join(plant_sentences(fault.plant))
     if location := fault.location:
-        yield "Location", _location(location)
+        yield "Location", _location(location, 1 + len(fault.both_ends.clock_offsets_s) if fault.both_ends else 1)
         if location.towers:
             yield "Patrol", "From {} to {}.".format(*location.towers)
     if fault.reversal_s is not None:
         yield "Reversal", f"The fault current turned round after {words.time_words(fault.reversal_s)}."
     if fault.both_ends and (sentences := " ".join(_both_ends(fault.both_ends))):
-        yield "Both ends", sentences
+        yield "All ends" if len(fault.both_ends.clock_offsets_s) > 1 else "Both ends", sentences
 
 
 class SchemeRow(NamedTuple):
@@ -131,12 +132,12 @@ def timeline_zero(analysis: Analysis) -> tuple[float, str]:
     return faults[judged].inception_s, "inception" if len(faults) == 1 else f"the inception of fault {judged + 1}"
 
 
-def _location(location: Location) -> str:
+def _location(location: Location, count: int) -> str:
     place, low, high = (words.number(pu, 3) for pu in (location.pu, location.low_pu, location.high_pu))
-    ends = "two-ended" if location.method == "two_ended" else "one-ended"
+    ends = "one" if location.method == "one_ended" else "two" if count <= 2 else "three" if count == 3 else count
     route = "" if location.branch in (None, MAIN) else " and down the spur"
     assuming = f", assuming {location.assumed}" if location.assumed else ""
-    sentences = [f"{place} pu from here{route}, {ends}{assuming}; 95% interval {low} to {high}."]
+    sentences = [f"{place} pu from here{route}, {ends}-ended{assuming}; 95% interval {low} to {high}."]
     if location.resistance_ohm is not None:
         sentences.append(f"Fault resistance {_resistance(location.resistance_ohm)}.")
     if location.section_kind == "cable":
@@ -150,8 +151,11 @@ def _resistance(ohm: float) -> str:
 
 
 def _both_ends(both: BothEnds) -> Iterator[str]:
-    if both.clock_offset_s is not None:
-        yield _clocks(both.clock_offset_s)
+    if both.clock_offset_s is not None and len(both.clock_offsets_s) <= 1:
+        yield _clock("The far clock", both.clock_offset_s)
+    else:
+        for path, offset_s in both.clock_offsets_s.items():
+            yield _clock(f"The clock of {PurePath(path).name}", offset_s)
     implied = [
         f"{name} = {words.impedance_words(each.z_ohm)} (±{100 * each.error:.1f}%)"
         for name, each in (("Z1", both.z1), ("Z0", both.z0))
@@ -161,10 +165,10 @@ def _both_ends(both: BothEnds) -> Iterator[str]:
         yield f"The records imply {words.listed(implied)}."
 
 
-def _clocks(offset_s: float) -> str:
+def _clock(name: str, offset_s: float) -> str:
     if round(offset_s, 4) == 0:
-        return "The two clocks agree."
-    return f"The far clock is {_span(abs(offset_s))} {'behind' if offset_s < 0 else 'ahead of'} this one."
+        return f"{name} agrees with this one."
+    return f"{name} is {_span(abs(offset_s))} {'behind' if offset_s < 0 else 'ahead of'} this one."
 
 
 def _span(time_s: float) -> str:

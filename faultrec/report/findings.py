@@ -1,5 +1,6 @@
 """The parts of the terminal's output that `analyze` and `postmortem` share."""
 
+import re
 from collections.abc import Container, Iterable
 
 from faultrec.report import facts, measurements, words
@@ -11,6 +12,7 @@ from faultrec.settings.stated import DEFAULT
 
 _LABEL_COLUMNS = 11
 _CIRCUITS_NAMED = 6
+_PART = re.compile(r"(sections|taps|capacitors|reactors)\.(\d+)\.")
 
 
 def labelled(screen: Screen, label: str, text: str, style: str = "") -> None:
@@ -82,13 +84,16 @@ def inputs(screen: Screen, analysis: Analysis) -> None:
 
 
 def _settings(screen: Screen, origins: Iterable[Origin]) -> None:
-    """By file or option, the defaults last. `info` gives the key within a side file too."""
-    by_source: dict[str, list[str]] = {}
+    """By file or option, the defaults last. `info` gives the key within a side file, and each part of the line."""
+    by_source: dict[str, dict[str, str]] = {}
     for origin in sorted(origins, key=lambda origin: origin.source == DEFAULT):
         section, _, name = origin.key.partition(".")
-        name = name if section in ("line", "zones", "channels") else origin.key
-        by_source.setdefault(_source(origin), []).append(f"{name} {origin.value}")
-    for source, (*values, last) in by_source.items():
+        name, value = name if section in ("line", "zones", "channels") else origin.key, origin.value
+        if origin.source != WHAT_IF and (part := _PART.match(name)):
+            name, value = part[1], part[2]  # the last one's number is their count
+        by_source.setdefault(_source(origin), {})[name] = value
+    for source, named in by_source.items():
+        *values, last = (f"{name} {value}" for name, value in named.items())
         label, first = ("Defaults", []) if source == DEFAULT else ("Settings", [f"from {source}:"])
         screen.phrases([*first, *(f"{value};" for value in values), last], " ", label.ljust(_LABEL_COLUMNS), "dim")
 
@@ -96,8 +101,6 @@ def _settings(screen: Screen, origins: Iterable[Origin]) -> None:
 def _source(origin: Origin) -> str:
     if origin.source.startswith("--") and origin.source != WHAT_IF:
         return "the options"
-    return (
-        "the record's channels"
-        if origin.source.startswith("the record's channel")
-        else origin.source.partition(": ")[0]
-    )
+    if origin.source.startswith("the record's channel"):
+        return "the record's channels"
+    return re.sub(r", end \d+$", "", origin.source.partition(": ")[0])

@@ -71,7 +71,7 @@ def plant_sentences(plant: PlantResponse) -> Iterator[str]:
 
 def _positive_sequence(plant: PlantResponse) -> str:
     if plant.active_a is None or plant.reactive_a is None:
-        return "too little is left to tell active current from reactive"
+        return "active current cannot be told from reactive"
     decimals = _decimals(max(abs(plant.active_before_a), abs(plant.active_a), abs(plant.reactive_a)))
     active, reactive = (
         f"from {number(before, decimals)} A to {number(during, decimals)} A"

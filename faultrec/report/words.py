@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from faultrec.location.model import Location
     from faultrec.records.model import Record
     from faultrec.result import Analysis, Fault
-    from faultrec.settings.model import Settings
+    from faultrec.settings.model import Line, Settings
     from faultrec.signals.fault_detection import Disturbance
 
 _DISTURBANCES = {
@@ -102,7 +102,7 @@ def _place(fault: Fault, settings: Settings) -> str | None:
     if fault.direction == "reverse":
         return "behind this terminal"
     if fault.on_line is False:
-        return "beyond the far bus" if fault.direction else "not on this line"
+        return _ahead_and_off_the_line(settings.line) if fault.direction else "not on this line"
     at = f" at {distance_words(fault.location, settings)}" if fault.location else ""
     if fault.zone1:
         return f"in zone 1{at}"
@@ -113,6 +113,11 @@ def _place(fault: Fault, settings: Settings) -> str | None:
     if at:
         return f"{at.lstrip()}, zone undecided"
     return "distance undecided" if fault.direction else None
+
+
+def _ahead_and_off_the_line(line: Line | None) -> str:
+    elsewhere = {" or a tap": line and line.tapped, " or on the parallel circuit": line and line.parallel_line}
+    return "beyond the far bus" + "".join(place for place, possible in elsewhere.items() if possible)
 
 
 def route_words(location: Location, settings: Settings) -> list[str]:

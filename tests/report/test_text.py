@@ -243,3 +243,16 @@ def test_the_patrol_the_assumption_and_every_other_end_are_named(analysis):
     assert "one-ended, assuming no tap; 95% interval 0.488 to 0.517. Fault resistance too small to measure." in text
     assert "Patrol From T41 to T47." in text
     assert "Far end n.cfg Other end t.cfg" in text
+
+
+def test_three_ends_name_each_clock(analysis):
+    ends = BothEnds(0.0, clock_offsets_s={"a/n.cfg": 0.0, "a/t.cfg": -0.25})
+    text = flowed(text_of(with_fault(analysis, both_ends=ends, location=replace(PLACE, method="two_ended"))))
+    assert "0.502 pu from here, three-ended;" in text
+    assert "All ends The clock of n.cfg agrees with this one. The clock of t.cfg is 250.0 ms behind this one." in text
+
+
+def test_a_fault_off_a_double_circuit_may_be_on_the_other_one(analysis):
+    settings = replace(analysis.settings, line=replace(analysis.settings.line, parallel_line=True))
+    fault = replace(analysis.faults[0], on_line=False, zone1=False, location=None)
+    assert "forward, beyond the far bus or on the parallel circuit," in words.conclusion_sentence(fault, settings)
