@@ -52,7 +52,7 @@ class PlantResponse:
     power_before_w: float
     power_after_w: float | None = None  # at the end of `watched_s`
     watched_s: float | None = None  # how long the record shows a healthy voltage after the fault, with the line closed
-    recovery_s: float | None = None  # from the fault's end until the power was back to 90%, and stayed there
+    recovery_s: float | None = None  # from the voltage's return until the power was back to 90%, and stayed there
     recovered: bool | None = None  # None when the record ends too soon to say
 
 

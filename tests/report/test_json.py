@@ -12,10 +12,12 @@ import faultrec
 from faultrec.circuits import CircuitSummary
 from faultrec.conclusion.model import BothEnds, Caution, Terminal
 from faultrec.location.model import ImpliedImpedance
-from faultrec.operation.model import Cause, Moment
+from faultrec.operation.model import Cause, Moment, Opening, Pole, ReachAdvice, RelayAnswer
 from faultrec.report.data import analysis_json, detected_json, dumps, error_json, record_json
 from faultrec.signals.fault_detection import Disturbance
-from tests.cli.support import DURATION_S, INCEPTION_S, trip_after, write_fault
+from tests.cli.support import DURATION_S, INCEPTION_S, run, trip_after, write_fault
+
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(scope="module")
@@ -76,11 +78,25 @@ def test_every_key_is_in_the_manual(analysis):
         analysis.faults[0],
         terminal=Terminal("synchronous", "", z2_ohm=20j),
         cautions=(Caution("tap", ""),),
-        both_ends=BothEnds(0.0, ImpliedImpedance(50j, 0.01)),
+        both_ends=BothEnds(0.0, ImpliedImpedance(50j, 0.01), clock_offsets_s={"n.cfg": 0.0}),
+        plant=faultrec.analyze(ROOT / "sample_records" / "138kv" / "converter-fed.cfg").faults[0].plant,
     )
-    operation = replace(analysis.operation, causes=(Cause("", ""),), timeline=(Moment(0.0, "relay", ""),))
+    operation = replace(
+        analysis.operation,
+        causes=(Cause("", ""),),
+        timeline=(Moment(0.0, "relay", ""),),
+        openings=(Opening((Pole("A", 0.1),)),),
+        relay_answer=RelayAnswer(),
+        reach_advice=(ReachAdvice("mho", "overreach", "zones.reach1_pu", "pu", 0.8, None, 0.7, 0.65),),
+    )
     whole = replace(analysis, faults=(fault,), operation=operation, disturbances=(Disturbance("inrush", 0.0),))
     detected = detected_json([CircuitSummary("", (), (), True)], analysis.circuit, analysis.settings)
     keys = keys_of([analysis_json(whole), record_json(analysis.record), detected])
-    manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     assert {key for key in keys if "." not in key} - set(re.findall(r"`(\w+)`", manual)) == set()
+
+
+@pytest.mark.parametrize("name", ["analyze", "postmortem", "view", "export", "info", "init"])
+def test_every_option_is_in_the_manual(name):
+    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^  (--[\w-]+)", run(name, "--help").stdout, re.M)) <= set(re.findall(r"--[\w-]+", manual))
