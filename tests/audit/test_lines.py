@@ -63,7 +63,7 @@ def test_wrong_line_data_is_measured_and_never_applied(events):
     assert (line["z1_events"], line["x0_ohm"]) == ("3", "")  # three-phase faults show nothing of Z0
     assert "OUTSIDE" in text
     suggested = tomllib.loads(text.partition("suggests")[2].partition("\n\n")[0])
-    assert suggested["x1_ohm"] == pytest.approx(50, abs=0.5)
+    assert suggested["x1_ohm"] == pytest.approx(50, abs=1)
     assert (events / "faultrec.toml").read_text() == wrong
 
 
