@@ -79,6 +79,8 @@ class Waves:
         """RMS values, phasors' parts or direct current, as against an idle input's offset or a wave that has one."""
         if not self.one_sided or self.all_clean.mean() > 0.5:  # a step in a trend may pass for a cycle of a wave
             return False
+        if (self.clean & (np.abs(self.mean) < self.size / 2)).all(axis=0).any():  # waves, with RMS in slow sections
+            return False
         level = np.abs(self.mean).max(axis=1)
         ripple = np.sqrt(np.sort(self.power, axis=1)[:, self.power.shape[1] // 4])  # in the quieter cycles
         moves = np.ptp(self.mean, axis=1).max() > (0.1 * level.max() if self.live else 0)

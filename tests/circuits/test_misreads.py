@@ -33,6 +33,12 @@ def test_rms_voltages_are_left_out():
     assert warned(circuit, "VA, VB, VC never alternate")
 
 
+def test_waves_are_no_trend_for_the_rms_values_that_follow_them():
+    time_s = np.arange(4000) / 2000
+    waves = (np.where(time_s < 0.2, rows, rms(rows)) for rows in (volts(time_s=time_s), amperes(time_s=time_s)))
+    assert choose(relay(*waves, time_s=time_s)).voltages.ids == ("VA", "VB", "VC")
+
+
 def test_a_wave_on_an_offset_is_no_trend():
     assert choose(relay(i=amperes() + 20_000)).currents.ids == ("IA", "IB", "IC")
 
