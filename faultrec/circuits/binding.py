@@ -18,6 +18,7 @@ from faultrec.settings.reading import fold
 from faultrec.settings.resolve import resolve, wiring_of
 from faultrec.settings.side import read_side_files
 from faultrec.settings.side.found import Found
+from faultrec.settings.side.lone_file import find_lone_file
 from faultrec.settings.stated import Layer, Stated
 from faultrec.settings.values import ohms_text
 
@@ -30,16 +31,24 @@ class Catalogue:
     """`wiring` and `groups` serve to choose a circuit; `for_circuit` then gives all that applies to it."""
 
     def __init__(
-        self, record: Record, path: Path | None, options: Options | None = None, relay: Path | None = None
+        self,
+        record: Record,
+        path: Path | None,
+        options: Options | None = None,
+        relay: Path | None = None,
+        lone: Path | None = None,
     ) -> None:
-        """`relay` is a relay's own settings file, which comes before the `faultrec.toml` at `path`."""
+        """`relay` is a relay's own settings file, which comes before the `faultrec.toml` at `path`.
+
+        `lone` is one that was found beside the record, and counts as a side file.
+        """
         self._record, self._options = record, options or Options(_NO_OVERRIDES)
         self._file = read_settings_file(path) if path else SettingsFile("", {}, ())
-        self._side = read_side_files(record)
+        self._side = read_side_files(record, lone)
         named = read_settings_file(relay).relay if relay else None
         self._relay = named.for_record(record) if named else Found()
         self._ends = [end for end in self._file.ends if end.fits(record)]
-        self.files = tuple(filter(None, (relay, path)))
+        self.files = tuple(filter(None, (relay, path, lone)))
         self.groups = (*self._groups_of_ends(), *self._side.groups)
         early = self._from_file(self._before_the_circuit_is_known())
         self.wiring = wiring_of(_merged(self._side.common, early, self._relay.common) | self._options.layer)
@@ -147,12 +156,14 @@ def load_settings(record: Record, path: str | Path | None = None, overrides: Ove
     """
     options = Options(overrides)
     if path is not None and not is_relay_file(path):
-        return Catalogue(record, Path(path), options)
+        return Catalogue(record, Path(path), options, lone=find_lone_file(record.path))
     nearest = find_settings_file(record.path)
     if nearest and not Path(record.path).is_absolute():
         with contextlib.suppress(ValueError):
             nearest = nearest.relative_to(Path.cwd())
-    return Catalogue(record, nearest, options, None if path is None or overrides.borrowed else Path(path))
+    if path is None:
+        return Catalogue(record, nearest, options, lone=find_lone_file(record.path))
+    return Catalogue(record, nearest, options, None if overrides.borrowed else Path(path))
 
 
 def _merged(side: Layer, from_file: Layer, relay: Layer) -> Layer:

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 from faultrec.errors import InputError
 from faultrec.records.text import Decoded, decode_text, split_lines
 from faultrec.settings.document import Document, End
-from faultrec.settings.reading import read_limited
+from faultrec.settings.reading import MAX_BYTES, read_limited
 from faultrec.settings.side import RelayFile, read_relay_file
+from faultrec.settings.side.lone_file import find_lone_file
 from faultrec.settings.stated import Layer
 from faultrec.settings.tables import shown
 
 FILE_NAME = "faultrec.toml"
 FORMAT = 1
-MAX_BYTES = 16 * 2**20  # room for some 40,000 lines
 _PROBLEMS_SHOWN = 100
 
 
@@ -56,8 +56,8 @@ def is_relay_file(path: str | Path) -> bool:
 
 
 def settings_files(record_path: str | Path, named: Path | None = None) -> tuple[Path, ...]:
-    """Every file that the record's settings may come from, but for its side files. They need not exist."""
-    files: list[Path] = []
+    """Every file that the record's settings may come from, but those that share its name. They need not exist."""
+    files = [lone] if (lone := find_lone_file(record_path)) else []
     with suppress(InputError):
         if named:
             files.append(named)

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from faultrec.errors import InputError
 
+MAX_BYTES = 16 * 2**20  # room for the TOML of some 40,000 lines, or a relay's file with all its groups
+
 
 def read_limited(path: Path, most_bytes: int, what: str) -> bytes:
     try:

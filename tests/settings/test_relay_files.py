@@ -125,6 +125,21 @@ def test_a_named_file_comes_before_the_nearest_toml(tmp_path, name, text, encodi
     assert found.files == settings_files(tmp_path / "r.cfg", tmp_path / name)
 
 
+@pytest.mark.parametrize(
+    ("name", "text"), [("SET_S1.TXT", SEL_TEXT), ("Bay 4.xrio", xrio(texts.ABB))], ids=["sel", "xrio"]
+)
+@pytest.mark.parametrize("another", ["far end.cfg", "SET_2.TXT"])
+def test_a_file_of_its_own_name_is_read_only_if_alone_with_the_record(tmp_path, name, text, another):
+    (tmp_path / "R.CFG").touch()
+    (tmp_path / name).write_bytes(text.encode())
+    found = settings_of(tmp_path)
+    assert_is_the_line(found)
+    assert found.files == settings_files(tmp_path / "r.cfg") == (tmp_path / name,)
+    assert source_of(found, "line.z1").startswith(name)
+    (tmp_path / another).touch()
+    assert settings_of(tmp_path).line is None
+
+
 def test_a_named_file_is_not_the_other_ends(tmp_path):
     assert named(tmp_path, "SET_1.TXT", SEL_TEXT, Overrides().for_other_end()).line is None
 

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Iterator
 from importlib import import_module
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from faultrec.errors import InputError
 from faultrec.records.model import Record
 from faultrec.settings.side.found import Found, UnusableError, unread_zones
+from faultrec.settings.side.lone_file import with_side_file
 
 Reader = Callable[[str, str, Record | None], Found]  # from the text, the file's name and the record
 
@@ -49,9 +50,15 @@ def read_relay_file(text: str, name: str) -> RelayFile | None:
     return None
 
 
-def read_side_files(record: Record) -> Found:
+def read_side_files(record: Record, lone: Path | None = None) -> Found:
     """One that cannot be understood warns and is left out."""
     found = Found()
+    if lone and lone.suffix.lower() not in record.side_files:
+        try:
+            record = with_side_file(record, lone)
+        except InputError as error:
+            found.warnings.append(str(error))
+            found.common |= unread_zones(lone.name)
     for suffix in _SUFFIXES:
         text = record.side_files.get(suffix, "")
         if suffix == ".cev":
