@@ -73,9 +73,9 @@ def _real_action(analysis: Analysis, fault: Fault) -> str | None:
         elements = operation.relay_answer.tripped_by if judged and operation.relay_answer else ()
         parts.append(f"tripped {when(trip_s)}" + (f", by {words.listed(elements)}" if elements else ""))
     if opening:
-        parts.append(
-            f"{_poles([*(pole.phase for pole in opening.poles), *opening.untimed])} open {when(opening.stopped_s)}"
-        )
+        parts.append(f"{_poles([pole.phase for pole in opening.poles])} open {when(opening.stopped_s)}")
+        if opening.untimed:
+            parts.append(f"no clear interruption in {_poles(opening.untimed)}")
     elif judged and operation.breaker_s is not None:
         parts.append(f"current stopped {when(operation.breaker_s)}")
     if parts:

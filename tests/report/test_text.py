@@ -214,6 +214,10 @@ def test_symbols_are_spelled_out(text, encoding, said):
             {"fault_index": None, "openings": (Opening(tuple(Pole(phase, 0.16) for phase in "ABC"), 0.12, 0),)},
             "tripped after 20 ms; three poles open after 60 ms",
         ),
+        (
+            {"trip_s": 0.13, "openings": (Opening((Pole("B", 0.16),), 0.13, 0, untimed="AC"),)},
+            "tripped after 30 ms; pole B open after 60 ms; no clear interruption in poles A and C",
+        ),
         ({"outcome": "correct_restraint", "channels": ("TRIP",)}, "did not trip"),
         ({"outcome": "correct_restraint"}, "no trip signal recorded, and no breaker opening seen"),
     ],
