@@ -22,6 +22,8 @@ from faultrec.operation.relay import Trip
 
 BREAKER_S = 0.04  # two cycles: few breakers are faster, so a trip came at least this long before the interruption
 LONG_ZONE2_S = 0.5  # zone 2 is commonly set anywhere from 0.25 s to this
+# The settings that decide how long a fault in each place may wait.
+RESTS_ON = {"zone1": {"reach1", "delay1"}, "line_end": {"reach2", "delay2"}}
 ZONES = "The relay's reaches and delays, under [zones]."
 LINE_DATA = "The line's impedances (--z1 and --z0, or faultrec.toml)."
 
@@ -116,7 +118,7 @@ class ExpectedResponse:
         if why := at.why_hard_to_see(bay, self.episode.fault):
             summary = f"{did}, but distance protection may not see it: {why}."
             return undetermined(summary, "The settings of the relay's earth-fault and weak-infeed functions.")
-        if bay.zones.unread:
+        if bay.zones.unread & RESTS_ON[self.place]:
             summary = f"{did}, but the relay's own zones could not be read, and only the defaults make that late."
             return undetermined(summary, ZONES)
         guessed = self.place == "line_end" and not bay.has_pilot and not bay.knows("delay2")
@@ -141,7 +143,7 @@ class ExpectedResponse:
             return Finding("correct_trip", f"{did}, as timed backup: nobody else had cleared it.")
         if not episode.timed or episode.stages[0].trajectory.span.onset == "gradual":
             return self._began_unseen()
-        if bay.zones.unread and after_s > bay.scheme.prompt_trip_s:
+        if "delay2" in bay.zones.unread and after_s > bay.scheme.prompt_trip_s:
             return undetermined(f"{did}, and the relay's own zones could not be read.", ZONES)
         if episode.seen_until_s < trip.time_s:
             return Finding("unnecessary_trip", f"{did}, which had already been cleared.")

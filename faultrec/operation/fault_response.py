@@ -1,11 +1,11 @@
 """Judge the response to a fault: once for each place where it may have been, with an outcome only if all agree."""
 
 from faultrec.operation import protection_zones as at
-from faultrec.operation.aftermath import may_have_stayed_closed
+from faultrec.operation.aftermath import OTHERS_CLEAR_S, may_have_stayed_closed
 from faultrec.operation.breaker_failure import judge_interruption
 from faultrec.operation.episodes import Bay, Episode
 from faultrec.operation.expected_response import ExpectedResponse, more_data
-from faultrec.operation.finding import WIRING, Finding, in_words, ms, undetermined
+from faultrec.operation.finding import WIRING, Finding, in_words, ms, named, undetermined
 from faultrec.operation.likely_place import likely_places
 from faultrec.operation.model import MISOPERATIONS
 from faultrec.operation.protection_zones import Place
@@ -22,7 +22,21 @@ def judge_fault(bay: Bay, episode: Episode) -> Finding:
         narrowed = _agreed(bay, episode, likely[0])
         if narrowed.outcome in ("correct_trip", "correct_restraint"):
             return narrowed._replace(evidence=(likely[1], *narrowed.evidence))
+    if places == ["behind"] and finding.outcome not in (*MISOPERATIONS, "undetermined"):
+        return _doubt_of_clearing(bay, episode) or finding
     return _borne_out(bay, episode, places, finding) if finding.outcome in MISOPERATIONS else finding
+
+
+def _doubt_of_clearing(bay: Bay, episode: Episode) -> Finding | None:
+    """Reversed CTs would make a slow or missing trip look like patience with a fault behind."""
+    if episode.fault.both_ends or episode.seen_until_s - episode.start_s <= OTHERS_CLEAR_S:
+        return None
+    during = episode.start_s, episode.decided_s
+    ahead = bay.relay.rose(*during, "forward", "zone1", "zone2")
+    if not ahead or bay.relay.rose(*during, "reverse"):
+        return None
+    summary = f"The waveforms put a lasting fault behind the relay, but the relay saw it ahead ({named(ahead)})."
+    return undetermined(summary, WIRING, *more_data(bay))
 
 
 def _borne_out(bay: Bay, episode: Episode, places: list[Place], accusation: Finding) -> Finding:

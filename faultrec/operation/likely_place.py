@@ -42,8 +42,8 @@ def _signs_on_line(bay: Bay, episode: Episode, places: list[Place]) -> Iterator[
         yield f"a differential element operated ({named(operated)})"
     zone1 = bay.relay.rose(fault.inception_s, episode.decided_s, "zone1") if episode.trip else []
     if zone1 and fault is episode.second_fault:
-        if aftermath.ended_with_opening(bay, episode) or aftermath.line_went_dead(bay, episode):
-            yield f"the relay's zone 1 saw only the later fault ({named(zone1)}), which ended with the opening"
+        if fault.direction == "forward" or aftermath.ended_with_opening(bay, episode):
+            yield f"the relay's own zone 1 answered the later fault ({named(zone1)})"
         return
     if fault.direction != "forward":
         return

@@ -116,6 +116,8 @@ def test_zones_that_could_not_be_read_do_not_make_a_trip_slow(tmp_path):
     operation = trip_at(tmp_path, 0.32, ZONE1, side_files=unreadable)
     assert operation.outcome == "undetermined"
     assert "could not be read" in operation.summary
+    stated = "[zones]\nreach1_pu = 0.8\ndelay1_s = 0\n"
+    assert trip_at(tmp_path, 0.32, ZONE1, side_files=unreadable, settings=stated).outcome == "slow_trip"
 
 
 def test_a_slow_trip_says_what_was_assumed_and_when_it_counts(tmp_path):
@@ -156,3 +158,8 @@ def test_a_breaker_failure_needs_more_than_one_current(tmp_path):
     assert judge(tmp_path, stiff, TRIP, ZONE1).outcome == "undetermined"
     assert judge(tmp_path, stiff, TRIP | {"52A": [-1]}, ZONE1).outcome == "breaker_failure"
     assert "sag going on" in judge(tmp_path, {0: FAULT}, TRIP, ZONE1).witnesses[1]
+
+
+@pytest.mark.parametrize(("pickup", "outcome"), [([], "correct_restraint"), ([0.02], "undetermined")])
+def test_a_lasting_fault_that_the_relay_saw_ahead_does_not_clear_it(tmp_path, pickup, outcome):
+    assert judge(tmp_path, {0: REVERSE_FAULT}, {"TRIP": [], "Z2G": pickup, "52A": [-1]}, BEHIND).outcome == outcome
