@@ -1,6 +1,6 @@
 """Time whole faultrec commands beside the comtrade package, and measure their memory.
 
-It needs Linux or macOS, two idle cores, a few minutes and 600 MB of temporary files. The exit status is 1 if any
+It needs Linux or macOS, two idle cores, some ten minutes and 600 MB of temporary files. The exit status is 1 if any
 ratio misses its floor.
 """
 
@@ -16,8 +16,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import faultrec
-from benchmarks.speed.claims import LONG_RECORDS, TIMES, Claim, claims
-from benchmarks.speed.records import multiply
+from benchmarks.speed.claims import LONG_RECORDS, MULTIPLIED, STUDIES, TIMES, Claim, claims, readings
+from benchmarks.speed.records import Long, Study, multiply
 from benchmarks.speed.runs import Command, CommandError, Cost, best_costs, cost_of
 
 _SAMPLES = Path(__file__).parents[2] / "sample_records"
@@ -32,25 +32,39 @@ def main() -> int:
         "folder", nargs="?", type=Path, default=_SAMPLES, help="ordinary .cfg records; default: sample_records"
     )
     parser.add_argument("--rounds", type=int, default=3, help="runs of each command, of which the fastest counts")
+    parser.add_argument("--networks", type=Path, metavar="FOLDER", help="records of lines as built, to audit too")
+    parser.add_argument("--only", default="", metavar="WORDS", help="only the rows that hold these words")
     options = parser.parse_args()
     records = sorted(path for path in options.folder.rglob("*") if path.suffix.lower() == ".cfg")
     if not records or options.rounds < 1:
         parser.error("--rounds must be 1 or more" if records else f"{options.folder} holds no .cfg record")
 
     print(*conditions(len(records), options.rounds), "", sep="\n", flush=True)
-    with TemporaryDirectory() as scratch:
-        long_records, multiplied = Path(scratch), Path(scratch, "multiplied")
-        for record in LONG_RECORDS:
-            record.write(long_records)
-        multiply(options.folder, multiplied, TIMES)
-        listed = claims(records[0], options.folder, long_records, multiplied)
+    with TemporaryDirectory() as name:
+        scratch = Path(name)
+        listed = [claim for claim in claims(records[0], options.folder, scratch) if options.only in claim.words]
+        read = {words: it for words, it in readings(scratch, options.networks).items() if options.only in words}
+        commands = [*(command for claim in listed for command in (claim.work, claim.against)), *read.values()]
+        write_inputs({argument for command in commands for argument in command}, options.folder, scratch)
         try:
-            costs = measure(listed, options.rounds)
+            costs = measure(listed, options.rounds) | best_costs(read.values(), options.rounds)
         except CommandError as error:
             parser.exit(1, f"{error}\n")
     print(_COLUMNS.format("work / against", "work", "against", "ratio", "", "floor", "goal", "").rstrip())
     print(*(row(claim, costs) for claim in listed), sep="\n")
+    for words, command in read.items():
+        print(f"{words:<54} {costs[command].seconds:7.3f} s, and {costs[command].peak_bytes / 1e6:.0f} MB")
     return 0 if all(claim.reaches(claim.ratio(costs), claim.floor) for claim in listed) else 1
+
+
+def write_inputs(arguments: set[str], folder: Path, scratch: Path) -> None:
+    """Those that some command names."""
+    generated: list[Long | Study] = [*LONG_RECORDS, *STUDIES]
+    for each in generated:
+        if str(each.path(scratch)) in arguments:
+            each.write(scratch)
+    if str(scratch / MULTIPLIED) in arguments:
+        multiply(folder, scratch / MULTIPLIED, TIMES)
 
 
 def measure(listed: list[Claim], rounds: int) -> dict[Command, Cost]:
@@ -84,7 +98,7 @@ def conditions(records: int, rounds: int) -> list[str]:
         f"{_processor()}, {os.cpu_count()} cores, {memory_gb:.0f} GB, {platform.system()}; "
         f"load {os.getloadavg()[0]:.1f} at the start",
         f"Python {platform.python_version()}, {packages}",
-        f"{records:,} records in the folder; whole processes with --json, best of {rounds} or more",
+        f"{records:,} records in the folder; whole processes, with --json where they have it, best of {rounds} or more",
     ]
     if find_spec("pandas"):
         lines.append(

@@ -1,12 +1,15 @@
-"""The benchmark's inputs: long records with one fault, and a folder with ten times the records of another."""
+"""The benchmark's inputs: long records, a study's many short ones, and a folder with its records multiplied."""
 
 import re
 import shutil
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from tests.network import Network, Recorder
 
 RATE_HZ, FREQUENCY_HZ = 4800, 50
 INCEPTION_S, DURATION_S = 0.5, 0.1
@@ -84,6 +87,26 @@ class Long(NamedTuple):
         during = (time_s >= INCEPTION_S) & (time_s < INCEPTION_S + DURATION_S)
         carrier = np.sqrt(2) * np.exp(2j * np.pi * FREQUENCY_HZ * time_s)
         return np.asarray(((healthy + change * during[:, None]) * carrier[:, None]).real)
+
+
+class Study(NamedTuple):
+    """Unrelated faults on one line, half of them recorded at each end."""
+
+    records: int
+    one_stamp: bool  # or else each has a day of its own
+
+    def path(self, folder: Path) -> Path:
+        return folder / f"study-{self.records}-{'stamped' if self.one_stamp else 'dated'}"
+
+    def write(self, folder: Path) -> None:
+        random = np.random.default_rng(_SEED)
+        for n in range(self.records):
+            kind = random.choice(["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"])
+            place, ground_ohm, load_deg = random.uniform([0.05, 0, -15], [0.95, 20, 15])
+            network = Network(str(kind), place, ground_ohm, arc_ohm=0.5, load_angle_deg=load_deg)
+            start = datetime(2000, 1, 1) + timedelta(days=0 if self.one_stamp else n)
+            recorder = Recorder(end=n % 2, noise=0.001, seed=n)
+            recorder.write(self.path(folder), network, f"{n:05}", 'name = "Study"\n', start=start)
 
 
 def multiply(source: Path, target: Path, times: int) -> None:

@@ -36,8 +36,16 @@ class Job(NamedTuple):
     warning: str | None = None
 
 
-Pair = tuple[str, str]
+class Pair(NamedTuple):
+    """Two records to compare. To allow for a tap that nobody stated is a weaker test, and a slower one."""
+
+    first: str
+    second: str
+    unstated_tap: bool = False
+
+
 Compare = Callable[[list[Pair]], Iterable[Pair]]  # gives those that are one event from different ends
+Candidates = Callable[[EndIdentity], list[EndIdentity]]
 
 
 def pair_ends(identities: Sequence[EndIdentity], compare: Compare) -> dict[str, Job]:
@@ -56,17 +64,27 @@ class _Pairing:
         self._matches: dict[str, list[EndIdentity]] = defaultdict(list)
         self._doubts: dict[str, str] = {}  # by path: why a record that fits was not taken
         self._tried: set[Pair] = set()
-        self._try(self._stamps.pairs(), self._search.near)
-        self._try(((each, other) for each in faulted for other in self._search.near(each)), self._search.near)
-        alone = [identity for identity in faulted if identity.path not in self._matches]
-        self._try(((each, other) for each in alone for other in self._search.far(each)), self._search.far)
+        near, far = self._search.near, self._search.far
+        self._try(self._stamps.pairs(), near)
+        self._try(((each, other) for each in faulted for other in near(each)), near)
+        self._try(((each, other) for each in faulted if self._is_alone(each) for other in far(each)), far)
+        left = ((each, other) for each in faulted if self._is_alone(each) for other in near(each))
+        self._try((pair for pair in left if self._may_hide_a_tap(*pair)), near, unstated_tap=True)
+
+    def _is_alone(self, identity: EndIdentity) -> bool:
+        return identity.path not in self._matches
+
+    def _may_hide_a_tap(self, one: EndIdentity, other: EndIdentity) -> bool:
+        """The waveforms then say little, so the clocks must say much."""
+        clocks_tell = one not in self._stamps and other not in self._stamps and gap_s(one, other) <= AGREEING_S
+        return clocks_tell and self._is_alone(other) and not (one.tapped or other.tapped or same_station(one, other))
 
     def _try(
-        self, pairs: Iterable[tuple[EndIdentity, EndIdentity]], candidates: Callable[[EndIdentity], list[EndIdentity]]
+        self, pairs: Iterable[tuple[EndIdentity, EndIdentity]], candidates: Candidates, unstated_tap: bool = False
     ) -> None:
-        wanted = {_ordered(*pair) for pair in pairs} - self._tried
+        wanted = {Pair(*_ordered(*pair), unstated_tap) for pair in pairs} - self._tried
         self._tried |= wanted
-        fitting = [(self._by_path[first], self._by_path[second]) for first, second in self._compare(sorted(wanted))]
+        fitting = [(self._by_path[pair.first], self._by_path[pair.second]) for pair in self._compare(sorted(wanted))]
         clocks = Clocks(fitting)
         for one, other in fitting:
             vouched, stamped = clocks.vouch_for(one, other), one in self._stamps or other in self._stamps
@@ -163,7 +181,7 @@ def _alone(identity: EndIdentity, why: str) -> Job:
     return Job(identity.path, (), f"Analysed alone, since {why}. Name the right one with analyze --remote.")
 
 
-def _ordered(one: EndIdentity, other: EndIdentity) -> Pair:
+def _ordered(one: EndIdentity, other: EndIdentity) -> tuple[str, str]:
     first, second = sorted((one, other), key=lambda identity: (identity.fault_a, identity.path))
     return first.path, second.path
 

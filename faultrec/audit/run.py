@@ -154,7 +154,7 @@ class _Run:
         task = partial(tasks.compare, self._settings)
         for pair, fits in self._stage("Pairing", task, len(unknown), unknown, _LIGHT_BATCH):
             if isinstance(fits, Lost):
-                for path, other in (pair, pair[::-1]):
+                for path, other in ((pair.first, pair.second), (pair.second, pair.first)):
                     warning = f"Analysed alone, since it could not be compared with {other}: {fits.why}."
                     self._uncompared[path] = min(warning, self._uncompared.get(path, warning))
             else:

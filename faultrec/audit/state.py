@@ -33,7 +33,7 @@ _TABLES = (
     "CREATE TABLE partners (path BLOB, remote BLOB, PRIMARY KEY (path, remote))",
     "CREATE INDEX partners_by_remote ON partners (remote)",
     "CREATE TABLE lines (path BLOB PRIMARY KEY, line TEXT)",
-    "CREATE TABLE comparisons (first BLOB, second BLOB, fits INTEGER, PRIMARY KEY (first, second))",
+    "CREATE TABLE comparisons (first BLOB, second BLOB, tap INTEGER, fits INTEGER, PRIMARY KEY (first, second, tap))",
     "CREATE INDEX comparisons_by_second ON comparisons (second)",
 )
 _LISTING = """CREATE TEMP TABLE listing (
@@ -59,6 +59,10 @@ def _blob(path: str) -> bytes:
 
 def _path(blob: bytes) -> str:
     return blob.decode("utf-8", "surrogatepass")
+
+
+def _key(pair: Pair) -> tuple[bytes, bytes, bool]:
+    return _blob(pair.first), _blob(pair.second), pair.unstated_tap
 
 
 def stored_paths(file: Path) -> list[str]:
@@ -198,12 +202,12 @@ class State:
         return [EndIdentity(_path(path), *map(_shared, json.loads(text))) for path, text in rows]
 
     def comparison(self, pair: Pair) -> bool | None:
-        query = "SELECT fits FROM comparisons WHERE first = ? AND second = ?"
-        found = self._db.execute(query, [*map(_blob, pair)]).fetchone()
+        query = "SELECT fits FROM comparisons WHERE first = ? AND second = ? AND tap = ?"
+        found = self._db.execute(query, _key(pair)).fetchone()
         return bool(found[0]) if found else None
 
     def note_comparison(self, pair: Pair, fits: bool) -> None:
-        self._db.execute("REPLACE INTO comparisons VALUES (?, ?, ?)", (*map(_blob, pair), fits))
+        self._db.execute("REPLACE INTO comparisons VALUES (?, ?, ?, ?)", (*_key(pair), fits))
 
     def unsettled(self, jobs: Mapping[str, Job]) -> list[Job]:
         """The jobs that no stored result answers, in order of time so that an event's ends come together."""

@@ -1,6 +1,6 @@
 """What a worker does. Each task takes a batch and gives one plain answer for each of its items."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -120,21 +120,25 @@ def _examine_huddle(settings: Path | None, huddle: list[Waiting]) -> list[Examin
     compared: dict[Pair, bool] = {}
 
     def matching(pairs: list[Pair]) -> list[Pair]:
-        compared.update({(a, b): mismatch(opened[a].terminal, opened[b].terminal) is None for a, b in pairs})
+        compared.update({pair: _fits(pair, lambda path: opened[path].terminal) for pair in pairs})
         return [pair for pair in pairs if compared[pair]]
 
     jobs = pair_ends([identity for path, identity in identities.items() if path not in originals], matching)
     for path, each in opened.items():
         job = jobs.get(originals.get(path, path), Job(path))
         result = each.result([opened[remote].terminal for remote in job.remotes])
-        own = tuple((pair, fits) for pair, fits in compared.items() if pair[0] == path)
+        own = tuple((pair, fits) for pair, fits in compared.items() if pair.first == path)
         answers[path] = Examined(result, sketches[path], identities[path], own)
     return [answers[record.path] for record in huddle]
 
 
 def compare(settings: Path | None, pairs: Sequence[Pair]) -> list[bool]:
     terminal = lru_cache(maxsize=_MOST_KEPT)(lambda path: _Opened(settings, path).terminal)
-    return [mismatch(terminal(first), terminal(second)) is None for first, second in pairs]
+    return [_fits(pair, terminal) for pair in pairs]
+
+
+def _fits(pair: Pair, terminal: Callable[[str], TerminalData]) -> bool:
+    return mismatch(terminal(pair.first), terminal(pair.second), pair.unstated_tap) is None
 
 
 def settle(settings: Path | None, jobs: Sequence[Job]) -> list[Result]:

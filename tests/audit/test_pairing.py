@@ -17,7 +17,7 @@ def clue(path, moment_s, line="L1", z1=50.0, fault_a=1000.0, recorder=None, **mo
 
 
 def opposite(pairs):
-    return [(a, b) for a, b in pairs if a[0] != b[0]]
+    return [pair for pair in pairs if pair.first[0] != pair.second[0]]
 
 
 def partners(*clues, compare=opposite):
@@ -113,7 +113,7 @@ def test_an_opening_with_no_fault_takes_only_a_fault_on_its_named_line_at_that_t
 @pytest.mark.parametrize(("fitting", "offset_s", "paired"), [("3", 1, 2), ("3", 25, 0), ("134", 25, 6)])
 def test_in_a_burst_of_faults_the_clocks_must_bear_a_match_out(fitting, offset_s, paired):
     clues = [clue(f"{end}{n}", 60 * n + (offset_s if end == "n" else 0)) for end in "mn" for n in range(8)]
-    jobs = pair_ends(clues, lambda pairs: [(a, b) for a, b in opposite(pairs) if a[1] == b[1] in fitting])
+    jobs = pair_ends(clues, lambda pairs: [it for it in opposite(pairs) if it.first[1] == it.second[1] in fitting])
     assert sum(len(job.remotes) for job in jobs.values()) == paired
     assert paired or "may be chance" in jobs["m3"].warning
 
@@ -178,6 +178,21 @@ def test_stated_terminals_need_not_be_compared_and_the_main_line_comes_first():
     clues = [clue(path, at, tapped=True, terminal=terminal) for path, (at, terminal) in terminals.items()]
     found = partners(*clues, compare=lambda pairs: [pair for pair in pairs if "m" in pair])
     assert found == {"m": "n u t", "n": "m", "t": "m", "u": "m"}
+
+
+@pytest.mark.parametrize(
+    ("others", "found"),
+    [
+        ([clue("n", 0.3)], {"m": "n", "n": "m"}),
+        ([clue("n", 90)], {}),
+        ([clue("n", 0.3), clue("p", 2)], {"m": "p", "p": "m"}),
+    ],
+)
+def test_an_unstated_tap_is_a_last_resort_and_needs_clocks_that_agree(others, found):
+    def compare(pairs):
+        return [pair for pair in pairs if pair.unstated_tap or {pair.first, pair.second} == {"m", "p"}]
+
+    assert partners(clue("m", 0), *others, compare=compare) == found
 
 
 def study(end, loads_mw):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from faultrec.operation.model import MISOPERATIONS
+from faultrec.phrases import listed
 from faultrec.report import words
 from faultrec.report.audit.cells import fact_cells
 from faultrec.report.audit.line_facts import LineFacts, line_facts
@@ -138,7 +139,8 @@ def row_of(analysis: Analysis) -> Row:
 def _remarks(analysis: Analysis) -> Iterator[tuple[str, str]]:
     for opening in analysis.operation.unexplained_openings[:1]:
         when = words.time_words(opening.stopped_s)
-        yield "unexplained opening", f"The breaker opened at {when}, and no fault, trip or command explains it."
+        after = f", after {listed(opening.pickups)} picked up" * bool(opening.pickups)
+        yield "unexplained opening", f"The breaker opened at {when}{after}, and no fault, trip or command explains it."
     for plant in [fault.plant for fault in analysis.faults if fault.plant and fault.plant_dropped_out][:1]:
         which = "The plant at the far end" if plant.at_far_end else "The plant"
         if plant.ceased_s is not None:

@@ -23,7 +23,7 @@ class Tally:
         self.events += event.id is not None
         self.records += len(event.records)
         self.duplicates += len(event.records) - len(event.originals)
-        self.paired += any(each.row.remote for each in event.originals)
+        self.paired += any(each.row.cells.get("remotes") for each in event.originals)
         self.with_warnings += sum(each.row.warnings > 0 for each in event.originals)
         self.verdicts[event.verdict] += 1
         self.concerns[event.concern] += 1
