@@ -39,7 +39,6 @@ class LineModel:
     z0_error: float
     b_error: float
     asymmetry: float  # how much of `asymmetry.COUPLINGS` its overhead stretches may have
-    unevenness: float  # how far one stretch's impedance for each km differs from the whole's
     series_capacitor: bool  # described or not
     length_km: float | None
     towers: tuple[Tower, ...]
@@ -59,28 +58,23 @@ class LineModel:
 
 
 @lru_cache(maxsize=64)
-def model_line(line: Line, frequency_hz: float, parallel: bool = False) -> LineModel:
-    """From `line.end`. `parallel` widens Z0 for a circuit alongside whose coupling is not modelled.
-
-    A missing Z0 gets a usual value, which only a fault clear of the ground may rely on.
-    """
+def model_line(line: Line, frequency_hz: float) -> LineModel:
+    """From `line.end`. A missing Z0 gets a usual value, which only a fault clear of the ground may rely on."""
     layout = line.layout or _as_one_section(line)
     sections = [*layout.sections, *(section for tap in layout.taps for section in tap.spur)]
     routes = _Tree(layout, line.length_km or layout.length_km, frequency_hz).routes_from(
         LineEnd(line.end.side, line.end.tap)
     )
     b_stated = line.b1_s is not None if line.layout is None else all(each.b1_s is not None for each in sections)
-    z0_error = float(np.hypot(line.z0_error / 2, PARALLEL_Z0_ERROR * parallel))
     return LineModel(
         routes=routes,
         z_ohm=routes[0].z_ohm(routes[0].length_pu),
         b_s=np.sum([stretch.b_s * stretch.length_pu for stretch in routes[0].stretches], axis=0),
         z0m_ohm=line.z0m_ohm,
         z1_error=line.z1_error / 2,
-        z0_error=z0_error if all(section.z0_ohm for section in sections) else GUESSED_Z0_ERROR,
+        z0_error=line.z0_error / 2 if all(section.z0_ohm for section in sections) else GUESSED_Z0_ERROR,
         b_error=STATED_B_ERROR if b_stated else GUESSED_B_ERROR,
         asymmetry=_asymmetry(line),
-        unevenness=line.z1_error,
         series_capacitor=line.series_capacitor,
         length_km=line.length_km,
         towers=layout.towers,
