@@ -9,7 +9,8 @@ import numpy as np
 from faultrec.arrays import Floats, Phasors
 from faultrec.circuits.cycle_phasors import CyclePhasors
 from faultrec.circuits.named_channels import positions_of
-from faultrec.circuits.names import THREE_PHASES
+from faultrec.circuits.names import THREE_PHASES, ChannelSet
+from faultrec.circuits.residuals import residual_channels
 from faultrec.circuits.scaling import Scale, factor_beside
 from faultrec.circuits.vocabulary import fold, vocabulary, words_of
 from faultrec.circuits.voltage_matching import Pair
@@ -49,6 +50,8 @@ def parallel_residual(
         labelled = [each for each in map(candidate, _labelled(overview, pair, pairs)) if _is_another(each, own)]
         sisters = (candidate(other.currents.positions) for other in pairs if _may_be_sister(overview, pair, other))
         fitting = labelled or [each for each in sisters if _is_another(each, own) and _shares_load(each, own)]
+        lone = (candidate(each.positions) for each in _sisters_residuals(overview, pair, pairs))
+        fitting = fitting or [each for each in lone if _is_another(each, own)]
         if len(fitting) != 1:
             return None
         (found,) = fitting
@@ -89,6 +92,15 @@ def _may_be_sister(overview: CyclePhasors, pair: Pair, other: Pair) -> bool:
     own, theirs = overview.waves(pair.voltages), overview.waves(other.voltages)
     # Line-side VTs part once a breaker opens, so only the start of the record counts.
     return bool(np.abs(own.phasors - theirs.phasors)[:, :1].max(initial=0.0) <= _SAME_SOURCE * own.level)
+
+
+def _sisters_residuals(overview: CyclePhasors, pair: Pair, pairs: Sequence[Pair]) -> Iterator[ChannelSet]:
+    """Named like this line but for its number, with no phases of their own: the coupling is why they are recorded."""
+    name = _without_number(" ".join(pair.currents.words))
+    known = {other.currents.words for other in pairs}
+    for residual in residual_channels(overview, {at for other in pairs for at in other.currents.positions}):
+        if name and residual.words not in known and _without_number(" ".join(residual.words)) == name:
+            yield residual
 
 
 def _without_number(name: str) -> list[str]:

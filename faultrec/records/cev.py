@@ -12,7 +12,7 @@ from faultrec.records.cev_columns import analog_channels, samples_per_cycle
 from faultrec.records.cev_rows import Line, parse_line, read_rows
 from faultrec.records.cfg_lines import to_number
 from faultrec.records.finding import PRINTED_REPORT, RecordFiles
-from faultrec.records.limits import MAX_CEV_BYTES, MAX_TEXT_BYTES, check_channel_count, check_size
+from faultrec.records.limits import MAX_TEXT_BYTES, check_channel_count
 from faultrec.records.model import DigitalChannel, Record
 from faultrec.records.text import decode_text, marked_encoding
 
@@ -24,7 +24,7 @@ _CLOCK = ("YEAR", "MONTH", "DAY", "HOUR", "MIN", "SEC")
 
 
 def read(files: RecordFiles, encoding: str | None) -> Record:
-    content = files.header.read(MAX_CEV_BYTES)
+    content = files.header.read(MAX_TEXT_BYTES)
     if marked_encoding(content):
         content, encoding = decode_text(content).text.encode(), "utf-8"
     # A terminal's log has STX and ETX around the report, and flow control inside it.
@@ -37,7 +37,6 @@ def read(files: RecordFiles, encoding: str | None) -> Record:
     warnings: list[str] = []
     settings = _settings(rest[0], warnings) if rest else b""
     header = b"\n".join(opening[: names_at + 1])
-    check_size("the text around the samples", len(header) + len(settings), MAX_TEXT_BYTES)
     text = decode_text(header + b"\0" + settings, encoding)
     header_text, _, settings_text = text.text.partition("\0")
     *summary_lines, names = map(parse_line, header_text.split("\n"))

@@ -4,8 +4,7 @@ from faultrec.errors import InputError
 
 MAX_CHANNELS = 50_000
 MAX_DATA_BYTES = 4 * 2**30  # unpacked
-MAX_CEV_BYTES = 32 * 2**20  # several times a relay's longest report
-MAX_TEXT_BYTES = 16 * 2**20  # a header, a side file or one row of text data
+MAX_TEXT_BYTES = 16 * 2**20  # a header, a side file, a SEL .cev or one row of text data
 
 
 def check_size(name: str, size: int, limit: int) -> None:

@@ -8,7 +8,7 @@ from faultrec.arrays import Floats
 
 MOST_PER_CYCLE = 33  # no relay writes its filter's output faster than 32 times a cycle
 _PLAIN_STEP = 0.2  # of the wave's peak: a smaller change shows too little of its shape
-_HARMONICS_LEFT = 0.15  # of the kinks' energy: 0 after the filter but for rounding, and 1 or so before it
+_HARMONICS_LEFT = 0.04  # of the kinks' energy: 0 after the filter but for rounding, and 1 or so before it
 _ECHO = -0.15  # the kinks' correlation with those a cycle later: -0.5 after the filter, and 0 or more before it
 
 

@@ -75,6 +75,15 @@ def test_no_other_feeder_is_taken_for_the_sister(others):
     assert unaided(station(Line1=amperes(), **others)).parallel_residual is None
 
 
+@pytest.mark.parametrize(
+    ("name", "is_taken"), [("Harbour 2 IN", True), ("Harbour 1 IN", False), ("Quarry 2 IN", False)]
+)
+def test_a_sister_may_have_only_its_residual_recorded(name, is_taken):
+    written = station(**{"Harbour 1": amperes()})
+    circuit = unaided(replace(written, analog=(*written.analog, *channels(name, "A", [RESIDUAL]))))
+    assert (circuit.parallel_residual is not None) == is_taken
+
+
 def test_it_follows_the_currents_onto_their_grid_unless_it_has_a_hole():
     circuit = unaided(relay_with("IM"))
     late = replace(circuit, voltages=replace(circuit.voltages, skew_s=(1e-4, 1e-4, 1e-4)))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from faultrec.errors import InputError
 from faultrec.records import find_records, read_record, summarise
-from faultrec.records.limits import MAX_CEV_BYTES, MAX_CHANNELS
+from faultrec.records.limits import MAX_CHANNELS, MAX_TEXT_BYTES
 from tests.cev_writer import CLOCK, line, write_cev
 from tests.records.support import assert_refused, assert_warned, edit, set_line, zipped
 
@@ -191,7 +191,7 @@ def test_limits(cev):
     path.write_bytes(path.read_bytes() + b"x\n" * 100 + line(1, 2, " ", '"00"').encode())
     assert_refused(path, "only 41 of the report's 141 lines")
     with path.open("ab") as stream:
-        stream.truncate(MAX_CEV_BYTES + 2**20)
+        stream.truncate(MAX_TEXT_BYTES + 2**20)
     assert_refused(path, "over the limit")
 
 

@@ -1,8 +1,11 @@
 """Filtered samples and holes, on their way to the even grid."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import faultrec
 from faultrec.signals.waveforms import even_waveforms
 from tests.cev_writer import cosine_filtered
 from tests.circuits.build import TIME_S, amperes, choose, relay, volts
@@ -23,6 +26,11 @@ def test_filtered_samples_are_told_from_raw_ones(per_cycle, fault_type, offset_d
     filtered = evened(*cosine_filtered(raw, 32)[..., ::every], time_s=recorder.time_s[::every])
     assert filtered.filtered
     assert "one-cycle filter" in filtered.warnings[0]
+
+
+def test_a_smooth_raw_record_is_not_taken_for_filtered():
+    record = faultrec.read(Path(__file__).parents[2] / "sample_records/230kv/slow-trip.cfg")
+    assert not even_waveforms(choose(record), "r").filtered
 
 
 def test_four_samples_a_cycle_are_raised_to_the_sinusoid_through_them():
