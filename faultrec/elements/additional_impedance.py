@@ -5,7 +5,6 @@ Additional Impedance for Inverter-Interfaced Renewable Power Plant During Asymme
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from faultrec.arrays import Flags, Floats
 from faultrec.elements.inputs import no_current
@@ -32,7 +31,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
 
     # The paper's direction test comes first, and only a setting can say what I2 the plant never exceeds.
     ahead = np.abs(i2) <= (settings.thresholds.reverse_i2_a or np.inf)
-    zones = zone_of(last_five(alpha).max(axis=1), settings.zones)  # a zone picks up when all are under its reach
+    zones = zone_of(last_five(alpha).max(axis=0), settings.zones)  # a zone picks up when all are under its reach
     not_applicable = [
         (loops.family == "ABC", "the paper does not cover three-phase faults"),
         (~covered, "its phase-to-phase form holds only at a terminal that suppresses I2"),
@@ -75,14 +74,17 @@ def phase_to_phase_alpha(loops: Loops) -> Floats:
 
 def held_steady(alpha: Floats, time_s: Floats) -> Flags:
     """Where α has moved slowly, and kept its sign, on five samples in a row."""
-    speeds = last_five(np.abs(np.diff(alpha, prepend=np.nan)) / np.diff(time_s, prepend=np.nan))
+    speeds = last_five(np.append(np.nan, np.abs(np.diff(alpha)) / np.diff(time_s)))
     ahead = last_five(alpha) > 0
-    return np.asarray((speeds < STEADY_PU_PER_S).all(axis=1) & (ahead.all(axis=1) | ~ahead.any(axis=1)))
+    return np.asarray((speeds < STEADY_PU_PER_S).all(axis=0) & (ahead.all(axis=0) | ~ahead.any(axis=0)))
 
 
 def last_five(series: Floats) -> Floats:
-    """A row for each instant; NaN before the first."""
-    return sliding_window_view(np.concatenate([np.full(STEADY_SAMPLES - 1, np.nan), series]), STEADY_SAMPLES)
+    """A column for each instant, the latest value first; NaN before the series began."""
+    rows = np.full((STEADY_SAMPLES, len(series)), np.nan)
+    for age, row in enumerate(rows):
+        row[age:] = series[: max(len(series) - age, 0)]
+    return rows
 
 
 ELEMENT = Element(

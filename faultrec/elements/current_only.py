@@ -67,7 +67,8 @@ def index(current: Floats, reference: Floats, weights: Floats) -> Floats:
     Each step between samples is therefore taken at its middle, and shared out if the reference changes sign in it.
     """
     slope_squared, middle = np.diff(current) ** 2, _midway(current)
-    sign = np.nan_to_num(_midway(reference) / _midway(np.abs(reference)))
+    sign = _midway(reference) / _midway(np.abs(reference))
+    sign[np.isnan(sign)] = 0
     d = (sign * slope_squared * middle) @ weights
     return np.asarray(d / (slope_squared @ weights * np.sqrt(middle**2 @ weights)))
 

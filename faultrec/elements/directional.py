@@ -83,7 +83,7 @@ def _unbalanced(fault: Trajectory, settings: Settings, sequence: int) -> Trace:
 
 
 def _directed(key: str, angle_deg: Floats, zones: tuple[Sector, Sector], blocks: list[Block]) -> Trace:
-    blind = np.any([where for where, _ in blocks], axis=0)
+    blind = np.array([where for where, _ in blocks]).any(axis=0)
     return trace({key: np.where(blind, np.nan, angle_deg)}, sector_of(angle_deg, zones), blocks, sectors={key: zones})
 
 

@@ -1,6 +1,6 @@
 """What the three published distance methods share: the faulted loop, and the projection that drops its resistance."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -33,17 +33,22 @@ class Loops:
     def k0(self) -> complex:
         return self.z0_ohm / self.z1_ohm - 1
 
+    @cached_property
+    def holds(self) -> dict[str, Flags]:
+        """By family: the instants at which it is the one."""
+        return {name: self.family == name for name in FAMILIES}
+
     def by_family(self, ag: Phasors, bc: Phasors, bcg: Phasors, abc: Phasors) -> Phasors:
         chosen = np.full(len(self.family), np.nan, np.result_type(ag, bc, bcg, abc))
         for name, values in zip(FAMILIES, (ag, bc, bcg, abc), strict=True):  # `np.select` takes three times as long
-            np.copyto(chosen, values, where=self.family == name)
+            np.copyto(chosen, values, where=self.holds[name])
         return chosen
 
     def passes_i2(self, settings: Settings) -> Flags:
         return np.asarray(np.abs(self.i[2]) >= settings.thresholds.no_i2_ratio * np.abs(self.i[1]))
 
     def missing_z0(self, *families: str) -> Block:
-        return np.any([self.family == name for name in families], axis=0) & np.isnan(self.z0_ohm), NO_Z0
+        return np.array([self.holds[name] for name in families]).any(axis=0) & np.isnan(self.z0_ohm), NO_Z0
 
     @property
     def no_type(self) -> Block:

@@ -104,5 +104,6 @@ def pick(choices: Sequence[tuple[Flags, str]], otherwise: str) -> Words:
 
 def _first_that_holds(choices: Sequence[tuple[Flags, str]]) -> Indices:
     """One past the last where none does."""
-    conditions = [where for where, _ in choices]
-    return np.asarray(np.array([*conditions, np.ones(len(conditions[-1]), dtype=bool)]).argmax(axis=0))
+    conditions = np.array([where for where, _ in (*choices, choices[0])])
+    conditions[-1] = True
+    return np.asarray(conditions.argmax(axis=0))

@@ -34,13 +34,13 @@ def dumps(data: Json, indent: int | None = None) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if value is None or isinstance(value, str | int):
-        return value
     if isinstance(value, float):
         return _rounded(float(value)) if math.isfinite(value) else None
-    if isinstance(value, list | tuple):
+    if value is None or isinstance(value, (str, int)):
+        return value
+    if isinstance(value, (list, tuple)):
         return [_plain(item) for item in value]
-    if isinstance(value, Mapping):
+    if isinstance(value, (dict, Mapping)):  # the first is the quicker to test
         return {key: _plain(item) for key, item in value.items()}
     return _plain(value.item()) if isinstance(value, np.generic) else value
 
