@@ -114,6 +114,8 @@ def _doubts(fault: Trajectory, seen: TerminalFault, circuit: Circuit) -> tuple[s
         doubts.append("The wiring is in doubt, and so are these values.")
     if not fault.waveforms.has_i0:
         doubts.append("One phase's current is worked out from the other two, as if none went to ground.")
+    if fault.prefault and _already_unbalanced(fault.prefault.i, seen.windows.i):
+        doubts.append("The currents were already unbalanced before the fault, so those may be more than load.")
     if fault.waveforms.filtered:
         doubts.append("The samples are filtered or few, so the true peak may have been much higher.")
     largest_a = np.abs(fault.track.i[:, fault.steady]).max(axis=0)
@@ -123,6 +125,12 @@ def _doubts(fault: Trajectory, seen: TerminalFault, circuit: Circuit) -> tuple[s
         low, high = (three_figures(size, 2) for size in (largest_a.min(), largest_a.max()))
         doubts.append(f"The current was not steady: the largest phase's RMS ranged from {low} to {high} A.")
     return tuple(doubts)
+
+
+def _already_unbalanced(before: Phasors, during: Phasors) -> bool:
+    """As when a current to earth grows before it flashes over. Beside a far larger fault current, it is CT error."""
+    i0, i1, _ = np.abs(sequences(before))
+    return bool(3 * i0 > max(i1 / 2, np.abs(during).max() / 20))
 
 
 def shorter_than_a_window(span: FaultSpan) -> bool:

@@ -100,7 +100,7 @@ def measure_plant(
     parts_a, scale_a, has_angle = _against(v[1], i[1]), max(i1_a, abs(i1)), whole and v1_pu >= GIVES_AN_ANGLE_PU
     during_a, settled = complex(parts_a.mean()), bool(parts_a.std() <= SETTLED * scale_a)
     unbalanced = whole and min(v2_pu, i2_a / scale_a) > LEAST_UNBALANCE
-    timed = has_angle and settled and ceased_s is None
+    timed = has_angle and settled and ceased_s is None and fault.span.onset == "sudden"
     response = PlantResponse(
         at_far_end=at_far_end,
         v1_pu=float(v1_pu),

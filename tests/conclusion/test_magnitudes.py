@@ -60,6 +60,19 @@ def test_secondary_values_with_no_ratio_are_not_called_primary(tmp_path):
     assert magnitude_rows(measured)[0][0] == "RMS, as recorded"
 
 
+def test_a_current_to_earth_before_the_fault_is_not_passed_off_as_load(analysed):
+    recorder, leaking = Recorder(), HEALTHY_I + np.array([0, 0.15 * I[1], 0])
+    waves = recorder.stages((0, (HEALTHY_V, leaking)), (recorder.inception_s, (V, I)))
+    assert any("already unbalanced" in doubt for doubt in analysed(waves).faults[-1].measured.doubts)
+
+
+def test_a_current_that_falls_away_is_called_unsteady(analysed):
+    recorder = Recorder()
+    waves = recorder.waves(NETWORK)
+    waves[1] *= np.exp(-np.maximum(recorder.time_s - recorder.inception_s, 0) / 0.12)
+    assert any("not steady" in doubt for doubt in analysed(waves).faults[0].measured.doubts)
+
+
 def test_saturation_is_named():
     (doubt,) = faultrec.analyze("sample_records/220kv/saturated-ct.cfg").faults[0].measured.doubts
     assert "saturated" in doubt
