@@ -50,7 +50,7 @@ def group_channels(record: Record, circuit: Circuit | None, wiring: Wiring) -> t
         sets = [] if overview.too_slow else find_sets(overview)
     analysed = {position for _, phases in _analysed(circuit) for position in phases.positions}
     others: dict[float, Group] = {}  # by place in the file
-    for found in (each for each in sets if analysed.isdisjoint(each.positions)):
+    for found in (each for each in sets if each.positions[1:] and analysed.isdisjoint(each.positions)):
         members = tuple(channels[position] for position in found.positions)
         turning = overview.waves(found).rotation.sum()
         rotation = "ACB" if turning < 0 or (not turning and circuit and circuit.rotation == "ACB") else "ABC"
@@ -68,7 +68,7 @@ def group_channels(record: Record, circuit: Circuit | None, wiring: Wiring) -> t
 def _analysed(circuit: Circuit | None) -> Iterator[tuple[str, Phases]]:
     if circuit and circuit.voltages:
         yield "voltage", circuit.voltages
-    if circuit:
+    if circuit and not circuit.currents.residual_only:
         yield "current", circuit.currents
 
 

@@ -9,7 +9,8 @@ from typing import Any
 from faultrec import api
 from faultrec.circuits.binding import Catalogue, load_settings
 from faultrec.circuits.model import Circuit
-from faultrec.end import circuit_and_settings
+from faultrec.conclusion.common_scale import on_one_scale
+from faultrec.end import End, circuit_and_settings, detected, open_end
 from faultrec.errors import InputError
 from faultrec.oscillography.channels import group_channels
 from faultrec.oscillography.model import Alignment, Oscillogram, RecordedEnd
@@ -27,7 +28,7 @@ def of_analysis(analysis: Analysis, settings: Path | None = None) -> Oscillogram
     """The other ends are read again, with `settings` or else the nearest to each."""
     remotes = [read_record(path) for path in analysis.remotes]
     _check_size([analysis.record, *remotes])
-    return _oscillogram(analysis.record, remotes, analysis, settings, None, [])
+    return _oscillogram(analysis.record, remotes, analysis, settings, Overrides(), [])
 
 
 def of_records(record: Record, remotes: Sequence[Record], settings: Path | None, **options: Any) -> Oscillogram:
@@ -41,7 +42,8 @@ def of_records(record: Record, remotes: Sequence[Record], settings: Path | None,
         except InputError as error:
             problems.append(f"{'Analysed without the other ends' if others else 'Not analysed'}: {error}")
     warnings = problems if analysis else problems[-1:]
-    return _oscillogram(record, remotes, analysis, settings, options.get("circuit"), warnings)
+    overrides = Overrides(*map(options.get, ("z1", "z0", "length", "circuit")), tuple(options.get("set", ())))
+    return _oscillogram(record, remotes, analysis, settings, overrides, warnings)
 
 
 def _check_size(records: Sequence[Record]) -> None:
@@ -61,21 +63,42 @@ def _oscillogram(
     remotes: Sequence[Record],
     analysis: Analysis | None,
     settings: Path | None,
-    circuit: str | None,
+    overrides: Overrides,
     warnings: list[str],
 ) -> Oscillogram:
-    chosen = (analysis.circuit, analysis.settings) if analysis else _circuit(record, settings, circuit)
-    ends = [_end(record, *chosen)]
+    if analysis:
+        filtered = any(fault.trajectory.waveforms.filtered for fault in analysis.faults[:1])
+        ends = [replace(_end(record, analysis.circuit, analysis.settings), filtered=filtered)]
+    else:
+        ends = [_end(record, *_circuit(record, settings, overrides))]
+    opened = _opened(remotes, analysis, settings, overrides.for_other_end())
     for remote in remotes:
+        if far := opened.get(remote.path):
+            end = replace(_end(remote, far.circuit, far.settings), filtered=far.detection.waveforms.filtered)
+        else:
+            end = _end(remote, *_circuit(remote, settings, overrides.for_other_end()))
         shift_s, alignment = _shift(record, remote, analysis)
-        ends.append(replace(_end(remote, *_circuit(remote, settings, None)), shift_s=shift_s, alignment=alignment))
+        ends.append(replace(end, shift_s=shift_s, alignment=alignment))
     return Oscillogram(tuple(ends), analysis, (*warnings, *(analysis or record).warnings))
 
 
-def _circuit(record: Record, settings: Path | None, name: str | None) -> tuple[Circuit | None, Settings]:
+def _opened(
+    remotes: Sequence[Record], analysis: Analysis | None, settings: Path | None, overrides: Overrides
+) -> dict[str, End]:
+    """By path: those that can be analysed, with the circuit and the scale that the analysis takes."""
+    ends = []
+    for remote in remotes:
+        with suppress(InputError):
+            ends.append(open_end(remote, settings, overrides))
+    if analysis and ends:
+        ends = on_one_scale([detected(analysis.record, analysis.circuit, analysis.settings), *ends])[1:]
+    return {end.record.path: end for end in ends}
+
+
+def _circuit(record: Record, settings: Path | None, overrides: Overrides) -> tuple[Circuit | None, Settings]:
     """By the settings if they can be used, else by the record's own files, else none."""
     with suppress(InputError):
-        return circuit_and_settings(record, load_settings(record, settings, Overrides(circuit=name)))
+        return circuit_and_settings(record, load_settings(record, settings, overrides))
     with suppress(InputError):
         return circuit_and_settings(record, Catalogue(record, None))
     return None, Settings()

@@ -50,6 +50,7 @@ class RecordedEnd:
     nominal_hz: float
     circuit: Circuit | None
     settings: Settings
+    filtered: bool = False  # by the relay, which leaves only the fundamental
     shift_s: float = 0.0  # added to the record's times, it gives those of the first end
     alignment: Alignment | None = None  # None for the first end
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from faultrec.arrays import Floats, Phasors, Words, chunks
+from faultrec.arrays import Floats, Words, chunks
 from faultrec.elements import ELEMENTS
 from faultrec.oscillography.phasor_history import phasor_history
 from faultrec.report.pages import write_whole
@@ -46,14 +46,13 @@ def write_csv(analysis: Analysis, path: Path) -> None:
 def _phasor_columns(track: Track, waveforms: Waveforms) -> Iterator[Column]:
     """Under the record's own phase labels. What was not measured is left empty."""
     labelled = [0, 2, 1] if waveforms.rotation == "ACB" else [0, 1, 2]
-    for phases, measured, has_zero in (
-        (track.v, waveforms.has_voltages, waveforms.has_v0),
-        (track.i, True, waveforms.has_i0),
+    for phases, has_phases, has_zero in (
+        (track.v, waveforms.has_voltages, waveforms.has_voltages and waveforms.has_v0),
+        (track.i, waveforms.has_phase_currents, waveforms.has_i0),
     ):
-        zero, positive, negative = sequences(phases)
-        rows: list[Phasors | None] = [*phases[labelled], zero if has_zero else None, positive, negative]
-        for row in rows:
-            yield from (np.abs(row), np.angle(row, deg=True)) if measured and row is not None else ("", "")
+        measured = [has_phases] * 3 + [has_zero] + [has_phases] * 2
+        for row, known in zip([*phases[labelled], *sequences(phases)], measured, strict=True):
+            yield from (np.abs(row), np.angle(row, deg=True)) if known else ("", "")
 
 
 def _element_columns(fault: Fault) -> Iterator[Column]:

@@ -99,6 +99,7 @@ def test_zoom_then_move_a_cursor_and_the_phasors_are_those_of_the_python_api(vie
     trace = fault.elements["mho"].trace
     assert numbers(text_of(page, "#element-mho span >> nth=1")) == pytest.approx([trace.values["x_ohm"][instant]], 1e-3)
     assert text_of(page, "#element-mho td >> nth=0").replace(" ", "") == trace.verdicts[instant]
+    assert fault.schemes["converter_aware"].reason in page.inner_text("#schemes-table")
     page.click("#back")
     assert shown_ms(page)[1] > 400
 
@@ -146,6 +147,20 @@ def test_only_voltages_with_rms_secondary_values_and_harmonics(view, tmp_path, r
     assert reading(page, "VA")[0] == pytest.approx(np.hypot(60, 6), rel=2e-3)
     page.click("[data-tab=harmonics]")
     assert numbers(text_of(page, "#harmonics-table tr:has-text('Harmonic 5')")) == [5, 10, 10, 10]
+
+
+def test_a_relays_filtered_report_has_the_phasors_of_the_python_api(view, tmp_path):
+    record = faultrec.read(write_fault(tmp_path))
+    cosine = np.cos(2 * np.pi * np.arange(32) / 32) / 16
+    analog = [(each.id, each.unit, np.convolve(each.values(), cosine, "valid")[::8]) for each in record.analog]
+    path = write_record(tmp_path, "filtered", 200, analog)
+    trajectory = faultrec.analyze(path).faults[0].trajectory
+    page = view(path)
+    page.select_option("#reference", label="the first sample")
+    instant = np.abs(trajectory.track.time_s - 0.115).argmin()  # the filter has settled, and a whole window has not
+    put_cursor(page, 1000 * (0.115 - page.evaluate("data.zero_s")))
+    assert phasor(page, "IA") == pytest.approx(trajectory.track.i[0, instant], rel=5e-3)
+    assert "filtered" in page.inner_text("#phasor-note")
 
 
 def test_the_far_end_is_aligned_so_that_a_healthy_phase_has_little_differential_current(view):

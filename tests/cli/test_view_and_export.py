@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import faultrec
+from faultrec.oscillography.gather import of_analysis
 from faultrec.report.viewer import write_viewer
 from faultrec.report.viewer.packing import Arrays
 from tests.cli.support import assert_refused, contents, run, trip_after, write_fault
@@ -90,3 +91,14 @@ def test_the_export_keeps_the_records_labels_and_leaves_out_what_was_not_measure
     row = [row for row in rows if row["fault"]][40]
     assert float(row["ib_a"]) > 10 * float(row["ic_a"])
     assert (row["va_v"], row["mho.verdict"], row["mho.x_ohm"]) == ("", "not_applicable", "")
+
+
+def test_a_residual_alone_is_not_passed_off_as_phase_currents(record, tmp_path):
+    analog = [(channel.id, channel.unit, channel.values()) for channel in faultrec.read(record).analog]
+    residual = sum(values for _, _, values in analog[3:])
+    alone = write_record(tmp_path, "alone", 1600, [*analog[:3], ("IN", "A", residual)])
+    row = [row for row in exported(alone) if row["fault"]][40]
+    assert (row["ia_a"], row["i1_a"]) == ("", "")
+    assert 3 * float(row["i0_a"]) == pytest.approx(residual.max() / np.sqrt(2), rel=0.01)
+    (end,) = of_analysis(faultrec.analyze(alone)).ends
+    assert [[channel.name for channel in group.channels] for group in end.groups] == [["VA", "VB", "VC"], ["IN"]]

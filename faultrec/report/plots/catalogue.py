@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from matplotlib.figure import Figure
 
-from faultrec.report import words
+from faultrec.report import facts, words
 from faultrec.report.plots import angles, distance, impedance, location, timeline, waveforms
 from faultrec.report.plots.close_up import shows_most
 from faultrec.report.plots.sheet import NothingToDraw, Sheet
@@ -53,7 +53,7 @@ class Plot:
 
 def plots_of(analysis: Analysis, numbers: Iterable[int] | None = None) -> Iterator[Plot]:
     """For the faults with these numbers, from 1, or else for those that matter most."""
-    faults, heading = analysis.faults, words.heading(analysis)
+    faults, heading = analysis.faults, " · ".join(filter(None, (words.heading(analysis), facts.what_if(analysis))))
     source = f"faultrec {__version__} · {PurePath(analysis.record.path).name}"
     about = (heading,) if faults else (heading, words.no_fault_sentence(analysis))
     if not shows_most(analysis):

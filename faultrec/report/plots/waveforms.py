@@ -24,6 +24,7 @@ _PHASES: dict[str, Look] = {
 _STEPS: Look = {"drawstyle": "steps-mid", "linewidth": 1.3}
 _END: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": "--"}
 _DISTURBANCE: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": ":"}
+_FEWEST_FILTERED = 3.9  # samples a cycle: a relay's filtered report is slow throughout, and still a wave
 _MOST_POINTS = 2400  # two for each pixel across
 _MOST_ROWS, _BRIEF_ROWS, _ROW_IN = 32, 5, 0.14
 _NAME_LETTERS, _LETTER_IN = 36, 0.062
@@ -76,17 +77,20 @@ def _draw(
 
     for row, (phases, name, unit) in zip(rows, groups, strict=False):
         assert phases is not None
-        peak = max(float(np.nan_to_num(np.abs(phases.values[:, inside])).max()) for inside in cuts)
+        parts = [3 * phases.values[:1, inside] if phases.residual_only else phases.values[:, inside] for inside in cuts]
+        peak = max(float(np.nan_to_num(np.abs(values)).max()) for values in parts)
         scale, unit = scaled_unit(peak, unit, circuit.primary)
-        for panel, inside, time_ms in zip(row, cuts, times_ms, strict=True):
+        for panel, values, time_ms in zip(row, parts, times_ms, strict=True):
             if long:
-                _draw_peaks(panel, time_ms, phases.values[:, inside] / scale, circuit.nominal_hz, first_ms)
+                _draw_peaks(panel, time_ms, values / scale, circuit.nominal_hz, first_ms)
             else:
-                _draw_waves(panel, time_ms, phases.values[:, inside] / scale, circuit.nominal_hz)
+                _draw_waves(panel, time_ms, values / scale, circuit.nominal_hz)
                 panel.set_ylim(-1.06 * peak / scale or -1, 1.06 * peak / scale or 1)
             panel.locator_params(axis="y", nbins=5)
             panel.yaxis.gridded, panel.yaxis.numbered = True, panel is row[0]
-        row[0].set_title(f"{name}: {cut(', '.join(phases.ids), 90)}", loc="left")
+        row[0].set_title(
+            f"{'Residual current' if phases.residual_only else name}: {cut(', '.join(phases.ids), 90)}", loc="left"
+        )
         row[0].set_ylabel(f"cycle peak ({unit})" if long else unit)
     if changed:
         for panel, inside, time_ms in zip(rows[-1], cuts, times_ms, strict=True):
@@ -128,9 +132,12 @@ def _marks(analysis: Analysis) -> list[tuple[str, Look, list[float]]]:
 
 def _draw_waves(panel: Axes, time_ms: Floats, values: Floats, nominal_hz: float) -> None:
     """Samples too far apart to follow the wave are dots, and nothing is drawn across a gap."""
-    apart = np.diff(time_ms) > 1000 / nominal_hz / FEWEST_PER_CYCLE
+    steps_ms = np.diff(time_ms)
+    apart = steps_ms > 1000 / nominal_hz / FEWEST_PER_CYCLE
+    if apart.all() and steps_ms.size and steps_ms.max() < 1000 / nominal_hz / _FEWEST_FILTERED:
+        apart[:] = False
     alone, breaks = np.append(apart, True) & np.append(True, apart), np.flatnonzero(apart) + 1
-    for row, look in zip(values, _PHASES.values(), strict=True):
+    for row, look in zip(values, _PHASES.values(), strict=False):
         kept = _extremes(row)
         at = np.unique(np.searchsorted(kept, breaks))
         panel.plot(np.insert(time_ms[kept], at, np.nan), np.insert(row[kept], at, np.nan), **look)
@@ -146,7 +153,7 @@ def _draw_peaks(panel: Axes, time_ms: Floats, values: Floats, nominal_hz: float,
     peaks[:, [0, -1]] = np.nan  # the record holds only part of these
     breaks = np.flatnonzero(np.diff(cycles) > 1) + 1
     middles_ms = np.insert(from_ms + (cycles + 0.5) * cycle_ms, breaks, np.nan)
-    for row, look in zip(peaks, _PHASES.values(), strict=True):
+    for row, look in zip(peaks, _PHASES.values(), strict=False):
         panel.plot(middles_ms, np.insert(row, breaks, np.nan), **look | _STEPS)
     panel.set_ylim(0, 1.12 * np.nan_to_num(peaks).max() or 1)
     if np.isnan(peaks[:, 1:-1]).any() or breaks.size:

@@ -11,6 +11,7 @@ from faultrec.elements.model import ElementResult
 from faultrec.errors import InputError
 from faultrec.oscillography.model import Group, Oscillogram, RecordedEnd
 from faultrec.report import facts, words
+from faultrec.report.selection import leading_fault, trips_s
 from faultrec.report.viewer.packing import Arrays
 from faultrec.report.zone_shapes import circle, quadrilateral
 from faultrec.result import Analysis, Fault
@@ -35,10 +36,10 @@ def page_data(oscillogram: Oscillogram, arrays: Arrays) -> Data:
         "zero": zero,
         "trigger_s": first.record.trigger_s,
         "trip_s": None,
+        "trips_s": [],
         "clock": first.record.start and first.record.start.time().isoformat("microseconds"),
         "ends": [_end(end, label, analysis if end is first else None, arrays) for end, label in _labelled(oscillogram)],
         "fit": {
-            "window_cycles": phasors.WINDOW_CYCLES,
             "offset_decay_cycles": phasors.OFFSET_DECAY_CYCLES,
             "highest_harmonic": phasors.HIGHEST_HARMONIC,
             "fewest_per_cycle": waveforms.FEWEST_PER_CYCLE,
@@ -76,6 +77,8 @@ def _end(end: RecordedEnd, label: str, analysis: Analysis | None, arrays: Arrays
         "shift_s": end.shift_s,
         "alignment": end.alignment,
         "nominal_hz": end.nominal_hz,
+        "filtered": end.filtered,
+        "window_cycles": phasors.FILTERED_FIT_CYCLES if end.filtered else phasors.WINDOW_CYCLES,
         "times": arrays.add(end.record.time_s, "f8"),
         "groups": [_group(group, arrays) for group in end.groups],
         "digital": list(_digital(end, analysis, arrays)),
@@ -131,13 +134,16 @@ def _outline(points_ohm: Phasors) -> Data:
 def _findings(analysis: Analysis, arrays: Arrays) -> Data:
     operation = analysis.operation
     faults = [_fault(analysis, number, fault, arrays) for number, fault in enumerate(analysis.faults, 1)]
-    judged = faults[operation.fault_index or 0]["sentence"] if faults else f"{words.no_fault_sentence(analysis)}."
+    lead = leading_fault(analysis) if faults else 0
+    outcome = f"Outcome: {words.outcome_words(operation.outcome)}. {operation.summary}"
+    judged = faults[lead]["sentence"] if faults else f"{words.no_fault_sentence(analysis)}."
     return {
         "heading": words.heading(analysis),
-        "answers": [judged, f"Outcome: {words.outcome_words(operation.outcome)}. {operation.summary}"],
+        "answers": [each for each in (judged, outcome, facts.what_if(analysis)) if each],
         "faults": faults,
-        "judged": operation.fault_index or 0,
+        "judged": lead,
         "trip_s": operation.trip_s,
+        "trips_s": trips_s(analysis),
         "timeline": [{"time_s": each.time_s, "actor": each.actor, "what": each.what} for each in operation.timeline],
     }
 
@@ -154,6 +160,7 @@ def _fault(analysis: Analysis, number: int, fault: Fault, arrays: Arrays) -> Dat
         "steady_s": float(steady_s[len(steady_s) // 2]),
         "frequency_hz": trajectory.span.frequency_hz,
         "times": arrays.add(trajectory.track.time_s, "f8"),
+        "schemes": [row._asdict() for row in facts.scheme_rows(analysis, fault)],
         "elements": [_element(fault, result, arrays) for result in fault.elements.values()],
     }
 

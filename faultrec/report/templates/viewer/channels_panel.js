@@ -3,7 +3,7 @@
 
 const ALIGNMENTS = {
   phase: "Aligned by the clock offset fitted to the two records' phasors.",
-  inception: "Aligned by the fault's inception, to a millisecond or two: too roughly for angles or the differential current.",
+  inception: "Aligned by the fault's inception, to a millisecond or two, as there is no line data. A current that passes through leaves up to a third of itself in the differential for each millisecond.",
   clock: "Placed by its own clock. No offset could be fitted, so angles and the differential current may be wrong.",
   trigger: "Placed trigger on trigger. No offset could be fitted, so angles and the differential current mean nothing yet.",
 };
@@ -49,5 +49,5 @@ for (const end of ends.slice(1)) {
   );
 }
 byId("ends").append(make("p", { className: "soft" }, differential
-  ? "The differential current is the sum of the ends' currents into the line, so it includes the charging current."
+  ? "The differential current is the sum of the ends' currents into the line, so it includes the charging current and that of any tap with no record."
   : "There is no differential current, since not every end has three currents in primary amperes."));

@@ -111,8 +111,7 @@ watch(["lanes", "values", "span"], () => {
   rows.faults = data.faults
     .map((fault) => ({ left: shownMs(Math.max(fault.inception_s, from)), right: shownMs(Math.min(fault.end_s ?? ends[0].times.at(-1), to)) }))
     .filter(({ left, right }) => left < right);
-  if (data.trip_s !== null) {
-    const x = shownMs(data.trip_s);
+  for (const x of data.trips_s.map(shownMs)) {
     rows.rules.push({ x0: x, x1: x, y0: 0, y1: height, line_color: "#b03a00" });
     rows.labels.push({ x, y: 2, text: "trip", text_baseline: "top" });
   }

@@ -3,14 +3,17 @@
 
 const DIGITAL_HEIGHT = 16;
 const TITLES = { voltage: "Voltages", current: "Currents" };
+const DOUBTS = { inception: "roughly aligned", clock: "not aligned", trigger: "not aligned" };
 
-// The analysed circuits, the digital channels with the telling ones first, then every other analog channel.
+// The analysed circuits with the differential current after the first, the digital channels with the telling ones first,
+// then every other analog channel.
 const lanes = (() => {
-  const leading = groups.filter((group) => group.analysed || group.title);
+  const isLocal = (group) => Number(group.end === ends[0]);
+  const leading = groups.filter((group) => group.analysed || group.title).sort((a, b) => isLocal(b) - isLocal(a));
   const analog = (group) => ({
     group,
     name: groupName(group),
-    usual: group === differential ? ends.slice(1).every((end) => end.alignment === "phase") : !group.title || ends.length < 2,
+    usual: group === differential ? ends.slice(1).every((end) => ["phase", "inception"].includes(end.alignment)) : !group.title || ends.length < 2,
   });
   const firstChange = (channel) => channel.changes[0] ?? Number.MAX_SAFE_INTEGER;
   const digital = ends
@@ -50,7 +53,8 @@ function analogReadings(group) {
   const rms = showsRms(group), [first] = group.channels;
   const what = group.title ?? (group.channels[1] && TITLES[group.quantity]);
   const station = ends.length > 1 && group !== differential ? ` · ${group.end.name}` : "";
-  const title = [what, rms && "RMS", sideOf(first)].filter(Boolean).join(", ");
+  const doubt = (group === differential ? ends : [group.end]).map((end) => DOUBTS[end.alignment]).find(Boolean);
+  const title = [what, rms && "RMS", sideOf(first), doubt].filter(Boolean).join(", ");
   const rows = group.channels.map((channel, phase) => {
     const { series, factor } = shownSeries(channel, rms);
     const [one, two] = state.cursors.map((time) => factor * series.values[sampleNear(channel.end, time)]);

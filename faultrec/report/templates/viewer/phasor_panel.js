@@ -76,10 +76,11 @@ watch(["cursor", "values", "sets"], () => {
   showPhasors("phase", phases);
   showPhasors("sequence", sequences);
   byId("power").textContent = powerWords(sets.V, sets.I, phasors);
-  const windowMs = fixed((1000 * data.fit.window_cycles) / ends[0].nominal_hz, 1);
+  const { window_cycles, nominal_hz, filtered } = (sets.V ?? sets.I)?.end ?? ends[0];
+  const windowMs = fixed((1000 * window_cycles) / nominal_hz, 1);
   byId("phasor-note").textContent = !phases.length
     ? "The record has no three-phase set. Harmonics gives any one channel's phasor."
     : phases.some(({ phasor }) => Number.isNaN(phasor.re))
       ? `A phasor needs ${windowMs} ms of unbroken waveform before the cursor.`
-      : `RMS fundamental of the last ${windowMs} ms; ${[...new Set(sides)].join(", ")}.`;
+      : `RMS fundamental of the last ${windowMs} ms${filtered ? ", which the relay had filtered over a cycle" : ""}; ${[...new Set(sides)].join(", ")}.`;
 }, byId("phasors"));

@@ -22,8 +22,8 @@ function frequencyAt(time) {
 // The window that ends at a sample, in blocks that are averaged when the record is fast. Null if it is not whole.
 function windowAt(end, last, hz) {
   const { times: t, nominal_hz } = end, { fit } = data, cycle = 1 / nominal_hz;
-  const first = indexAt(t, t[last] - fit.window_cycles * cycle) + 1;
-  if (first < 1 || last - first < 2) return null;
+  const first = indexAt(t, t[last] - end.window_cycles * cycle) + (end.filtered ? 0 : 1);
+  if (first < (end.filtered ? 0 : 1) || last - first < 2) return null;
   let longest = 0;
   for (let n = first; n <= last; n++) longest = Math.max(longest, t[n] - t[n - 1]);
   // A slow stretch of a fast record often holds RMS values. A record that is slow throughout holds filtered waves.
@@ -40,12 +40,13 @@ function windowAt(end, last, hz) {
     return sum / block;
   });
   const cycles = mean(t).map((each) => (each - t[last]) * hz);
-  const highest = slow ? 1 : Math.min(fit.highest_harmonic, Math.floor(0.5 / (longest * block * hz) - 0.7), (count - 3) >> 1);
+  const highest = slow || end.filtered ? 1 : Math.min(fit.highest_harmonic, Math.floor(0.5 / (longest * block * hz) - 0.7), (count - 3) >> 1);
   const columns = [];
   for (let order = 1; order <= highest; order++) {
     for (const wave of [Math.cos, Math.sin]) columns.push(cycles.map((c) => Math.SQRT2 * wave(2 * Math.PI * order * c)));
   }
-  if (!slow) columns.push(cycles.map(() => 1), cycles.map((c) => Math.exp(-c / fit.offset_decay_cycles)));
+  if (end.filtered) columns.push(cycles.map(() => 1));
+  else if (!slow) columns.push(cycles.map(() => 1), cycles.map((c) => Math.exp(-c / fit.offset_decay_cycles)));
   const gain = (order) => Math.sin(Math.PI * order * hz * longest * block) / block / Math.sin(Math.PI * order * hz * longest);
   return { mean, highest, gain, solve: leastSquares(columns) };
 }
