@@ -42,7 +42,8 @@ def of_records(record: Record, remotes: Sequence[Record], settings: Path | None,
         except InputError as error:
             problems.append(f"{'Analysed without the other ends' if others else 'Not analysed'}: {error}")
     warnings = problems if analysis else problems[-1:]
-    overrides = Overrides(*map(options.get, ("z1", "z0", "length", "circuit")), tuple(options.get("set", ())))
+    z1, z0, length, circuit = map(options.get, ("z1", "z0", "length", "circuit"))
+    overrides = Overrides(z1, z0, length, circuit, tuple(options.get("set", ())))
     return _oscillogram(record, remotes, analysis, settings, overrides, warnings)
 
 
@@ -77,7 +78,7 @@ def _oscillogram(
             end = replace(_end(remote, far.circuit, far.settings), filtered=far.detection.waveforms.filtered)
         else:
             end = _end(remote, *_circuit(remote, settings, overrides.for_other_end()))
-        shift_s, alignment = _shift(record, remote, analysis)
+        shift_s, alignment = _shift(record, remote, analysis, any(each.settings.line for each in (*ends, end)))
         ends.append(replace(end, shift_s=shift_s, alignment=alignment))
     return Oscillogram(tuple(ends), analysis, (*warnings, *(analysis or record).warnings))
 
@@ -108,15 +109,12 @@ def _end(record: Record, circuit: Circuit | None, settings: Settings) -> Recorde
     return RecordedEnd(record, *group_channels(record, circuit, settings.wiring), circuit, settings)
 
 
-def _shift(record: Record, remote: Record, analysis: Analysis | None) -> tuple[float, Alignment]:
+def _shift(record: Record, remote: Record, analysis: Analysis | None, line_known: bool) -> tuple[float, Alignment]:
     if record.start and remote.start:
         by_clock_s = (remote.start - record.start).total_seconds()
-        for fault in analysis.faults if analysis and analysis.remote == remote.path else ():
-            if fault.both_ends and fault.both_ends.clock_offset_s is not None:
-                return (
-                    by_clock_s - fault.both_ends.clock_offset_s,
-                    "phase" if analysis and analysis.settings.line else "inception",
-                )
+        for fault in analysis.faults if analysis else ():
+            if fault.both_ends and remote.path in fault.both_ends.clock_offsets_s:
+                return by_clock_s - fault.both_ends.clock_offsets_s[remote.path], "phase" if line_known else "inception"
         if -remote.time_s[-1] < by_clock_s < record.time_s[-1]:
             return by_clock_s, "clock"
     return (record.trigger_s or 0.0) - (remote.trigger_s or 0.0), "trigger"

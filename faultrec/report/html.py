@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from faultrec.operation.model import MISOPERATIONS
 from faultrec.report import facts, first_page, measurements, operation_words, words
 from faultrec.report.pages import Progress, environment, write_whole
-from faultrec.report.selection import choice_sentence, chosen_faults, leading_fault
+from faultrec.report.selection import choice_sentence, chosen_faults, leading_fault, near_faults
 from faultrec.result import Analysis
 from faultrec.version import __version__
 
@@ -29,6 +29,8 @@ def write_report(
     asked, operation = None if faults is None else list(faults), analysis.operation
     lead = analysis.faults[leading_fault(analysis)] if analysis.faults else None
     moments, more_moments = first_page.short_timeline(analysis, lead)
+    detailed = chosen_faults(analysis, asked)
+    told = {*detailed, *chosen_faults(analysis)}
     page = _template().render(
         analysis=analysis,
         record_name=PurePath(analysis.record.path).name,
@@ -42,7 +44,9 @@ def write_report(
         many_openings=len(operation.openings) > first_page.MOST_OPENINGS,
         advice=[operation_words.advice_sentence(each) for each in operation.reach_advice],
         asked=asked is not None,
-        detailed=chosen_faults(analysis, asked),
+        detailed=detailed,
+        steps=[each for each in operation.timeline if near_faults(analysis, told, each.time_s)],
+        all_told=len(told) == len(analysis.faults),
         choice=choice_sentence(analysis) if asked is None else None,
         pictures=report_pictures(analysis, asked, progress),
         checksums=list(_checksums(analysis)),

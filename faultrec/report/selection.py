@@ -1,6 +1,7 @@
 """Which of a record's faults are drawn and reported in full, and what belongs to each."""
 
-from collections.abc import Iterable
+from bisect import bisect
+from collections.abc import Container, Iterable
 
 from faultrec.errors import InputError
 from faultrec.phrases import listed
@@ -34,6 +35,12 @@ def choice_sentence(analysis: Analysis) -> str | None:
         "that opened the breaker, lay on the line, or drew the most current. For others, add --plot-faults with "
         "their numbers, such as 2,7-9, or all."
     )
+
+
+def near_faults(analysis: Analysis, indices: Container[int], time_s: float) -> bool:
+    """Whether the latest fault to have begun by then, or else the first, is one of these. With no fault, all is near."""
+    begun = bisect(analysis.faults, time_s, key=lambda fault: fault.inception_s)
+    return not analysis.faults or max(begun - 1, 0) in indices
 
 
 def trips_s(analysis: Analysis) -> list[float]:

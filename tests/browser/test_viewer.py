@@ -173,6 +173,16 @@ def test_the_far_end_is_aligned_so_that_a_healthy_phase_has_little_differential_
     assert abs(phasor(page, "IA")) > 300
 
 
+def test_three_ends_are_aligned_so_that_only_the_faulted_phases_have_differential_current(view):
+    local, *others = sorted(SAMPLES.with_name("tapped-wind-farm").glob("*.cfg"))
+    page = view(local, *(word for path in others for word in ("--remote", path)))
+    page.select_option("#currents", label="Differential current")
+    amperes = {phase: abs(phasor(page, f"I{phase}")) for phase in "ABC"}
+    faulted = "".join(phase for phase in "ABC" if amperes[phase] > 0.02 * max(amperes.values()))
+    assert set(faulted) == set(page.evaluate("data.faults[0].type")) - {"G"} != set("ABC")
+    assert "aligned" not in page.inner_text("#lanes")
+
+
 def test_a_long_record_is_thinned_without_hiding_a_spike_a_pulse_or_a_gap(view, tmp_path):
     time_s = np.arange(400_000) / 4000
     values = wave(time_s, 100, 0)

@@ -38,6 +38,12 @@ def test_it_has_the_checksum_of_each_file_that_was_read_and_no_other(quiet, tmp_
     assert unused == (["faultrec.toml"] * 2 if named else ["named.toml"])
 
 
+def test_a_what_if_says_so_on_the_first_page(quiet, tmp_path):
+    write_report(faultrec.analyze(quiet.record.path, set={"zones.reach1_pu": 0.7}), tmp_path / "r.html")
+    first_page = (tmp_path / "r.html").read_text(encoding="utf-8").partition("</section>")[0]
+    assert "what-if" in first_page and "0.7" in first_page
+
+
 def test_a_failed_write_keeps_the_old_report_and_leaves_nothing_behind(quiet, tmp_path, monkeypatch):
     def disk_fills(path, content):
         path.write_text("half")

@@ -3,7 +3,7 @@
 "use strict";
 
 const AXIS_HEIGHT = 26; // --axis in style.css
-const LANE_MARGIN = 5;
+const LANE_TOP = 13, LANE_BOTTOM = 4; // the scale is written above the traces, where it can hide no spike
 const DOTS_FROM_PIXELS = 7; // between samples
 const fields = (...names) => Object.fromEntries(names.map((name) => [name, { field: name }]));
 
@@ -35,12 +35,11 @@ const layers = {
   bands: layer(chart, "patches", ["xs", "ys", "fill_color", "line_color"], { fill_alpha: 0.45, line_join: "bevel" }),
   lines: layer(chart, "multi_line", ["xs", "ys", "line_color"], { line_width: 1.2, line_join: "bevel" }),
   dots: layer(chart, "scatter", ["x", "y", "fill_color"], { size: 4, line_color: null }),
-  labels: layer(chart, "text", ["x", "y", "text", "text_baseline"], {
+  labels: layer(chart, "text", ["x", "y", "text"], {
     x_offset: 3,
     text_font_size: "10px",
     text_color: "#57606a",
-    background_fill_color: "white",
-    background_fill_alpha: 0.8,
+    text_baseline: "top",
   }),
 };
 
@@ -68,12 +67,11 @@ function drawAnalog(rows, { group, top, height }, pixels) {
     .filter(({ channel }) => !channel.off);
   const unit = ["V", "A"].find((each) => each === group.channels[0].unit) ?? ""; // any other is the record's text
   const [low, high] = laneLimits(group, traces);
-  const yOf = (value) => top + LANE_MARGIN + ((high - value) / (high - low)) * (height - 2 * LANE_MARGIN);
+  const yOf = (value) => top + LANE_TOP + ((high - value) / (high - low)) * (height - LANE_TOP - LANE_BOTTOM);
   rule(rows, state.span, top + height - 0.5, "#d0d7de");
   if (low <= 0 && high >= 0) rule(rows, state.span, yOf(0), "#e2e6ea");
-  for (const [value, y, text_baseline] of [[high, top + 2, "top"], [low, top + height - 2, "bottom"]]) {
-    if (value) rows.labels.push({ x: shownMs(from), y, text_baseline, text: amount(value, unit) });
-  }
+  const scale = low === -high ? `±${amount(high, unit)}` : `${amount(low, unit)} to ${amount(high, unit)}`;
+  rows.labels.push({ x: shownMs(from), y: top + 2, text: scale });
   for (const { channel, colour, series, factor } of traces) {
     const heights = (values) => values.map((value) => yOf(factor * value));
     for (const piece of tracePieces(channel, series, state.span, pixels)) {
@@ -113,7 +111,7 @@ watch(["lanes", "values", "span"], () => {
     .filter(({ left, right }) => left < right);
   for (const x of data.trips_s.map(shownMs)) {
     rows.rules.push({ x0: x, x1: x, y0: 0, y1: height, line_color: "#b03a00" });
-    rows.labels.push({ x, y: 2, text: "trip", text_baseline: "top" });
+    rows.labels.push({ x, y: 2, text: "trip" });
   }
   chart.setv({ width, height });
   chart.x_range.setv({ start: shownMs(from), end: shownMs(to) });
