@@ -1,6 +1,7 @@
 """What the report's first page picks out: the page is forwarded alone, and must stay one page."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 
 from faultrec.operation.finding import poles
 from faultrec.operation.model import Moment, Opening
@@ -9,6 +10,7 @@ from faultrec.report.selection import stages_of, trips_s
 from faultrec.result import Analysis, Fault
 
 MOST_FAULTS, MOST_MOMENTS, MOST_OPENINGS = 3, 10, 3
+_WARNING_LETTERS = 420  # about four lines
 _LABELS = ("Location", "Patrol", "Plant", "Reversal")  # of `facts.circumstances`; the others wait for the fault's page
 
 
@@ -23,6 +25,14 @@ def headline_facts(analysis: Analysis, fault: Fault | None) -> Iterator[tuple[st
         yield "Breaker", " ".join(operation_words.breaker_sentences(operation))
     else:
         yield "Breaker", f"It opened {len(operation.openings)} times: see “What the protection did”."
+
+
+def headline_warnings(warnings: list[str], fault: Fault | None) -> list[str]:
+    """As many as there is room for, with those that bear on this fault's conclusion first."""
+    cautions = [caution.message for caution in fault.cautions] if fault else []
+    ordered = sorted(warnings, key=lambda warning: not warning.endswith(tuple(cautions)))
+    fitting = sum(letters <= _WARNING_LETTERS for letters in accumulate(map(len, ordered)))
+    return ordered[: max(fitting, 1)]
 
 
 def short_timeline(analysis: Analysis, fault: Fault | None) -> tuple[list[Moment], int]:
@@ -41,6 +51,6 @@ def short_timeline(analysis: Analysis, fault: Fault | None) -> tuple[list[Moment
 def _breaker(opening: Opening) -> Iterator[Moment]:
     for pole in opening.poles:
         yield from (Moment(back_s, "breaker", f"Pole {pole.phase} restrikes") for _, back_s in pole.restrikes[:1])
-    yield Moment(opening.stopped_s, "breaker", f"Current has stopped in {poles(pole.phase for pole in opening.poles)}")
+    yield Moment(opening.stopped_s, "breaker", f"No current in {poles(pole.phase for pole in opening.poles)}")
     if opening.dead_time_s is not None:
         yield Moment(opening.stopped_s + opening.dead_time_s, "breaker", "The breaker recloses")

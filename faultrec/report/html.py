@@ -29,13 +29,14 @@ def write_report(
     asked, operation = None if faults is None else list(faults), analysis.operation
     lead = analysis.faults[leading_fault(analysis)] if analysis.faults else None
     moments, more_moments = first_page.short_timeline(analysis, lead)
-    detailed = chosen_faults(analysis, asked)
+    detailed, warnings = chosen_faults(analysis, asked), _warnings(analysis)
     told = {*detailed, *chosen_faults(analysis)}
     page = _template().render(
         analysis=analysis,
-        record_name=PurePath(analysis.record.path).name,
+        record_names=[PurePath(each).name for each in (analysis.record.path, *analysis.remotes)],
         misoperation=operation.outcome in MISOPERATIONS,
-        warnings=_warnings(analysis),
+        warnings=warnings,
+        first_warnings=first_page.headline_warnings(warnings, lead),
         lead=lead,
         headed=chosen_faults(analysis, most=first_page.MOST_FAULTS),
         headlines=list(first_page.headline_facts(analysis, lead)),

@@ -38,7 +38,7 @@ def choice_sentence(analysis: Analysis) -> str | None:
 
 
 def near_faults(analysis: Analysis, indices: Container[int], time_s: float) -> bool:
-    """Whether the latest fault to have begun by then, or else the first, is one of these. With no fault, all is near."""
+    """Whether the latest fault to have begun by then, or else the first, is one of these. True with no fault."""
     begun = bisect(analysis.faults, time_s, key=lambda fault: fault.inception_s)
     return not analysis.faults or max(begun - 1, 0) in indices
 

@@ -61,7 +61,7 @@ def test_the_first_printed_page_stands_alone(report):
     amperes = report.locator("#summary .magnitudes tr:has-text('fault, A') td").all_inner_texts()
     assert float(amperes[1]) == pytest.approx(2060, rel=0.02)  # 127 kV behind 6 + j62 Ω
     steps = report.locator("#short-timeline td:last-child").all_inner_texts()
-    assert steps == ["AG fault begins", "The relay trips", "Pole A restrikes", "Current has stopped in pole A"]
+    assert steps == ["AG fault begins", "The relay trips", "Pole A restrikes", "No current in pole A"]
     assert report.locator("#summary img").count() == 1
 
 

@@ -21,7 +21,7 @@ def event_spans(analysis: Analysis, fault: Fault | None) -> list[Span]:
         return [(spans[0][0], spans[-1][1])]
     joined = spans[:1]
     for start_s, stop_s in spans[1:]:
-        if start_s <= joined[-1][1] + cycle_s:
+        if start_s <= joined[-1][1] + _AFTER_CYCLES * cycle_s:
             start_s = joined.pop()[0]
         joined.append((start_s, stop_s))
     return joined

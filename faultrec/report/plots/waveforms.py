@@ -9,7 +9,7 @@ from faultrec.arrays import Flags, Floats, Indices
 from faultrec.report.plots import traces
 from faultrec.report.plots.close_up import MOST_CYCLES, Span, event_spans
 from faultrec.report.plots.panel import Panel
-from faultrec.report.plots.sheet import Sheet, cut, entry, upright_entry, width
+from faultrec.report.plots.sheet import WIDTH_IN, Sheet, cut, entry, upright_entry, width
 from faultrec.report.plots.style import BLUE, INCEPTION, INK, ORANGE, RULE, SOFT, TRIP, Look
 from faultrec.report.selection import trips_s
 from faultrec.report.words import began_in_record, time_words
@@ -26,8 +26,8 @@ _END: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": "--"}
 _DISTURBANCE: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": ":"}
 _FEWEST_FILTERED = 3.9  # samples a cycle: a relay's filtered report is slow throughout, and still a wave
 _MOST_POINTS = 2400  # two for each pixel across
-_MOST_ROWS, _BRIEF_ROWS, _ROW_IN = 32, 5, 0.14
-_NAME_LETTERS, _LETTER_IN = 36, 0.062
+_MOST_ROWS, _BRIEF_ROWS, _ROW_IN = 32, 7, 0.14
+_NAME_LETTERS, _LETTER_IN, _TITLE_LETTER_IN = 36, 0.062, 0.072
 
 
 def draw_event(sheet: Sheet, analysis: Analysis, fault: Fault | None, brief: bool = False) -> None:
@@ -73,6 +73,7 @@ def _draw(
     panels = sheet.panels(rows_in, shares, key, left_in, right_in=0.3, across_in=0.2, between_in=0.28, above_in=0.25)
     rows = [panels[first : first + len(shares)] for first in range(0, len(panels), len(shares))]
     long = max(shares) * circuit.nominal_hz > MOST_CYCLES + 1
+    title_letters = int((WIDTH_IN - left_in - 1.3) / _TITLE_LETTER_IN)
     first_ms = 1000 * (analysis.faults[0].inception_s - zero_s) if analysis.faults else 0.0
 
     for row, (phases, name, unit) in zip(rows, groups, strict=False):
@@ -89,7 +90,8 @@ def _draw(
             panel.locator_params(axis="y", nbins=5)
             panel.yaxis.gridded, panel.yaxis.numbered = True, panel is row[0]
         row[0].set_title(
-            f"{'Residual current' if phases.residual_only else name}: {cut(', '.join(phases.ids), 90)}", loc="left"
+            f"{'Residual current' if phases.residual_only else name}: {cut(', '.join(phases.ids), title_letters)}",
+            loc="left",
         )
         row[0].set_ylabel(f"cycle peak ({unit})" if long else unit)
     if changed:
@@ -174,7 +176,7 @@ def _extremes(values: Floats) -> Indices:
 
 
 def _changed(analysis: Analysis, inside: slice, most: int) -> tuple[list[tuple[str, Flags]], int]:
-    """Names and states in order of first change, and how many changed. Too long a list keeps the telling ones."""
+    """Names and states in order of first change, and how many changed. Too long a list keeps one of each role first."""
     rows = [
         (int(np.argmax(seen != seen[0])), channel.id, channel)
         for channel in analysis.record.digital
@@ -182,7 +184,10 @@ def _changed(analysis: Analysis, inside: slice, most: int) -> tuple[list[tuple[s
     ]
     operation = analysis.operation
     answer = operation.relay_answer.tripped_by if operation.relay_answer else ()
-    telling = dict.fromkeys([*operation.channels[:1], *answer[:2], *operation.channels])
+    moved = {name for _, name, _ in rows}
+    one_a_role = {operation.roles.get(name): name for name in reversed(operation.channels) if name in moved}
+    firsts = [name for name in operation.channels if name in one_a_role.values()]
+    telling = dict.fromkeys([*firsts[:2], *answer[:1], *firsts, *answer, *operation.channels])
     ranks = {name: rank for rank, name in enumerate(telling)}
     kept = sorted(sorted(rows, key=lambda row: (ranks.get(row[1], len(ranks)), row[0]))[:most], key=lambda row: row[0])
     return [(cut(name, _NAME_LETTERS), channel.values()) for _, name, channel in kept], len(rows)
