@@ -40,19 +40,17 @@ def draw_direction(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
         _angle_cell(fault, "negative_sequence", "phi2_deg", "φ2 = ∠I2 − ∠(−V2)"),
         _angle_cell(fault, "zero_sequence", "phi0_deg", "φ0 = ∠I0 − ∠(−V0)"),
         _angle_cell(fault, "incremental", "angle_deg", "∠ΔV1 − ∠(ΔI1·Z1)"),
-        traces.cell(fault, "current_only", _index_panel),
-        traces.cell(fault, "current_only", _printed_index_panel),
+        traces.cell(fault, "current_only", "d", _index_panel),
+        traces.cell(fault, "current_only", "d_printed", _printed_index_panel),
     ]
     sheet.grid(cells, 1.22, _key(fault), traces.time_label(fault), right_in=0.65)
 
 
 def _angle_cell(fault: Fault, name: str, key: str, label: str) -> Cell:
-    result = fault.elements[name]
-    if (trace := traces.drawable(result)) and not np.isfinite(trace.values[key]).any():
-        return _NO_MEANING.get(key) or f"{name} has no angle to draw: {result.reason or 'its phasors are too small'}."
+    trace = traces.drawable(fault.elements[name])
     if trace and key in _NO_MEANING and not traces.steady_values(fault, trace.values[key]).size:
         return _NO_MEANING[key]
-    return traces.cell(fault, name, _angle_panel, key, label)
+    return traces.cell(fault, name, key, _angle_panel, key, label)
 
 
 def _angle_panel(panel: Axes, fault: Fault, result: ElementResult, trace: Trace, key: str, label: str) -> None:

@@ -20,13 +20,15 @@ def draw_distance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     if any(fault.elements[name].zone1_pickup_s is not None for name in PUBLISHED):
         key.append(entry("passing zone-1 pickup", PICKUP))
     cells = [
-        *(traces.cell(fault, name, _indices_panel, traces.ohms(analysis)) for name in with_indices),
+        *(traces.cell(fault, name, "d2_ohm", _indices_panel, traces.ohms(analysis)) for name in with_indices),
         *(
-            traces.cell(fault, name, _reach_panel, "ratio", "D1/D2", zones, 1 / zones.reach_pu[0])
+            traces.cell(fault, name, "ratio", _reach_panel, "ratio", "D1/D2", zones, 1 / zones.reach_pu[0])
             for name in with_indices
         ),
-        traces.cell(fault, "additional_impedance", _reach_panel, "location_pu", "location α (pu)", zones, 1),
-        traces.cell(fault, "pure_fault", _deviation_panel),
+        traces.cell(
+            fault, "additional_impedance", "location_pu", _reach_panel, "location_pu", "location α (pu)", zones, 1
+        ),
+        traces.cell(fault, "pure_fault", "deviation_deg", _deviation_panel),
     ]
     sheet.grid(cells, 1.22, key, traces.time_label(fault), right_in=0.7)
 

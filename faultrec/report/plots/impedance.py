@@ -58,7 +58,9 @@ class _Locus:
 
 def draw_impedance(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     settings = analysis.settings
-    cells = [traces.cell(fault, name, _plane, settings, traces.ohms(analysis)) for name in ("mho", "quadrilateral")]
+    cells = [
+        traces.cell(fault, name, "x_ohm", _plane, settings, traces.ohms(analysis)) for name in ("mho", "quadrilateral")
+    ]
     key = [
         entry("the line", _LINE),
         *([] if fault.elements["mho"].verdict == "reverse" else [entry("mho as polarised", _POLARISED)]),

@@ -23,6 +23,7 @@ Marks = Sequence[tuple[float, str, Look]]  # this bus, the zone-1 reach and the 
 
 _SEQUENCES = ("zero", "positive", "negative")
 _WIDE_PU = 0.15  # a close-up of a wider interval would show no more than the whole line does
+_LABEL_SHARE = 0.06  # of a panel's width: the room for an upright label
 _REACH: Look = {"color": SOFT, "linewidth": 1.0, "linestyle": "--"}
 _BUS: Look = {"color": INK, "linewidth": 1.8}
 
@@ -111,7 +112,8 @@ def _name_marks(panel: Axes, location: Location, marks: Marks) -> None:
     low, high = panel.get_xlim()
     for place, name, _ in marks:
         if low <= place <= high:
-            left = 0 < place < location.pu  # on the side away from the peak
+            crowded = any(0 < other - place < _LABEL_SHARE * (high - low) for other, _, _ in marks)
+            left = crowded or 0 < place < location.pu  # else on the side away from the peak
             style: Look = {"rotation": 90, "ha": "right" if left else "left", "va": "top", "size": 7.5}
             where = ("data", "axes fraction")
             panel.annotate(name, (place, 0.98), (-3 if left else 3, 0), where, "offset points", **style)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
+from faultrec.operation.model import MISOPERATIONS
 from faultrec.report.facts import SchemeRow, differs, scheme_rows
 from faultrec.report.plots import traces
 from faultrec.report.plots.sheet import WIDTH_IN, Sheet, cut, entry, margin_label
@@ -63,7 +64,7 @@ def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     for row, scheme in enumerate(schemes):
         replayed = fault.schemes.get(scheme.name)
         from_ms = 1000 * (replayed.time_s or np.nan) if replayed else trip_ms
-        _draw_scheme(panels, top + row, scheme, from_ms)
+        _draw_scheme(panels, top + row, scheme if replayed else _judged(analysis, fault, scheme), from_ms)
     for row, result in enumerate(results):
         _name_row(panels, row, result.element.name, traces.verdict_at(result), differs(fault, result.element.name))
     steady_ms = 1000 * fault.time_s[fault.trajectory.steady][[0, -1]]
@@ -78,6 +79,13 @@ def _trip_ms(analysis: Analysis, fault: Fault) -> float:
     return next((1000 * (time_s - fault.inception_s) for time_s in trips_s if time_s is not None), np.nan)
 
 
+def _judged(analysis: Analysis, fault: Fault, relay: SchemeRow) -> SchemeRow:
+    """The real relay's row, marked if the outcome is its misoperation for this fault."""
+    operation = analysis.operation
+    its_own = operation.outcome in MISOPERATIONS and operation.outcome != "breaker_failure"
+    return relay._replace(differs=its_own and operation.fault_index in stages_of(analysis, fault))
+
+
 def _name_row(panels: Sequence[Axes], row: float, name: str, verdict: str, against: bool) -> None:
     panels[0].annotate(name, (0, row), (-6, 0), textcoords="offset points", ha="right", va="center")
     margin_label(panels[-1], row, f"{'! ' if against else ''}{verdict}", weight="bold" if against else "normal")
@@ -86,7 +94,9 @@ def _name_row(panels: Sequence[Axes], row: float, name: str, verdict: str, again
 def _draw_scheme(panels: Sequence[Axes], row: float, scheme: SchemeRow, from_ms: float) -> None:
     """A bar from the trip on. With no trip, the reason."""
     tripped = from_ms <= panels[-1].get_xlim()[1]
-    _name_row(panels, row, scheme.name, f"trip at {time_words(from_ms / 1000)}" if tripped else "", scheme.differs)
+    _name_row(
+        panels, row, scheme.name, "" if np.isnan(from_ms) else f"trip at {time_words(from_ms / 1000)}", scheme.differs
+    )
     words = f"{scheme.action}: {scheme.reason}" if scheme.reason and not tripped else scheme.action
     for panel in panels if tripped else ():
         left_ms, right_ms = panel.get_xlim()

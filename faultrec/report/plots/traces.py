@@ -39,11 +39,13 @@ def shown_ms(fault: Fault) -> float:
     return 1000 * min(max(float(fault.time_s[-1]), 0.005), SHOWN_CYCLES / fault.trajectory.waveforms.nominal_hz)
 
 
-def cell(fault: Fault, name: str, paint: Callable[..., None], *arguments: object) -> Cell:
-    """`paint` gets the panel, the fault, the element's result and its trace, and then these arguments."""
+def cell(fault: Fault, name: str, key: str, paint: Callable[..., None], *arguments: object) -> Cell:
+    """For an element's quantity. `paint` gets the panel, the fault, the result, the trace, and these arguments."""
     result = fault.elements[name]
     if (trace := drawable(result)) is None:
         return why_absent(fault, result)
+    if not np.isfinite(trace.values[key]).any():
+        return f"Nothing to draw for {name}: {result.reason or 'its phasors are too small'}."
     return lambda panel: paint(panel, fault, result, trace, *arguments)
 
 

@@ -45,7 +45,7 @@ function lanesInView() {
 }
 
 function readingRow(name, colour, cells) {
-  const label = make("span", { title: name, style: `color: ${colour}` }, name);
+  const label = make("span", { className: "name", title: name, style: `color: ${colour}` }, make("bdi", {}, name));
   return make("div", { className: "reading" }, label, ...cells.map((cell) => make("span", {}, cell)));
 }
 
