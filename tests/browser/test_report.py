@@ -58,7 +58,7 @@ def test_the_first_printed_page_stands_alone(report):
     assert report.evaluate("getComputedStyle(summary).breakAfter") == "page"
     for text in ("67G1T", "Pole A restruck", "95% interval", "W" * 300):
         assert text in report.inner_text("#headlines")
-    amperes = report.locator("#summary .magnitudes tr:has-text('fault, A') td").all_inner_texts()
+    amperes = report.locator("#summary .magnitudes tbody tr:nth-child(2) td").all_inner_texts()
     assert float(amperes[1]) == pytest.approx(2060, rel=0.02)  # 127 kV behind 6 + j62 Ω
     steps = report.locator("#short-timeline td:last-child").all_inner_texts()
     assert steps == ["AG fault begins", "The relay trips", "Pole A restrikes", "No current in pole A"]

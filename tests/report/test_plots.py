@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -269,6 +270,13 @@ def test_with_less_input_each_plot_shows_what_it_can_or_why_not(tmp_path, lacks,
     assert steady_line(panel(figures["phase-selection"], "∠I2 − ∠I0")) == pytest.approx(0, abs=2)
     assert all(axes.lines or axes.collections for figure in figures.values() for axes in figure.axes)
     assert len(figures["waveforms"].axes) == 1 + lacks.get("voltages", True)
+
+
+def test_a_quantity_that_the_fault_never_gave_has_a_note_and_no_panel():
+    analysis = faultrec.analyze(Path(__file__).parents[2] / "sample_records/solar-farm/overreach.cfg")
+    figure = drawn(analysis, "direction")
+    assert not any("zero_sequence" in axes.get_title("left") for axes in figure.axes)
+    assert any(text.startswith("Nothing to draw for zero_sequence") for text in texts(figure))
 
 
 def test_with_no_fault_the_waveforms_say_so(tmp_path):

@@ -1,5 +1,6 @@
 """The real relay's trip, each scheme's, and every element's verdict over time, a row each."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,10 +11,10 @@ from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
 from faultrec.operation.model import MISOPERATIONS
 from faultrec.report.facts import SchemeRow, differs, scheme_rows
 from faultrec.report.plots import traces
-from faultrec.report.plots.sheet import WIDTH_IN, Sheet, cut, entry, margin_label
+from faultrec.report.plots.sheet import WIDTH_IN, Sheet, entry, margin_label
 from faultrec.report.plots.style import INK, PICKUP, RULE, SOFT, TRIP, WASH, Look
 from faultrec.report.selection import stages_of
-from faultrec.report.words import time_words, verdict_words
+from faultrec.report.words import printable, time_words, verdict_words
 from faultrec.result import Analysis, Fault
 
 _ROW_IN, _BAR, _LETTER_IN = 0.26, 0.7, 0.06
@@ -51,7 +52,7 @@ def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
     layout = {"left_in": 1.55, "right_in": 1.45, "across_in": 0.25, "above_in": 0.2}
     panels = sheet.panels(heights_in, shares, key, notes=list(dict.fromkeys(absent)), count=None, **layout)
     for panel, span_ms in zip(panels, spans_ms, strict=True):
-        panel.set(xlim=span_ms, ylim=(len(results) - 0.4, top - 0.6), yticks=[], xlabel=traces.time_label(fault))
+        panel.set(xlim=span_ms, ylim=(len(results) - 0.4, top - 0.6), yticks=[])
         if span_ms[0] <= trip_ms <= span_ms[1]:
             panel.axvline(trip_ms, **TRIP)
         panel.axhline(-0.5 - _APART / 2, color=INK, linewidth=1.0)
@@ -59,6 +60,7 @@ def draw_timeline(sheet: Sheet, analysis: Analysis, fault: Fault) -> None:
             _draw_row(panel, row, fault, result)
             if row and result.element.job != results[row - 1].element.job:
                 panel.axhline(row - 0.5, color=SOFT, linewidth=0.5)
+    panels[0].set_xlabel(traces.time_label(fault))
     for late in panels[1:]:
         late.locator_params(axis="x", nbins=4, prune="lower")
     for row, scheme in enumerate(schemes):
@@ -109,7 +111,7 @@ def _draw_scheme(panels: Sequence[Axes], row: float, scheme: SchemeRow, from_ms:
     right_ms, width_in = panels[0].get_xlim()[1], _width_in(panels[0])
     in_bar = tripped and (1 - from_ms / right_ms) * width_in > _LETTER_IN * len(words)
     at_ms = max(from_ms, 0) if in_bar else 0
-    words = cut(words, int(width_in / _LETTER_IN))
+    words = textwrap.shorten(printable(words), int(width_in / _LETTER_IN), placeholder=" …")
     panels[0].annotate(words, (at_ms, row), (5, 0), textcoords="offset points", va="center_baseline", size=7.5)
 
 

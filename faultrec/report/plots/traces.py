@@ -44,7 +44,7 @@ def cell(fault: Fault, name: str, key: str, paint: Callable[..., None], *argumen
     result = fault.elements[name]
     if (trace := drawable(result)) is None:
         return why_absent(fault, result)
-    if not np.isfinite(trace.values[key]).any():
+    if not steady_values(fault, trace.values[key]).size and result.time_s is None and result.zone1_pickup_s is None:
         return f"Nothing to draw for {name}: {result.reason or 'its phasors are too small'}."
     return lambda panel: paint(panel, fault, result, trace, *arguments)
 

@@ -66,7 +66,9 @@ function drawAnalog(rows, { group, top, height }, pixels) {
     .map((channel, phase) => ({ channel, colour: PHASE_COLOURS[phase], ...shownSeries(channel, rms) }))
     .filter(({ channel }) => !channel.off);
   const unit = ["V", "A"].find((each) => each === group.channels[0].unit) ?? ""; // any other is the record's text
-  const [low, high] = laneLimits(group, traces);
+  // On a scale of its own, the few amperes that a through fault leaves would look like a fault on the line.
+  const through = group === differential ? ends[0].currents.channels.map((channel) => ({ channel, ...shownSeries(channel, rms) })) : [];
+  const [low, high] = laneLimits(group, [...traces, ...through]);
   const yOf = (value) => top + LANE_TOP + ((high - value) / (high - low)) * (height - LANE_TOP - LANE_BOTTOM);
   rule(rows, state.span, top + height - 0.5, "#d0d7de");
   if (low <= 0 && high >= 0) rule(rows, state.span, yOf(0), "#e2e6ea");
