@@ -113,10 +113,16 @@ def _of_lone_trip(bay: Bay, episode: Episode) -> Iterator[Cause]:
 
 def _of_overtrip(bay: Bay, episode: Episode) -> Iterator[Cause]:
     if (reversal_s := at.reversal_before_trip_s(bay, episode)) is not None:
+        fault = episode.fault
+        what = "The relay's directional elements" if fault.reversal_s is None else "The fault current"
         explanation = (
-            f"The fault current had turned round by {ms(reversal_s - episode.start_s)}, as when a parallel path is "
+            f"{what} had turned round by {ms(reversal_s - episode.start_s)}, as when a parallel path is "
             "cleared one end at a time."
         )
+        reverse = {name: at.turned_s(fault, each) for name, each in fault.elements.items() if each.verdict == "reverse"}
+        held = [name for name, turned_s in reverse.items() if turned_s is None]
+        if held and (turned := [name for name in reverse if name not in held]):
+            explanation += f" In the replay, {listed(turned)} turned forward, while {listed(held)} did not."
         if received := bay.relay.rose(episode.start_s, reversal_s, "pilot_receive"):
             explanation += f" The far end's signal ({named(received, 2)}) dated from before: check the reversal guard."
         yield Cause("current_reversal", explanation)

@@ -148,7 +148,8 @@ class ExpectedResponse:
         if episode.seen_until_s < trip.time_s:
             return Finding("unnecessary_trip", f"{did}, which had already been cleared.")
         if at.reversal_before_trip_s(bay, episode) is not None:
-            return Finding("unnecessary_trip", f"{did}, as the current reversed.")
+            what = "its directional elements" if episode.fault.reversal_s is None else "the current"
+            return Finding("unnecessary_trip", f"{did}, as {what} turned round.")
         instant = bay.relay.rose(episode.start_s, episode.decided_s, "zone1", "pilot", "differential")
         if after_s <= bay.scheme.prompt_trip_s or instant or bay.knows("delay2"):
             return Finding("unnecessary_trip", f"{did}, without waiting for the protection nearer to it.")

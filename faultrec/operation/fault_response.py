@@ -19,7 +19,7 @@ def judge_fault(bay: Bay, episode: Episode) -> Finding:
     finding = _agreed(bay, episode, places)
     if finding.outcome == "undetermined" and (likely := likely_places(bay, episode, places)):
         # What is only likely may clear the relay, but never accuse it.
-        narrowed = _agreed(bay, episode, likely[0])
+        narrowed = _agreed(bay, episode, likely[0], "taken to be ")
         if narrowed.outcome in ("correct_trip", "correct_restraint"):
             return narrowed._replace(evidence=(likely[1], *narrowed.evidence))
     if places == ["behind"] and finding.outcome not in (*MISOPERATIONS, "undetermined"):
@@ -55,8 +55,8 @@ def _borne_out(bay: Bay, episode: Episode, places: list[Place], accusation: Find
     return accusation._replace(witnesses=tuple(of_place), evidence=(*accusation.evidence, *[note] * assumed))
 
 
-def _agreed(bay: Bay, episode: Episode, places: list[Place]) -> Finding:
-    fault = f"a fault {at.where(places)}"
+def _agreed(bay: Bay, episode: Episode, places: list[Place], hedge: str = "") -> Finding:
+    fault = f"a fault {hedge}{at.where(places)}"
     cases = {place: ExpectedResponse(bay, episode, place, fault).judge() for place in places}
     findings = list(cases.values())
     outcomes = {

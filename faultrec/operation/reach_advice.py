@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from faultrec.conclusion.fault import Fault
-from faultrec.elements.model import NOT_APPLICABLE
+from faultrec.elements.model import NOT_APPLICABLE, ElementResult
 from faultrec.elements.settle import has_started, settle
 from faultrec.operation.model import ReachAdvice
 from faultrec.operation.protection_zones import CONVENTIONAL_DISTANCE
@@ -32,8 +32,7 @@ def reach_advice(fault: Fault, settings: Settings, relay_erred: bool) -> Iterato
     for name in CONVENTIONAL_DISTANCE:
         if fault.elements[name].verdict == NOT_APPLICABLE:
             continue
-        right = _is_right(fault, name, settings)
-        if right and not relay_erred:
+        if _is_right(fault, fault.elements[name]) and not relay_erred:
             continue
         for key in (reach, RESISTIVE) if name == "quadrilateral" else (reach,):
             if advice := _advice(fault, name, key, settings):
@@ -56,8 +55,12 @@ def _advice(fault: Fault, name: str, key: str, settings: Settings) -> ReachAdvic
     }[key]
     # A longer reach only ever sees more, so these run from wrong to right.
     values = sorted((value for value in _STEPS[key] if least < value < most), reverse=not fault.on_line)
-    first = bisect_left(values, True, key=lambda value: _is_right(fault, name, _with(settings, key, value)))
-    if first in (0, len(values)):
+
+    def right_with(value: float) -> bool:
+        return _is_right(fault, _replayed(fault, name, _with(settings, key, value)))
+
+    # Most often no value helps, which the last one shows.
+    if not values or not right_with(values[-1]) or not (first := bisect_left(values[:-1], True, key=right_with)):
         return None
     bound = values[first]
     trial = next((value for value in values[first:] if abs(value / bound - 1) >= TRIAL_MARGIN), values[-1])
@@ -76,11 +79,14 @@ def _with(settings: Settings, key: str, value: float) -> Settings:
     return replace(settings, zones=replace(zones, reach_pu=reach_pu))
 
 
-def _is_right(fault: Fault, name: str, settings: Settings) -> bool:
+def _replayed(fault: Fault, name: str, settings: Settings) -> ElementResult:
     element, trajectory = fault.elements[name].element, fault.trajectory
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         trace = element.replay(trajectory, settings)
-        result = settle(element, trace, trajectory, has_started(trajectory, settings.thresholds))
+        return settle(element, trace, trajectory, has_started(trajectory, settings.thresholds))
+
+
+def _is_right(fault: Fault, result: ElementResult) -> bool:
     if not fault.on_line:
         return result.verdict != "zone1" and result.zone1_pickup_s is None
     return result.verdict in (("zone1",) if fault.zone1 else ("zone1", "zone2"))

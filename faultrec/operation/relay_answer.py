@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from faultrec.operation.digital_channels import signals_called
-from faultrec.operation.episodes import Bay, Episode
+from faultrec.operation.episodes import TOGETHER_S, Bay, Episode
 from faultrec.operation.finding import named
 from faultrec.operation.model import RelayAnswer
-from faultrec.operation.relay import OUTPUT_LAG_S
 from faultrec.phrases import listed, number
 
 LOCATOR_ERROR_PU = 0.02  # what makers claim for a relay's locator
@@ -33,7 +32,7 @@ def _tripped_by(bay: Bay, episode: Episode) -> Iterator[str]:
     """The elements that had just operated, and still were, when the trip came."""
     if not (trip := episode.trip):
         return
-    during = trip.time_s - OUTPUT_LAG_S, episode.decided_s
+    during = trip.time_s - TOGETHER_S, episode.decided_s
     in_equations = [s for s in signals_called(bay.end.record, bay.scheme.trip_elements) if s.rises_in(*during)]
     for signal in (*bay.relay.rose(*during, "element_trip", "zone1"), *in_equations, *episode.others):
         if signal.is_high(trip.time_s) or signal.is_high(episode.decided_s):

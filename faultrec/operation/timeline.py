@@ -31,7 +31,11 @@ _RELAY = {
     "reclose": "Reclosing",
 }
 _OPEN, _CLOSED, _MOVED = "Contacts show open", "Contacts show closed", "Contacts change"
-_CONTACTS = {"breaker_open": (_OPEN, _CLOSED), "breaker_closed": (_CLOSED, _OPEN), "breaker_position": (_MOVED, _MOVED)}
+_CONTACTS = {
+    "breaker_open": (_OPEN, "Contacts no longer show open"),  # they also drop when closing is blocked
+    "breaker_closed": (_CLOSED, _OPEN),
+    "breaker_position": (_MOVED, _MOVED),
+}
 _ONSETS = {
     "sudden": "{} begins",
     "evolved": "The fault evolves: {}",

@@ -54,7 +54,7 @@ def _off_line(bay: Bay, episode: Episode, places: list[Place]) -> Iterator[str]:
     elif places == ["behind"] and _is_bus_fault(bay, episode):
         yield "Whatever the CTs' polarity, it lay at this terminal, and was fed through at least the line's impedance."
     if (reversal_s := at.reversal_before_trip_s(bay, episode)) and aftermath.sag_eased(bay, episode, reversal_s):
-        yield "The current turned round as the sag eased, which no fault on this line can cause."
+        yield "The direction turned round as the sag eased, which no fault on this line can cause."
     answer = bay.end.settings.relay_answer
     if places == ["beyond"] and answer and answer.location_pu is not None and answer.location_pu > 1:
         yield f"The relay's own locator puts it past the far bus ({answer.source})."
