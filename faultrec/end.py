@@ -135,7 +135,8 @@ def _in_other_circuits(end: End, catalogue: Catalogue, settings_path: str | Path
         elif other.detection.faults and (wiring.circuit or wiring.currents or other.circuit.miswired or opened):
             return _doubted(end, f'"{name}", another circuit of this record, shows one; choose it with --circuit')
         elif other.detection.faults:
-            return other
+            origins = tuple(origin for origin in other.settings.origins if origin.key != "channels.circuit")
+            return replace(other, settings=replace(other.settings, origins=origins))
     if buses:
         return _doubted(end, f"{', '.join(buses[0])}, which belong to no circuit here, are far out of balance")
     if unexamined:

@@ -75,6 +75,12 @@ def find_direction(
     return DirectionVote(None, "conflict" if against and agreeing else "too_slight", _names(agreeing), _names(against))
 
 
+def negative_sequence_side(m: Measurement, line: LineModel | None) -> Direction | None:
+    """By that alone, for a terminal whose machines are already known."""
+    sign = _impedance_direction(m, line, 2) if _measurable(m, line, 2) else 0
+    return None if abs(sign) < 1 else "forward" if sign > 0 else "reverse"
+
+
 def _names(votes: list[_Vote]) -> tuple[Polarisation, ...]:
     return tuple(vote.name for vote in votes)
 

@@ -25,6 +25,7 @@ DISPLACED_OVER_V2, DISPLACED_V0 = 5.0, 0.1  # effective earthing keeps Z0 under 
 HALF_BALANCED = 0.4  # V0 and V2 over ΔV1: an unbalanced fault gives about 1, and a converter halves that at most
 I0_OVER_I2 = (0.3, 3.0)  # an earth fault's two currents divide between the ends about alike
 LEAST_I0 = 0.03  # of I1: what unequal CTs make of a load
+COUPLED, ALIKE = 0.5, 0.7  # of the faulted phase's change: what it induces in a healthy one; and a second faulted one
 SAME_PHASE_DEG = 45.0  # the next phase lies 120° off
 
 TypeReason = Literal[
@@ -40,6 +41,8 @@ TypeReason = Literal[
     "nearly_balanced",
     "no_ground_current",
     "slight_ground",
+    "open_pole",
+    "open_pole_tie",
 ]
 
 
@@ -109,6 +112,8 @@ def select_phases(m: Measurement, waveforms: Waveforms, transposed: bool = False
     found = _best(angles, ("AG", "BCG" if seen.plain else "BC"))
     if found.answer is None and not seen.plain:  # with so little zero sequence, one phase must win clearly
         found = _best(angles, ("BC",))
+    if found.answer is None and m.prefault is None and _one_phase_alone(m) in found.rivals:
+        return PhaseSelection(_one_phase_alone(m), "heaviest_phase")
     found = found._replace(by_voltage=by_voltage, by_current=by_current)
     if seen.plain or found.answer is None:
         return found
@@ -118,6 +123,26 @@ def select_phases(m: Measurement, waveforms: Waveforms, transposed: bool = False
     if grounded is None:
         return PhaseSelection(None, "slight_ground", rivals=(found.answer, f"{found.answer}G"))
     return found._replace(answer=found.answer + "G" * grounded)
+
+
+def select_live_phases(m: Measurement, open_pole: int) -> PhaseSelection:
+    """An open pole upsets every sequence angle, and its VT may read anything, so the other two are compared."""
+    live = np.delete(np.arange(3), open_pole)
+    dv, di = np.abs(m.v - m.before.v)[live], np.abs(m.i - m.before.i)[live]
+    moved = dv if dv.max() > STIFF_BUS * m.levels.healthy_v > 0 else di
+    one, pair = FAMILIES["AG"][live[moved.argmax()]], FAMILIES["BC"][open_pole]
+    if moved.min() < COUPLED * moved.max() or (di.min() < COUPLED**2 * di.max() and di.argmax() == moved.argmax()):
+        return PhaseSelection(one, "open_pole")
+    if moved.min() > ALIKE * moved.max() and di.min() > COUPLED * di.max():
+        return PhaseSelection(pair + "G" * bool(3 * abs(m.di[0]) > COUPLED * di.max()), "open_pole")
+    return PhaseSelection(None, "open_pole_tie", rivals=(one, f"{pair}G"))
+
+
+def _one_phase_alone(m: Measurement) -> str | None:
+    """Two faulted phases that machines feed carry about the same current."""
+    size_a = np.abs(m.i)
+    alone = np.sort(size_a)[1] < COUPLED * size_a.max() and abs(m.di[2]) > COUPLED * abs(m.di[1])
+    return FAMILIES["AG"][size_a.argmax()] if alone and size_a.argmax() == np.abs(m.v).argmin() else None
 
 
 def _best(angles: list[_Angle], families: tuple[str, ...]) -> PhaseSelection:

@@ -9,7 +9,9 @@ from faultrec.symmetrical import as_labelled
 
 TOO_BRIEF = Finding(None, "The fault lasted less than a phasor window, too briefly to show its type or its place.")
 VT_FAILED = Finding(None, "A VT had failed before the fault, and the direction needs voltages.")
-TWO_FAULTS = Finding(None, "Two faults burn at once, one on each side of the relay, so the phasors give no one type.")
+TWO_FAULTS = Finding(
+    None, "A second fault began on the relay's other side before the first had gone, so no one type fits."
+)
 MISWIRED = Finding(None, "Nothing is concluded while the wiring is in doubt: the warning says what to correct.")
 
 _TYPE: dict[TypeReason, str] = {
@@ -23,6 +25,8 @@ _TYPE: dict[TypeReason, str] = {
     "angles": "The angles between the sequence {source} give the type, {ground} zero sequence.",
     "heaviest_phase": "I2 and I0 agree on the phase that carries the most current.",
     "like_load": "With no pre-fault data and no dip in the voltage, the fault cannot be told from the load.",
+    "open_pole": "One pole was open, and the changes in the other two phases give the type.",
+    "open_pole_tie": "One pole was open, and the changes in the other two phases fit {rivals} about equally.",
     "residual_only": "The residual current alone does not show the faulted phases; voltages would.",
     "nearly_balanced": "The fault is too unbalanced for three phases and too balanced for two, "
     "as when a series capacitor rings or the arcs are unequal; the far end's record may settle it.",
@@ -66,8 +70,8 @@ def direction_finding(vote: DirectionVote) -> Finding:
     return Finding(vote.answer, sentence)
 
 
-def second_fault_finding(side: Direction) -> Finding:
-    return Finding(side, f"The change that began this stage came from the {side} side.")
+def change_finding(side: Direction) -> Finding:
+    return Finding(side, f"The direction is {side} by the change that it made to the state just before it.")
 
 
 def polarity_finding(facts: tuple[Fact, ...]) -> Finding:

@@ -22,6 +22,7 @@ def doubt_of_no_fault(end: End) -> str | None:
     idle = np.abs(waveforms.currents).max() < detection.levels.loaded_a
     doubts = {
         "the wiring is in doubt": end.circuit.miswired,
+        "samples are missing for long enough to hide one": _has_hole(end),
         IN_ZONE_2: starts_in_zone2(end),
         "the voltages are unbalanced from the start": _starts_unbalanced(end),
         "without voltages, a fault that a converter feeds looks like switching": disturbed
@@ -40,6 +41,13 @@ def starts_in_zone2(end: End) -> bool:
     v1, radius_v = sequences(track.v)[1], sequences(track.i)[1] * line.z1_ohm * end.settings.zones.reach_pu[1] / 2
     # The circle ahead and its like behind.
     return bool((np.minimum(np.abs(v1 - radius_v), np.abs(v1 + radius_v)) < CIRCLE_MARGIN * np.abs(radius_v)).any())
+
+
+def _has_hole(end: End) -> bool:
+    """Samples marked missing. A recorder's own pauses and slow sections come when it sees nothing happen."""
+    waveforms, groups = end.detection.waveforms, (end.circuit.currents, end.circuit.voltages)
+    long = any((stop_s - start_s) * waveforms.nominal_hz > 1 for start_s, stop_s in waveforms.gaps_s)
+    return long and any(np.isnan(group.values).any() for group in groups if group)
 
 
 def _starts_unbalanced(end: End) -> bool:

@@ -12,6 +12,7 @@ from faultrec.symmetrical import sequences
 OFF_FREQUENCY_HZ = 1.0  # a machine's rotor cannot move this much in a few cycles
 # Behind its transformer, a machine gives over three times its rating into a bolted fault; a converter, 1.1 to 1.5.
 MACHINE_OVER_RATING = 2.5
+WEAKEST_NETWORK = 2.0  # short-circuit current over load: no network delivers a load much nearer its limit
 MACHINES_UNLIKE = 0.4  # within a few cycles, a generator's Z1 outgrows its Z2 by up to this
 LARGEST_PLANT_A = 2000.0  # a converter plant on one line is seldom rated for more
 BEYOND_A_CONVERTER = 12.0  # times the load: a converter would have had to be idling
@@ -31,6 +32,10 @@ def describe_terminal(seen: TerminalFault, direction: str | None, series_capacit
         return Terminal(
             None, f"The source cannot be judged without {'pre-fault data' if m.levels.healthy_v else 'voltages'}."
         )
+    if not seen.shows_source:
+        return Terminal(
+            None, "The source cannot be judged without three closed poles, their currents, and just one fault."
+        )
     if direction == "reverse":
         return Terminal(
             None,
@@ -49,7 +54,7 @@ def describe_terminal(seen: TerminalFault, direction: str | None, series_capacit
     frequency_hz = _current_frequency(seen)
     slipped = frequency_hz is not None and abs(frequency_hz - seen.frequency_hz) > OFF_FREQUENCY_HZ
 
-    facts = [f"{over_load:.1f} × the load current" if over_load else "no load beforehand"]
+    facts = [f"I1 + I2 of {over_load:.1f} × the load current" if over_load else "no load beforehand"]
     if unbalanced:
         facts.append(
             f"Z2 {three_figures(abs(z2_ohm))} Ω at {np.angle(z2_ohm, deg=True):.0f}°"
@@ -81,7 +86,7 @@ def _classify_source(
     ):
         return "weak_infeed", "This terminal is a weak infeed"
     if z2_ohm is not None and abs(m.di[2]) < SUPPRESSED_I2 * min(abs(m.di[1]), i1):
-        return "converter", "This terminal behaves like a converter"
+        return "converter", "This terminal behaves like a converter"  # motors, loads and networks all pass I2
     if z2_ohm is None:
         unlike, inductive = 0.0, _within(z1_ohm, MACHINE_Z1_DEG)
     else:
@@ -89,13 +94,14 @@ def _classify_source(
     if inductive and unlike < MACHINES_UNLIKE and strength > MACHINE_OVER_RATING and not slipped:
         if strength > BEYOND_A_CONVERTER or m.levels.healthy_v / abs(z1_ohm) > LARGEST_PLANT_A or not m.levels.primary:
             return "synchronous", "This terminal behaves like a synchronous source"
-        # Machines and their transformers have little resistance; a grid-forming control adds some on purpose.
+        # Machines and their transformers have little resistance; a weak network, or a grid-forming control, has more.
         if np.angle(z2_ohm or z1_ohm, deg=True) < LOW_LOSS_DEG[0] or np.angle(z1_ohm, deg=True) > LOW_LOSS_DEG[1]:
-            return None, "This terminal behaves like a grid-forming converter, or a weak and resistive network"
-        return (
-            "synchronous",
-            "This terminal behaves like a small synchronous source, as a grid-forming converter may too",
-        )
+            return None, "This terminal is a weak source, more resistive than machines alone"
+        return "synchronous", "This terminal behaves like a small synchronous source"
+    if not exporting and m.load_a > m.levels.clear_a:
+        return None, "This terminal was taking power, and motors and other loads may have shaped its current"
+    if inductive and unlike < MACHINES_UNLIKE and (z2_ohm is not None or strength > WEAKEST_NETWORK) and not slipped:
+        return None, "This terminal is a weak source, with the impedance of a network"
     if strength > BEYOND_A_CONVERTER and unlike < 2 * MACHINES_UNLIKE and (z2_ohm is not None or not slipped):
         return None, "This terminal is too strong for a converter alone, yet not like machines alone"
     if (

@@ -5,18 +5,18 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from faultrec.conclusion.direction import find_direction
-from faultrec.conclusion.fault_type import Finding, select_phases
+from faultrec.conclusion.fault_type import Finding, select_live_phases, select_phases
 from faultrec.conclusion.grounds import (
     MISWIRED,
     TOO_BRIEF,
     TWO_FAULTS,
     VT_FAILED,
+    change_finding,
     direction_finding,
     polarity_finding,
-    second_fault_finding,
     type_finding,
 )
-from faultrec.conclusion.second_fault import side_of_change
+from faultrec.conclusion.second_fault import side_of_change, still_dipped
 from faultrec.conclusion.transient_energy import transient_energy
 from faultrec.end import End
 from faultrec.network.line import LineModel, model_line
@@ -24,6 +24,7 @@ from faultrec.settings.model import Line
 from faultrec.signals.ct_polarity import facts_against_reverse
 from faultrec.signals.ct_saturation import Saturation, allow_for_saturation
 from faultrec.signals.measurement import Measurement, Windows, measure, windows_of
+from faultrec.signals.phasors import State
 from faultrec.signals.series_capacitor import with_capacitor_voltage
 from faultrec.signals.trajectory import Trajectory
 
@@ -37,6 +38,7 @@ class TerminalFault:
     type: Finding  # with the phases in order of rotation
     direction: Finding
     saturation: Saturation | None
+    shows_source: bool = True  # False with a pole open, two faults at once, or only the residual current
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,24 +95,29 @@ def _terminal_fault(fault: Trajectory, end: End, line: LineModel | None, last: T
         (MISWIRED, MISWIRED) if end.circuit.miswired else (_type(fault, end, m), _side(fault, end, m, line))
     )
     if span.onset == "evolved" and last and last.direction.answer:
-        side = side_of_change(fault, last.measurement, m)
-        if side and side != last.direction.answer:
-            kind, direction = TWO_FAULTS, second_fault_finding(side)
+        side = side_of_change(fault, State(last.measurement.v, last.measurement.i), m)
+        if side and side != last.direction.answer and still_dipped(last.measurement, m):
+            kind, direction = TWO_FAULTS, change_finding(side)
         elif side and direction.answer is None and last.type is not TWO_FAULTS:
-            direction = second_fault_finding(side)
-    return TerminalFault(span.inception_s, span.frequency_hz, windows, m, kind, direction, saturation)
+            direction = change_finding(side)
+    shows_source = fault.waveforms.has_phase_currents and not span.open_poles and kind is not TWO_FAULTS
+    return TerminalFault(span.inception_s, span.frequency_hz, windows, m, kind, direction, saturation, shows_source)
 
 
 def _type(fault: Trajectory, end: End, m: Measurement) -> Finding:
     if fault.span.brief:
         return TOO_BRIEF
     transposed = bool(end.line and (end.line.transposed or end.line.z1_error == 0))
-    return type_finding(select_phases(m, fault.waveforms, transposed), m.levels.healthy_v > 0, end.circuit.rotation)
+    open_poles = fault.span.open_poles if m.prefault else ()
+    found = select_live_phases(m, *open_poles) if open_poles else select_phases(m, fault.waveforms, transposed)
+    return type_finding(found, m.levels.healthy_v > 0, end.circuit.rotation)
 
 
 def _side(fault: Trajectory, end: End, m: Measurement, line: LineModel | None) -> Finding:
     if fault.span.vt_failed:
         return VT_FAILED
+    if fault.span.open_poles and m.prefault and m.levels.healthy_v and (side := side_of_change(fault, m.prefault, m)):
+        return change_finding(side)
     vote = find_direction(m, line, fault.waveforms, transient_energy(fault, m))
     doubted = vote.answer != "forward" and not (end.polarity_stated or end.detection.cts_reversed)
     facts = facts_against_reverse(fault, m.levels, end.line) if doubted else ()

@@ -17,11 +17,11 @@ from faultrec.signals.phasors import State, track_phasors, window_length
 from faultrec.signals.trajectory import Trajectory
 from faultrec.symmetrical import between_phases, sequences
 
-# Innocent, in turn: an idle line; another breaker that cleared in the same instant; an unstated tap or capacitor.
+# Innocent, in turn: a dead bus energised from the line; another breaker that cleared in the same instant; an unstated tap or capacitor.
 Fact = Literal["dead_before", "ended_with_opening", "source_within_line"]
 
 _WORDS: dict[Fact, str] = {
-    "dead_before": "the line carried no current until it began",
+    "dead_before": "it began when a dead line was closed",
     "ended_with_opening": "it ended when this breaker opened",
     "source_within_line": "its source lies nearer than the far end of the line",
 }
@@ -66,8 +66,6 @@ def facts_against_reverse(fault: Trajectory, levels: Levels, line: Line | None) 
         "source_within_line": line is not None and _source_within_line(fault, during, levels, line),
     }
     found = tuple(fact for fact, holds in facts.items() if holds)
-    if found == ("dead_before",) and span.onset != "switched_on":
-        return ()
     if found == ("ended_with_opening",) and not _on_line_if_turned(during, levels, line):
         return ()
     return found
@@ -82,8 +80,10 @@ def _reads_reverse(state: State, prefault: State | None, levels: Levels) -> bool
 
 
 def _dead_before(fault: Trajectory, during: State, levels: Levels) -> bool:
-    """The faulted pole carried nothing, so the far end was not there to feed a fault behind."""
+    """The faulted pole was seen to be open, not merely idle, and carried nothing until the fault."""
     waveforms, span, phase = fault.waveforms, fault.span, np.abs(during.i).argmax()
+    if span.onset != "switched_on":
+        return False
     ends = np.array([span.first - waveforms.cycles(0.5), span.last + 2 * window_length(waveforms)])
     around = track_phasors(waveforms, ends, span.frequency_hz)
     if not around.ends.size or around.ends[0] != ends[0] or abs(around.i[phase, 0]) > levels.clear_a:

@@ -175,6 +175,10 @@ def _with_a_dead_phase(before: State, after: Track, levels: Levels) -> Disturban
     in_service = (is_v > DEAD * levels.healthy_v).all() or (alone & ~dead).any()
     if (sagging & (gained | carried_on)).any() or (in_service and (alone & gained).any()):
         return "fault"
+    # With a pole still open, a fault through a resistance shows as one live phase's leap of current.
+    leapt = ~dead & (np.abs(now.i - before.i) > was_a.max() + levels.loaded_a)
+    if (leapt & (np.abs(now.v - before.v) > NORMAL_UNBALANCE * was_v)).any() and is_a[dead].max() < levels.loaded_a:
+        return "fault"
     if gained.all() and short_circuited(now.v, now.i, levels):
         return "fault"
     return "energising" if ((DEAD * is_v > was_v) & (is_v > LOST_V * levels.healthy_v)).any() else None

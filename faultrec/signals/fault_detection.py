@@ -218,7 +218,7 @@ class _FaultDetector:
         """A fault that begins through a high resistance, and then flashes over, dates from the flashover."""
         scan, levels = self.scan, self.levels
         spans = follow_fault(scan, levels, first, before, onset)
-        for step in scan.steps_between(first + scan.window + 1, spans[0].last - scan.window):
+        for step in scan.steps_between(first + scan.window + 1, spans[-1].last - scan.window):
             start = scan.onset(step)
             earlier, after = scan.before(start), scan.after(start)
             if earlier is None or after is None or np.abs(earlier.v).min() < SAG * levels.healthy_v:

@@ -15,6 +15,7 @@ from faultrec.signals.waveforms import runs
 Onset = Literal["sudden", "evolved", "switched_on", "gradual", "unseen"]
 
 FIRST_POLE_CYCLES = 0.4  # the first pole clears up to half a cycle before the last
+LULL = 0.2  # of the lesser fault current: even a fully offset wave stays under this for less than half a cycle
 BETWEEN_STEPS_CYCLES = 0.275  # beyond a window, for a stage to be seen clear of the steps on either side
 
 
@@ -56,9 +57,12 @@ def follow_fault(scan: Scan, levels: Levels, first: int, before: State, onset: O
             continue
         if step + scan.clear_of_step < last and evolves(earlier, after.at(0), levels):
             step = scan.onset(step)
-            steady, step_s = min(last_steady or step, step - 1), float(time_s[step])
-            stages.append(replace(stage, last_steady=steady, last=step - 1, end_s=step_s, evolves=True))
-            stage, last_steady = replace(stage, first=step, inception_s=step_s, onset="evolved"), None
+            stop, start = (prefault and _lull(scan, stage, prefault, step)) or (step, step)
+            steady = min(last_steady or stop, stop - 1)
+            ends = replace(stage, last_steady=steady, last=stop - 1, end_s=float(time_s[stop]), evolves=stop == start)
+            stages.append(ends)
+            onset = "evolved" if ends.evolves else "sudden"
+            stage, last_steady = replace(stage, first=start, inception_s=float(time_s[start]), onset=onset), None
         elif last_steady is None and circuit_changed(earlier, after.at(0)):
             last_steady = step - scan.cycles(0.1)
     steady = last_steady or (last - scan.cycles(FIRST_POLE_CYCLES) if ended else last)
@@ -67,6 +71,18 @@ def follow_fault(scan: Scan, levels: Levels, first: int, before: State, onset: O
     least = resumed + scan.window + (0 if scan.waveforms.usable.all() else scan.cycles(0.25))
     steady = min(max(steady, least), scan.data_end(stage.first))
     return [*stages, replace(stage, last_steady=steady, last=max(last, steady))]
+
+
+def _lull(scan: Scan, stage: FaultSpan, prefault: State, step: int) -> tuple[int, int] | None:
+    """Where the load alone flowed, too briefly for a window, between one fault's end and another's start."""
+    waveforms = scan.waveforms
+    start = max(stage.first + scan.window + 1, step - 2 * scan.clear_of_step)
+    samples = slice(start, step + scan.clear_of_step)
+    carrier = np.sqrt(2) * np.exp(2j * np.pi * stage.frequency_hz * waveforms.time_s[samples])
+    added_a = np.abs(waveforms.currents[:, samples] - (prefault.i[:, None] * carrier).real).max(axis=0)
+    half = scan.cycles(0.5)
+    quiet = runs(added_a < LULL * min(added_a[:half].max(), added_a[-half:].max()))
+    return next(((start + begin, start + end) for begin, end in quiet.tolist() if end - begin > half), None)
 
 
 def _end(scan: Scan, levels: Levels, first: int, before: State) -> tuple[int, bool]:

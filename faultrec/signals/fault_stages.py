@@ -7,6 +7,7 @@ from faultrec.signals.fault_criteria import (
     DEAD,
     NORMAL_UNBALANCE,
     OPEN,
+    OVERCURRENT,
     SAG,
     Levels,
 )
@@ -36,7 +37,9 @@ def severity(track: Track, before: State, levels: Levels, per_cycle: int) -> Flo
     closed = size_a > np.maximum(levels.least_a, OPEN * np.maximum(size_a[:, :1], load_a[:, None]) / 2)
     closed &= (size_a > track.i_misfit) | (size_a > SPIKES * size_a.max(axis=0)[0])
     closed[:, 1:-1] |= closed[:, :-2] & closed[:, 2:]  # a current that turns round passes through zero
-    if not closed[:, 0].any():  # seen in the voltages alone
+    # No breaker is so quick, so currents that stop at once are a converter's, and the voltages speak alone.
+    second = slice(per_cycle, 2 * per_cycle)
+    if not closed[:, 0].any() or (not closed[:, second].any() and _dip_holds(track.v[:, second], levels)):
         closed = np.broadcast_to(np.abs(track.v).max(axis=0) > OPEN * levels.healthy_v, closed.shape)
     # An open pole unbalances everything, so only the poles that conducted at first can vouch for unbalance.
     intact = (closed | ~closed[:, :1]).all(axis=0)
@@ -57,12 +60,25 @@ def severity(track: Track, before: State, levels: Levels, per_cycle: int) -> Flo
     left = _shares((moved_v, NORMAL_UNBALANCE * levels.healthy_v), (np.maximum(excess_a, unbalance_a), least_a))
     # Once the dip and the unbalance have gone, a balanced overcurrent may be motors, a swing or another line's load.
     plain = _shares((moved_v, PLAIN_DIP * levels.healthy_v), (unbalance_a, max(least_a, PLAIN_UNBALANCE * excess_a[0])))
+    unbalanced_dip = _unbalance(track.v[:, :1], before.v)[0] > PLAIN_DIP * levels.healthy_v > 0
     for start, stop in runs((plain < CLEARED) & (left >= CLEARED) & closed.all(axis=0) & (plain[0] > 0)):
         clear = slice(start + per_cycle + 1, stop - per_cycle - 1 if stop < len(left) else stop)
-        if stop - start > 2 * per_cycle + 2 and not (stop < len(left) and _still_fed(track.part(clear), before)):
+        long = stop - start > 2 * per_cycle + 2
+        if (
+            stop == len(left)
+            or (unbalanced_dip and stop - start > 1)
+            or (long and not _still_fed(track.part(clear), before))
+        ):
             since = max(start - per_cycle, 0)
             left[since:stop] = plain[since:stop]
     return left
+
+
+def _dip_holds(v: Phasors, levels: Levels) -> bool:
+    lowest_v = np.abs(v).min(axis=0)
+    return bool(
+        lowest_v.size > 1 and np.ptp(lowest_v) < PLAIN_DIP * levels.healthy_v < lowest_v[0] < SAG * levels.healthy_v
+    )
 
 
 def _shares(*signs: tuple[Floats, float]) -> Floats:
@@ -108,6 +124,12 @@ def evolves(earlier: State, now: State, levels: Levels) -> bool:
     alone = collapsed and (
         abs(fall_v[1]) < JOINING_DIP if fall_v.size == 2 else fall_v.size == 1 and share_now.min() > FAULTED_SHARE
     )
+    # A stiff bus hardly dips, but a breaker's opening would move the faulted phase's current most.
+    moved_a = np.abs(now.i - earlier.i)
+    joined = (moved_a == moved_a.max()) & (moved_a > JOINING_GAIN * np.sort(moved_a)[1])
+    joined &= np.abs(earlier.v) > np.abs(earlier.v).min()
+    dipped |= joined & (np.abs(now.v) < np.abs(earlier.v) - STAGE_CHANGE_V * levels.healthy_v)
+    gained |= joined & (moved_a > OVERCURRENT * np.abs(earlier.i)) & (share_now > HEALTHY_SHARE)
     return bool((was_healthy & dipped & gained).any() or ((grounded or alone) and all_closed))
 
 

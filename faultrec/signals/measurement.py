@@ -10,11 +10,13 @@ from faultrec.signals.fault_criteria import Levels
 from faultrec.signals.instrument_errors import current_gains, voltage_gains
 from faultrec.signals.phasors import State, fit, window_length
 from faultrec.signals.trajectory import Trajectory
-from faultrec.symmetrical import sequences
+from faultrec.symmetrical import TO_PHASES, referred, sequences
 
 WINDOWS_PER_CYCLE = 8  # closer ones repeat each other
 # Most of a misfit is noise and harmonics, which the fit rejects; this much of it reaches the phasor.
 MISFIT_LEAK = 0.25
+LEAK_SHARE, LEAK_ANGLE_DEG = 0.1, 40  # I0 and I2 over I1, beyond a line's own unbalance; and from the voltage
+SINGLE_PHASE_LOADS_V = 30e3  # to ground: below transmission voltages, a load on one phase looks the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +141,7 @@ def measure(windows: Windows, prefault: State | None, levels: Levels, roughness:
         i_error=i_leak * i_misfit,
         vt_errors=vts.errors,
         ct_errors=cts.errors,
-        prefault=prefault and State(prefault.v * vts.correction, prefault.i * cts.correction),
+        prefault=prefault and _without_leak(prefault.v * vts.correction, prefault.i * cts.correction, windows, levels),
         recorded_prefault=prefault,
         levels=levels,
         elapsed_s=float(windows.time_s @ weights),
@@ -147,6 +149,20 @@ def measure(windows: Windows, prefault: State | None, levels: Levels, roughness:
         capacitor_v=windows.capacitor_v @ weights * cts.correction if windows.capacitor_v.size else None,
         capacitor_error=windows.capacitor_error @ weights if windows.capacitor_v.size else None,
     )
+
+
+def _without_leak(v: Phasors, i: Phasors, windows: Windows, levels: Levels) -> State:
+    """The healthy state, where the phase that flashed over was already leaking to earth through a resistance."""
+    phase = int(np.abs(windows.i[:, 0] - i).argmax())
+    volts, amperes = referred(sequences(v), phase), referred(sequences(i), phase)
+    resistive = np.abs(np.angle((amperes[[0, 2]] * volts[1].conj()) ** 2, deg=True)).max() < 2 * LEAK_ANGLE_DEG
+    least_a = max(LEAK_SHARE * abs(amperes[1]), levels.clear_a)
+    leaks = resistive and np.abs(amperes[[0, 2]]).min() > least_a and np.abs(i).min() > levels.clear_a
+    if not (leaks and levels.primary and levels.healthy_v > SINGLE_PHASE_LOADS_V):
+        return State(v, i)
+    # Such a fault changes the positive sequence by as much as the negative.
+    balanced = TO_PHASES[:, 1] / TO_PHASES[phase, 1]
+    return State((volts[1] - volts[2]) * balanced, (amperes[1] - amperes[2]) * balanced)
 
 
 def saturated(windows: Windows, prefault: State | None, levels: Levels) -> Flags:
