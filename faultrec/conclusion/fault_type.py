@@ -7,7 +7,9 @@ import numpy as np
 
 from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.ground_path import reaches_ground, zero_sequence_seen
+from faultrec.signals.fault_criteria import in_open_phase
 from faultrec.signals.measurement import Measurement
+from faultrec.signals.phasors import State
 from faultrec.signals.waveforms import Waveforms
 from faultrec.symmetrical import FAMILIES, FAMILY, TO_PHASES, sequences
 
@@ -127,6 +129,8 @@ def select_phases(m: Measurement, waveforms: Waveforms, transposed: bool = False
 
 def select_live_phases(m: Measurement, open_pole: int) -> PhaseSelection:
     """An open pole upsets every sequence angle, and its VT may read anything, so the other two are compared."""
+    if in_open_phase(m.before, State(m.v, m.i), open_pole):
+        return PhaseSelection(FAMILIES["AG"][open_pole], "open_pole")
     live = np.delete(np.arange(3), open_pole)
     dv, di = np.abs(m.v - m.before.v)[live], np.abs(m.i - m.before.i)[live]
     moved = dv if dv.max() > STIFF_BUS * m.levels.healthy_v > 0 else di

@@ -17,7 +17,8 @@ from faultrec.signals.phasors import State, track_phasors, window_length
 from faultrec.signals.trajectory import Trajectory
 from faultrec.symmetrical import between_phases, sequences
 
-# Innocent, in turn: a dead bus energised from the line; another breaker that cleared in the same instant; an unstated tap or capacitor.
+# Innocent, in turn: a dead bus energised from the line; another breaker that cleared in the same instant; an
+# unstated tap or capacitor.
 Fact = Literal["dead_before", "ended_with_opening", "source_within_line"]
 
 _WORDS: dict[Fact, str] = {

@@ -127,6 +127,12 @@ def closed_poles(before: State, now: State, levels: Levels) -> Flags:
     return np.asarray(np.abs(now.i) > OVERCURRENT * np.abs(before.i) + levels.loaded_a)
 
 
+def in_open_phase(before: State, now: State, pole: int) -> bool:
+    """A fault that the far end feeds beyond an open pole draws the same current through both of the others."""
+    one, other = np.delete(now.i - before.i, pole)
+    return bool(abs(one - other) < abs(one + other) / 2)
+
+
 def poles_scattered(before: State, now: State) -> bool:
     """An unbalance that passes within a cycle, with no dip and no more current, is a breaker's poles moving in turn."""
     return bool((np.abs(now.v) >= SAG * np.abs(before.v)).all() and np.abs(now.i).max() <= np.abs(before.i).max())

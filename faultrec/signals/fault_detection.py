@@ -16,6 +16,7 @@ from faultrec.signals.fault_criteria import (
     Levels,
     classify_step,
     closed_poles,
+    in_open_phase,
     lags_like_a_fault,
     poles_scattered,
 )
@@ -165,8 +166,15 @@ class _FaultDetector:
         if could_be_load(before, now, self.levels) and not self._cleared(spans):
             return self._load_change(first, before, now)
         still_open = was_open & (np.abs(now.i) < OPEN * np.abs(now.i).max()) & ~closed
-        single_pole = still_open.sum() == was_open.sum() == 1
-        return [replace(span, open_poles=(int(still_open.argmax()),)) for span in spans] if single_pole else spans
+        if not still_open.sum() == was_open.sum() == 1:
+            return spans
+        pole, track = int(still_open.argmax()), scan.track
+        closing = track.ends[(np.abs(track.i[pole]) > self.levels.loaded_a) & (track.ends > first)]
+        closes = int(closing[0]) if closing.size else np.inf
+        if closes < spans[-1].last and in_open_phase(before, now, pole):
+            # The far end reclosed first. For this end, the fault dates from its own closing.
+            return Disturbance("energising", spans[0].inception_s)
+        return [replace(span, open_poles=(pole,)) if span.last_steady < closes else span for span in spans]
 
     def _open_poles(self, first: int, before: State) -> Flags:
         """With no current, and either no voltage, or current in the other poles or earlier in the record."""
