@@ -15,6 +15,7 @@ from faultrec.settings.layout import MAIN
 _LEAD = "  {:14}"
 _STRIP = 40  # characters along a line
 _MOST_ELEMENTS = 3
+_LEAST_JUDGED = 3  # faults, for an element to be singled out
 _MOST_LISTED = 8  # faults of one line; the strip and the index have them all
 
 
@@ -76,7 +77,8 @@ def _line(screen: Screen, line: LineHistory) -> None:
             _labelled(screen, "! breaker", f"{name}: {alert}")
         if terminal.misoperations:
             _labelled(screen, "! relay", f"{name}: {line_words.misoperation_words(terminal)}.")
-        if poor := sorted(filter(terminal.is_poor, line.scored_elements), key=terminal.share_agreed):
+        judged = [element for element in line.scored_elements if terminal.judged[element] >= _LEAST_JUDGED]
+        if poor := sorted(filter(terminal.is_poor, judged), key=terminal.share_agreed):
             worst = ", ".join(f"{it} {line_words.agreement(terminal, it)}" for it in poor[:_MOST_ELEMENTS])
             _labelled(screen, "elements", f"{name}: least often right were {worst}.")
     for name, terminal in terminals:
