@@ -98,7 +98,7 @@ def line_facts(analysis: Analysis) -> LineFacts:
     return LineFacts(
         route,
         next(filter(None, spots), None),  # a reclose onto the same fault is no repeat
-        [*_stated(analysis.settings.line), *_implied(analysis.faults)],
+        [*_stated(analysis.settings.line), *_implied(analysis.faults, analysis.settings.line)],
         next(filter(None, map(interruptions, analysis.operation.openings)), []),
         _responses(analysis),
     )
@@ -164,14 +164,16 @@ def _stated(line: Line | None) -> list[Impedance]:
     return [Impedance(sequence, "stated", z.real, z.imag, error) for sequence, z, error in stated if z]
 
 
-def _implied(faults: Sequence[Fault]) -> list[Impedance]:
+def _implied(faults: Sequence[Fault], line: Line | None) -> list[Impedance]:
     """The best of each sequence, since the faults of one record share their load and their place."""
+    # A fault off the line may be on the parallel circuit, whose current then induces what looks like a drop in Z0.
+    coupled = bool(line and line.parallel_line)
     found = [
         Impedance(sequence, "implied", each.z_ohm.real, each.z_ohm.imag, each.error, each.systematic)
         for fault in faults
         if fault.both_ends
         for sequence, each in ((1, fault.both_ends.z1), (0, fault.both_ends.z0))
-        if each
+        if each and (sequence == 1 or fault.on_line or not coupled)
     ]
     return [*{each.sequence: each for each in sorted(found, key=lambda each: -each.error)}.values()]
 
