@@ -39,6 +39,8 @@ class EndIdentity(NamedTuple):
     digest: str = ""  # of the recording, whatever its path
     samples: int = 0
     sagged_pu: float | None = None  # the lowest phase voltage in the first fault, over `healthy_v`
+    filtered: bool = False
+    closed_onto_fault: bool = False  # no current flowed before it
 
 
 def offset_s(one: EndIdentity, other: EndIdentity) -> float:

@@ -17,6 +17,7 @@ from faultrec.audit.end_identity import (
     may_share_bus,
     may_share_terminal,
     named_alike,
+    offset_s,
     same_recorder,
     same_station,
 )
@@ -24,6 +25,8 @@ from faultrec.audit.inputs import EPOCH
 from faultrec.audit.pairing import Job
 from faultrec.audit.shared_stamps import SharedStamps
 from faultrec.report.audit.groups import group
+
+RECLOSE_S = 60  # delayed recloses come within this
 
 
 def event_ids(identities: Sequence[EndIdentity], jobs: Mapping[str, Job]) -> Iterator[tuple[str, str]]:
@@ -48,6 +51,10 @@ def _beside(identities: Sequence[EndIdentity], jobs: Mapping[str, Job]) -> Itera
         near = [] if one in stamps else [other for other in search.within(one, AGREEING_S) if other not in stamps]
         if one.shows == "fault":
             yield from ((one.path, it.path, False) for it in near if it.shows == "fault" and _one_fault(one, it))
+            if one.closed_onto_fault and one not in stamps:
+                earlier = (it for it in search.within(one, RECLOSE_S) if offset_s(it, one) > SAME_INSTANT_S)
+                if shots := [it for it in earlier if it.shows == "fault" and _same_source(one, it)]:
+                    yield one.path, min(shots, key=lambda it: (gap_s(one, it), it.path)).path, False
         elif not (one.path in jobs and jobs[one.path].remotes):
             # It joins only the nearest, so that it cannot tie two faults together.
             near = [it for it in near if (same_station(one, it) or named_alike(one, it)) and not _same_source(one, it)]

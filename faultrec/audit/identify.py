@@ -38,6 +38,7 @@ def identify(end: End, terminal: TerminalData, sketch: Sketch) -> EndIdentity:
         terminal=_terminal(line),
         digest=hashlib.sha256(sketch.shape.encode() + sketch.outline).hexdigest()[:6],
         samples=len(record.time_s),
+        filtered=bool(end.detection.waveforms.filtered),
     )
     if not end.trajectories:
         return _with_load(identity, end, _first_state(end))
@@ -46,6 +47,7 @@ def identify(end: End, terminal: TerminalData, sketch: Sketch) -> EndIdentity:
         fault_a=float(np.nan_to_num(np.abs(fault.track.i[:, fault.steady])).max(axis=0).mean()),
         phases=(terminal.faults[0].type.answer or "").rstrip("G") or None,
         frequency_hz=float(fault.span.frequency_hz) if fault.prefault else None,
+        closed_onto_fault=bool(fault.span.onset != "unseen" and _carried_nothing(end, fault.span.first)),
         sagged_pu=float(np.abs(seen.v).min() / seen.levels.healthy_v) if seen.levels.healthy_v else None,
     )
 
@@ -57,6 +59,14 @@ def _first_sign(end: End) -> tuple[Literal["fault", "opening", "nothing"], float
         if each.kind in ("breaker_opening", "open_pole"):
             return "opening", each.time_s
     return "nothing", end.record.trigger_s or 0.0
+
+
+def _carried_nothing(end: End, first: int) -> bool:
+    """Over the cycle that ends a cycle before this sample."""
+    waveforms = end.detection.waveforms
+    cycle = window_length(waveforms)
+    before = waveforms.currents[:, max(first - 2 * cycle, 0) : max(first - cycle, 0)]
+    return bool(before.size and before.std(axis=1).max() < end.detection.levels.least_a)
 
 
 def _terminal(line: Line | None) -> str | None:

@@ -189,10 +189,12 @@ def _ordered(one: EndIdentity, other: EndIdentity) -> tuple[str, str]:
 def _best(identity: EndIdentity, partners: list[EndIdentity]) -> EndIdentity:
     """The nearest in time. Of several on one clock, the one most like this recorder, whose filters will match."""
     nearest_s = min(gap_s(identity, other) for other in partners)
-    return min(
-        (other for other in partners if gap_s(identity, other) <= nearest_s + SAME_INSTANT_S),
-        key=lambda it: (it.recorder != identity.recorder, it.station != identity.station, gap_s(identity, it), it.path),
-    )
+
+    def unlike(it: EndIdentity) -> tuple[bool, bool, bool, float, str]:
+        names = it.recorder != identity.recorder, it.station != identity.station
+        return it.filtered != identity.filtered, *names, gap_s(identity, it), it.path
+
+    return min((other for other in partners if gap_s(identity, other) <= nearest_s + SAME_INSTANT_S), key=unlike)
 
 
 def _clearly_nearer(own_gap_s: float, than_s: float) -> bool:

@@ -10,8 +10,10 @@ import pytest
 from faultrec.audit.events import event_ids
 from tests.audit.support import SETTINGS, audit, outputs, phasors, results, sheet, write_end
 from tests.audit.test_pairing import clue
+from tests.cev_writer import CLOCK, cosine_filtered, write_cev
 from tests.conclusion.test_plant_response import faulted, healthy
-from tests.network import Recorder
+from tests.network import Network, Recorder
+from tests.settings.relay_texts import SIEMENS_RIO
 
 OUT = Path("out")
 
@@ -51,6 +53,36 @@ def test_two_recorders_at_one_end_are_one_event_with_no_far_end(events):
     assert audit(events / "m").stdout.startswith("3 events in 5 records")
 
 
+@pytest.mark.parametrize(("live", "count"), [(0, "1 event"), (1, "2 events")])
+def test_a_reclose_onto_the_fault_in_a_record_of_its_own_is_no_new_event(tmp_path, live, count):
+    Recorder().write(tmp_path, Network(), "first")
+    again = Recorder(clock_error_s=12, noise=0.001)
+    waves = again.waves(Network())
+    waves[1, :, again.time_s < again.inception_s] *= live
+    again.write(tmp_path, waves, "again")
+    assert audit(tmp_path).stdout.startswith(f"{count} in 2 records")
+
+
+def test_a_relays_filtered_event_joins_its_raw_one(tmp_path):
+    recorder = Recorder(rate_hz=1600, length_s=0.3)
+    raw = recorder.write(tmp_path, Network(), station="SUB")
+    far = recorder.far().write(tmp_path, Network())
+    volts, amperes = (cosine_filtered(each, 32)[:, ::8] for each in recorder.waves(Network()))
+    analog = {f"I{p}": it for p, it in zip("ABC", amperes, strict=True)}
+    analog |= {f"V{p}(kV)": it / 1000 for p, it in zip("ABC", volts, strict=True)}
+    clock = dict(zip(CLOCK, (3, 4, 2024, 10, 11, 12, 0), strict=True))
+    cev = write_cev(tmp_path / "filtered.cev", analog, trigger=16, clock=clock)
+    found = results(tmp_path)
+    assert len({each["event"] for each in found.values()}) == 1
+    assert [found[str(path)]["remote"] for path in (raw, cev, far)] == [str(far), str(far), str(raw)]
+
+
+def test_ends_in_two_time_zones_pair_by_their_time_codes(events):
+    write_end(events / "m", "0", "m", place=0.25, revision="2013")
+    write_end(events / "n", "2", "n", place=0.25, offset_s=5.75 * 3600, revision="2013", time_code="+5h45")
+    assert results(events)["events/m/0.cfg"]["remote"] == "events/n/2.cfg"
+
+
 def bay(path, moment_s, line="L1", **more):
     return clue(path, moment_s, line, **{"phases": "A", "healthy_v": 130e3, "sagged_pu": 0.5, "samples": 9} | more)
 
@@ -65,6 +97,9 @@ def bay(path, moment_s, line="L1", **more):
         (bay("m2", 3, "L2", recorder="next bay", fault_a=200), False),
         (bay("m2", 0.01), False),
         (bay("m2", 1, samples=5), False),
+        (bay("m2", 15, closed_onto_fault=True), True),
+        (bay("m2", -15, closed_onto_fault=True), False),
+        (bay("m2", 600, closed_onto_fault=True), False),
         (bay("n", 0.01), True),
         (bay("n", 0.01, "L2"), False),
         (bay("n", 0.3, shows="nothing"), True),
@@ -125,6 +160,12 @@ def test_the_sheet_has_the_facts_of_the_event(events):
     assert [float(row[f"pole_{phase}_s"]) for phase in "abc"] == pytest.approx([0.06] * 3, abs=0.003)
     assert (row["conventional_trip"], row["conventional_poles"], row["remotes"]) == ("yes", "ABC", "events/n/2.cfg")
     assert float(row["low_km"]) < 25 < float(row["high_km"])
+
+
+def test_one_relays_settings_at_several_stations_are_warned_of(events):
+    Path("relay.rio").write_text(SIEMENS_RIO)
+    assert "holds one relay's settings, and was used at 2 stations" in audit(events, "--settings", "relay.rio").stderr
+    assert "one relay's" not in audit(events / "m", "--settings", "relay.rio").stderr
 
 
 def test_a_report_and_a_viewer_for_every_event_on_request(tmp_path):

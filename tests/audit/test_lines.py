@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.audit.support import LINE_OHM, SETTINGS, audit, sheet, write_end
+from tests.audit.support import LINE_OHM, SETTINGS, audit, results, sheet, write_end
+from tests.built_line import BuiltLine, Tap
+from tests.network import Recorder
 
 OUT = Path("out")
 
@@ -36,6 +38,35 @@ def test_a_line_that_each_end_names_after_the_other_is_one_line(events):
     (events / "n/faultrec.toml").write_text(SETTINGS.replace("Harbour 1", "Eastfield 1"))
     audit(events, "--out", OUT)
     assert [(row["line"], row["events"]) for row in sheet(OUT / "lines.csv")] == [("Harbour 1", "3")]
+
+
+@pytest.mark.parametrize("terminals", [(0, 1, 2), (1, 2), (0, 2)])
+def test_the_records_of_a_tapped_line_are_grouped_unaided(tmp_path, terminals):
+    line = BuiltLine(taps=(Tap(30.0),)).faulted("AG", 7.0, "Plant")
+    paths = [str(line.write(tmp_path, terminal)) for terminal in terminals]
+    found = results(tmp_path)
+    assert {path: sorted(each["remotes"]) for path, each in found.items()} == {
+        path: sorted(set(paths) - {path}) for path in paths
+    }
+    km = re.search(r"\| 80.0 km (\S+) km \(.+\) down the spur to Plant", summary(tmp_path))[1]
+    assert float(km) == pytest.approx(7, abs=1)
+
+
+def test_a_taps_own_record_places_a_fault_from_the_junction(tmp_path):
+    line = BuiltLine(taps=(Tap(30.0),)).faulted("AB", 9.0, "Plant")
+    for day in range(2):
+        line.write(tmp_path / str(day), 2, Recorder(clock_error_s=day * 10**6))
+    km = re.search(r"from the first end .+ km (\S+) km \(.+\) down the spur to Plant", summary(tmp_path))[1]
+    assert float(km) == pytest.approx(9, abs=1)
+
+
+def test_a_fault_seen_only_from_the_second_end_counts_from_the_first(tmp_path):
+    line = BuiltLine().faulted("AG", 20.0)
+    line.write(tmp_path, 0)
+    line.write(tmp_path, 1, Recorder(clock_error_s=10**6))
+    text = summary(tmp_path)
+    assert "faults from N" not in text
+    assert [float(km) for km in re.findall(r"(\S+) km \(", text)] == pytest.approx([20, 20], abs=3)
 
 
 def test_a_pole_that_has_slowed_is_named(events):

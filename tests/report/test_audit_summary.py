@@ -31,7 +31,7 @@ def test_what_is_flagged(row, verdict, flagged):
     ],
 )
 def test_only_its_own_terminals_correct_trip_settles_a_recorders_doubt(station, outcome, verdict):
-    rows = Row("a", station="East", tripped=True), Row("b", station=station, outcome=outcome)
+    rows = Row("a", station="East", tripped=True), Row("b", station=station, recorder="other", outcome=outcome)
     assert Event("id", tuple(map(Listed, rows))).verdict == verdict
 
 

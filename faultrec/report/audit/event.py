@@ -19,10 +19,11 @@ class Event:
     def originals(self) -> list[Listed]:
         """Those that need most attention first. A terminal's correct trip settles its other recorders' doubts."""
         originals = [each for each in self.records if each.duplicate_of is None] or [*self.records]
-        settled = {_place(each.row) for each in originals if each.row.outcome == "correct_trip"}
+        tripped = [each.row for each in originals if each.row.outcome == "correct_trip"]
 
         def urgency(row: Row) -> tuple[int, int]:
-            if row.concern <= ERROR and not (row.concern == UNEXPLAINED and _place(row) in settled):
+            settled = any(_place(it) == _place(row) and it.recorder != row.recorder for it in tripped)
+            if row.concern <= ERROR and not (row.concern == UNEXPLAINED and settled):
                 return row.concern, 0
             return UNDETERMINED, _TELLING.index(row.outcome)
 
@@ -67,15 +68,12 @@ class Event:
         return f"From {self.name_of(row)}: {row.conclusion}"
 
     def name_of(self, row: Row) -> str:
-        """As much of a record's station, line and recorder as tells it from the others."""
-        others = [each.row for each in self.originals]
-        parts = [row.terminal]
-        if len({other.line for other in others if other.terminal == row.terminal}) > 1:
-            parts.append(row.line or row.circuit)
-        elif len({other.recorder for other in others if other.terminal == row.terminal}) > 1:
-            parts.append(row.recorder)
-        elif len({other.circuit for other in others if other.terminal == row.terminal}) > 1:
-            parts.append(row.circuit)
+        """As much of a record's station, line, recorder, circuit and time as tells it from the others."""
+        alike, parts = [each.row for each in self.originals if each.row.terminal == row.terminal], [row.terminal]
+        for part in ("line", "recorder", "circuit", "time"):
+            fewer = [other for other in alike if getattr(other, part) == getattr(row, part)]
+            if len(fewer) < len(alike):
+                alike, parts = fewer, [*parts, getattr(row, part)]
         return ", ".join(filter(None, parts))
 
 

@@ -156,7 +156,9 @@ class LineHistory:
                 origin, far = seen
                 if row.line_facts.route.side == "tap":  # a place on a spur is the same from every end
                     origin = terminals.line_of(origin)
-                view = self._views.setdefault(origin, RouteView(origin.name, terminals.routes[origin]))
+                route = terminals.routes[origin]
+                name = "the first end" if route.side == "tap" else origin.name
+                view = self._views.setdefault(origin, RouteView(name, route))
                 view.faults.append(LineFault(event, row.time, spot.turned_round() if far else spot))
                 return
 

@@ -28,7 +28,8 @@ class Terminals:
         self._facing: set[tuple[Terminal, Terminal, bool]] = set()
         for event in events:
             self._add({each.row.record: each.row for each in event.originals if each.row.error is None})
-        order = sorted(self.routes, key=lambda it: (self.routes[it].side != "first", not it.line, it))
+        rank: dict[str | None, int] = {"first": 0, "tap": 2}
+        order = sorted(self.routes, key=lambda it: (rank.get(self.routes[it].side, 1), not it.line, it))
         self._lines, self._origins = group(order, sorted(self._joined)), group(order, sorted(self._facing))
 
     def _add(self, rows: dict[str, Row]) -> None:
