@@ -43,7 +43,7 @@ def conclude_event(end: End, local: TerminalData, remotes: Sequence[TerminalData
             for number, fault in matched.items():
                 views[number].append(View(remote, fault))
     faults = tuple(
-        conclude(end, number, local, joint_view(View(local, seen), others) if others else None, bool(remotes))
+        conclude(end, number, local, joint_view(View(local, seen), *others) if others else None, bool(remotes))
         for number, (seen, others) in enumerate(zip(local.faults, views, strict=True))
     )
     warnings += _clock_warnings(local, remotes, faults)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +89,8 @@ class JointView:
         return float(np.angle(turn * np.exp(-1j * expected)))
 
 
-def joint_view(local: View, remotes: Sequence[View]) -> JointView:
+@lru_cache(maxsize=8)  # a pair is matched first, and concluded soon after
+def joint_view(local: View, *remotes: View) -> JointView:
     """Leaves out a remote for which the line has no terminal left; see `terminals_of`."""
     line = line_from(local.terminal, [view.terminal for view in remotes])
     ends = terminals_of(local.terminal, [view.terminal for view in remotes])

@@ -8,7 +8,7 @@ from faultrec.arrays import Flags, Floats
 from faultrec.conclusion.joint_view import JointView, View, joint_view, terminals_of
 from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
 from faultrec.location.two_ended.estimator import weigh_accounts
-from faultrec.location.two_ended.feeds import clock_turn
+from faultrec.location.two_ended.terminals import clock_turn
 from faultrec.phrases import three_figures
 from faultrec.signals.measurement import Measurement
 from faultrec.signals.phasors import State
@@ -43,7 +43,7 @@ def match_faults(
         if refusal := _other_event(near, far):
             reasons.append(refusal)
             continue
-        pair = joint_view(View(local, near), [View(remote, far)])
+        pair = joint_view(View(local, near), View(remote, far))
         if not pair.line.tapped and (refusal := _other_currents(pair)) and not (unstated_tap and _fits_a_tap(pair)):
             reasons.append(refusal)
             continue

@@ -12,9 +12,9 @@ from faultrec.location.interval import TAIL, location_of
 from faultrec.location.model import ImpliedImpedance, Location
 from faultrec.location.two_ended.accounts import Doubt
 from faultrec.location.two_ended.estimator import FIT_ANYTHING, Weighing, weigh_accounts
-from faultrec.location.two_ended.feeds import clock_turn, ratio_errors, vt_gains
 from faultrec.location.two_ended.findings import implied_impedances, profiles
 from faultrec.location.two_ended.fit import Fit
+from faultrec.location.two_ended.terminals import clock_turn, ratio_errors, vt_gains
 from faultrec.phrases import listed, three_figures
 from faultrec.settings.layout import MAIN
 

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.location.two_ended.readings import Readings, readings_of
 from faultrec.network.line import LineModel
 from faultrec.network.route import Part, Route, SeriesCapacitor, ShuntReactor, Stretch
 from faultrec.settings.layout import LineEnd
@@ -14,7 +16,6 @@ from faultrec.signals.measurement import Measurement
 from faultrec.symmetrical import TO_PHASES, sequences
 
 LARGEST_LOAD_ANGLE_DEG = 35.0  # lines are run well inside their stability limit
-USUAL_UNBALANCE = 0.007  # between the healthy voltages of a transmission line, through VTs of class 0.5
 CLEAR_LOAD = 5.0  # times the noise: a current whose angle is good to about 10°
 
 
@@ -53,6 +54,13 @@ class AlignedEnds:
         return any(isinstance(part, SeriesCapacitor) for part in self.parts)
 
     @cached_property
+    def runs(self) -> dict[tuple[str, float], int]:
+        """By each stretch's branch and first km, its run of one kind. Each run may have towers of its own."""
+        in_order = sorted((part.branch, min(part.branch_km), part.kind) for part in self.stretches)
+        runs = groupby(in_order, key=lambda each: (each[0], each[2]))
+        return {(branch, km): number for number, (_, run) in enumerate(runs) for branch, km, _ in run}
+
+    @cached_property
     def b_s(self) -> Floats:
         """The capacitance of all the legs."""
         return np.asarray(sum(part.b_s * part.length_pu for part in self.stretches))
@@ -69,18 +77,8 @@ class AlignedEnds:
         return turns
 
     @cached_property
-    def vt_errors(self) -> dict[LineEnd, Phasors]:
-        """As `Measurement.vt_errors`. A phase that stood out before the fault may have a VT that far out of its class.
-
-        That is common: each shorted element of a CVT's stack moves its ratio by 1% or so.
-        """
-        errors = {}
-        for end, m in self.measurements.items():
-            level_v = m.before.v / TO_PHASES[:, 1]
-            apart = np.abs(level_v / level_v[np.argsort(np.abs(level_v))[1]] - 1)
-            beyond_class = np.diag(np.maximum(apart**2 - USUAL_UNBALANCE**2, 0))
-            errors[end] = np.linalg.cholesky(m.vt_errors @ m.vt_errors.conj().T + beyond_class).astype(complex)
-        return errors
+    def readings(self) -> dict[LineEnd, Readings]:
+        return {end: readings_of(m) for end, m in self.measurements.items()}
 
     def infeeds(self, turns: Mapping[LineEnd, complex]) -> Phasors:
         """(terminals, phases): the change in the current that each brings, less its share of the charging current."""

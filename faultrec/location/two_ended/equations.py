@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultrec.arrays import Floats, Phasors
+from faultrec.arrays import Flags, Floats, Phasors
 from faultrec.location.two_ended.accounts import Account
 from faultrec.location.two_ended.alignment import AlignedEnds
 from faultrec.location.two_ended.equipment import unrecorded_current
-from faultrec.location.two_ended.feeds import Feed, Walk
+from faultrec.location.two_ended.feeds import Walk
 from faultrec.location.two_ended.legs import Leg
+from faultrec.location.two_ended.terminals import Feed
 from faultrec.location.two_ended.unknowns import Unknowns
 from faultrec.settings.layout import LineEnd
 from faultrec.symmetrical import FAMILY, SINGLED_OUT, TO_PHASES
@@ -104,8 +105,8 @@ class Equations:
         return max(float(ohm), 0.0)
 
     @cached_property
-    def faulted(self) -> Floats:
-        return np.array([float(phase in (self.fault_type or "ABC")) for phase in "ABC"])
+    def faulted(self) -> Flags:
+        return np.array([phase in (self.fault_type or "ABC") for phase in "ABC"])
 
     def _with_tap(
         self, near: Feed, far: Feed, unknowns: Unknowns, place_pu: Floats, z_ohm: Phasors
@@ -128,7 +129,7 @@ class Equations:
             return np.zeros((3, 0))
         between = [np.roll([0.0, 1, -1], phase) for phase in range(3)]
         own = between[SINGLED_OUT[self.fault_type]]
-        loops = {"AG": [self.faulted], "BC": [own], "BCG": [own, self.faulted], "ABC": between}
+        loops = {"AG": [1.0 * self.faulted], "BC": [own], "BCG": [own, self.faulted], "ABC": between}
         return np.array(loops[FAMILY[self.fault_type]]).T
 
     @cached_property

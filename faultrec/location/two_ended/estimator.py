@@ -25,6 +25,8 @@ from faultrec.settings.model import Line
 FAIR_MISFIT = 1.0  # under this, no rival to the settings could win enough to make up for its prior
 HOPELESS = 30.0  # times the best χ² so far: a fit that starts this badly is not carried on
 MOST_DOUBTS = 2  # with more wrong than this, the records are better left unexplained
+# Once the settings are wrong, every account is a guess, and the odds between them count only by this power.
+AMONG_GUESSES = 0.5
 FIT_ANYTHING = {"ratio", "tap", "series_capacitor"}  # they leave so much free that two unrelated faults may fit
 NEGLIGIBLE = 1e-4  # a share of the probability
 ANGLE_TOLERANCE = 0.05  # radians past a pure reactance, that instruments' errors may take a line's impedance
@@ -114,6 +116,8 @@ def _weighed(fits: list[Fit], internal: float) -> tuple[Weighed, ...]:
         chance = 1 - internal if leg.kind == "through" else internal * leg.prior * mass
         logs.append(np.log(account.prior * chance) - each.chi2 / (2 * scale) - each.log_spread)
     shares = np.exp(np.array(logs) - max(logs))
+    if fits[shares.argmax()].equations.account.doubts:
+        shares **= AMONG_GUESSES
     shares /= shares.sum()
     return tuple(
         Weighed(fits[n], float(shares[n]), densities[n]) for n in np.argsort(-shares) if shares[n] > NEGLIGIBLE

@@ -25,16 +25,9 @@ class Fit:
     nodes_pu: Floats
     whitened: Floats  # (nodes, equations): the residuals with the fault at each node, as independent standard normals
     slopes: Floats  # (equations, unknowns): how each unknown moves them
+    left: Floats  # the residuals at the best place
+    chi2: float
     log_spread: float  # of the residuals, all together
-
-    @cached_property
-    def left(self) -> Floats:
-        """The residuals at the best place."""
-        return np.asarray(_between(self.nodes_pu, self.whitened, np.array([self.place_pu]))[0])
-
-    @property
-    def chi2(self) -> float:
-        return float(self.left @ self.left)
 
     @property
     def freedom(self) -> float:
@@ -86,17 +79,19 @@ def fit(equations: Equations, hopeless_chi2: float = np.inf) -> Fit:
             break
         last_chi2 = chi2
     best = named.with_values(values[None])
-    return Fit(equations, best, place_pu, nodes_pu, whitened, slopes, float(np.log(spread.diagonal()).sum()))
+    return Fit(
+        equations, best, place_pu, nodes_pu, whitened, slopes, left, chi2, float(np.log(spread.diagonal()).sum())
+    )
 
 
 def _between(nodes_pu: Floats, rows: Floats, place_pu: Floats) -> Floats:
-    before = np.clip(np.searchsorted(nodes_pu, place_pu) - 1, 0, len(nodes_pu) - 2)
-    share = ((place_pu - nodes_pu[before]) / np.diff(nodes_pu)[before])[:, None]
+    before = nodes_pu[1:-1].searchsorted(place_pu)
+    share = ((place_pu - nodes_pu[before]) / (nodes_pu[before + 1] - nodes_pu[before]))[:, None]
     return np.asarray(rows[before] * (1 - share) + rows[before + 1] * share)
 
 
 def _nearest_zero(nodes_pu: Floats, rows: Floats) -> float:
-    steps = np.diff(rows, axis=0)
-    share = np.clip(-np.vecdot(rows[:-1], steps) / (np.vecdot(steps, steps) + 1e-30), 0, 1)
+    steps = rows[1:] - rows[:-1]
+    share = np.minimum(np.maximum(-np.vecdot(rows[:-1], steps) / (np.vecdot(steps, steps) + 1e-30), 0), 1)
     best = ((rows[:-1] + share[:, None] * steps) ** 2).sum(axis=1).argmin()
     return float(nodes_pu[best] + share[best] * (nodes_pu[best + 1] - nodes_pu[best]))
