@@ -5,6 +5,7 @@ from typing import cast
 
 from faultrec.conclusion.cautions import instrument_cautions
 from faultrec.conclusion.current_reversal import find_reversal_s
+from faultrec.conclusion.differential import is_clear_of_ground
 from faultrec.conclusion.fault_type import Finding
 from faultrec.conclusion.joint_view import JointView
 from faultrec.conclusion.line_cautions import line_cautions
@@ -60,11 +61,16 @@ def conclude(end: End, number: int, local: TerminalData, joint: JointView | None
 
 
 def _type_from_all(seen: TerminalFault, joint: JointView) -> Finding:
-    """A slight ground current may show only at the end that feeds it."""
+    """A slight ground current may show only at the end that feeds it, and a weak end may see one where none flows."""
     found = seen.type
     for theirs in (view.fault.type.answer for view in joint.remotes):
-        if theirs and (found.answer is None or theirs == f"{found.answer}G"):
+        if theirs and found.answer is None:
             found = Finding(theirs, "Another end's record gives the type.")
+        elif theirs and found.answer and theirs != found.answer and theirs.rstrip("G") == found.answer.rstrip("G"):
+            if is_clear_of_ground(joint.shared):
+                found = Finding(theirs.rstrip("G"), "The ends' ground currents cancel, so none flowed into the fault.")
+            elif theirs.endswith("G"):
+                found = Finding(theirs, "Another end's record gives the type.")
     return found
 
 
@@ -73,7 +79,7 @@ def _direction_from_all(seen: TerminalFault, joint: JointView, on_line: bool | N
         return Finding("forward", "A fault on the line is ahead of every end.")
     # Current that passes through leaves by one terminal.
     others = {view.fault.direction.answer for view in joint.remotes}
-    far = "reverse" if "reverse" in others else None if None in others or joint.ends.unrecorded else "forward"
+    far = "reverse" if "reverse" in others else None if None in others or joint.lacks_a_terminal else "forward"
     if far == seen.direction.answer == "forward" and joint.line.parallel_line:
         return seen.direction  # a fault on the other circuit may look ahead from both ends
     if on_line is False and far and seen.direction.answer in (None, far):

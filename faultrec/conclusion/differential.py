@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from faultrec.arrays import Phasors
 from faultrec.conclusion.joint_view import JointView
 from faultrec.conclusion.model import Position
 
 # The differential current over the sum of the ends' currents: the usual two slopes of a line differential relay.
 THROUGH_FAULT, INTERNAL_FAULT, INTERNAL_DESPITE_SATURATION = 0.15, 0.35, 0.7
+CT_RESIDUAL = 0.02  # of the phase current: what unequal CTs of class 5P leave of it in the residual
 DESPITE_A_REVERSE = 0.01  # the chance that current left a faulted line at one terminal, or that a direction is wrong
 
 
@@ -21,7 +23,7 @@ def by_currents(joint: JointView, tap_suspected: bool) -> Differential:
     """An unrecorded tap's current is differential current too, so there only the voltages can settle it."""
     directions, turns = joint.directions, joint.ends.turns
     all_ahead, behind_one = directions == {"forward"}, "reverse" in directions
-    may_be_beyond = bool(joint.ends.unrecorded)
+    may_be_beyond = joint.lacks_a_terminal
     if turns is None:
         if all_ahead and not may_be_beyond:
             return _settled(True, "Every end sees the fault ahead, so it is on the line.")
@@ -30,7 +32,7 @@ def by_currents(joint: JointView, tap_suspected: bool) -> Differential:
         return _open(0.5, "With no pre-fault data at one end, the clocks cannot be aligned to compare the currents.")
 
     infeeds = joint.ends.infeeds(turns)
-    share = float(np.abs(infeeds.sum(axis=0)).max() / np.abs(infeeds).sum(axis=0).max())
+    share = _share(infeeds)
     saturated = any(view.fault.saturation for view in joint.views.values())
     figure = f"The differential current is {share:.0%} of the ends' currents"
     if (share < THROUGH_FAULT and not (may_be_beyond and all_ahead)) or (
@@ -48,6 +50,18 @@ def by_currents(joint: JointView, tap_suspected: bool) -> Differential:
     return _open(
         0.5, f"{figure}: too much for a through fault, and too little for one on the line. Check the CT ratios."
     )
+
+
+def is_clear_of_ground(joint: JointView) -> bool:
+    """Whether a fault on the line plainly sent no current to ground."""
+    if joint.has_unrecorded_tap or joint.ends.turns is None:
+        return False
+    infeeds = joint.ends.infeeds(joint.ends.turns)
+    return _share(infeeds) > INTERNAL_FAULT and abs(infeeds.sum()) < CT_RESIDUAL * np.abs(infeeds).sum(axis=0).max()
+
+
+def _share(infeeds: Phasors) -> float:
+    return float(np.abs(infeeds.sum(axis=0)).max() / np.abs(infeeds).sum(axis=0).max())
 
 
 def _settled(on_line: bool, why: str) -> Differential:

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
 from faultrec.location.two_ended.alignment import AlignedEnds
-from faultrec.network.line import FIRST, SECOND, model_line
+from faultrec.network.line import FIRST, SECOND, LineModel, model_line
 from faultrec.settings.layout import LineEnd
 from faultrec.settings.model import Line
 from faultrec.signals.measurement import measure
@@ -45,10 +45,30 @@ class JointView:
     def line_stated(self) -> bool:
         return any(view.terminal.line for view in self.views.values())
 
+    @cached_property
+    def model(self) -> LineModel:
+        return model_line(self.line, self.local.terminal.nominal_hz)
+
+    @property
+    def lacks_a_terminal(self) -> bool:
+        """Whether the settings describe a terminal that has no record."""
+        return len(self.views) <= len(self.model.routes)
+
     @property
     def has_unrecorded_tap(self) -> bool:
-        """By the settings."""
-        return bool(self.ends.unrecorded) or (self.line.tapped and len(self.ends.line.routes) == 1)
+        """By the settings, described or not."""
+        return self.lacks_a_terminal or (self.line.tapped and len(self.model.routes) == 1)
+
+    @property
+    def shared(self) -> "JointView":
+        """From the end that feeds more, where the line is the same from both. Both then share one fit."""
+        local, remote = self.local, self.remotes[0]
+        if self.line.tapped or _strength_a(local) >= _strength_a(remote):
+            return self
+        other = joint_view(remote, local)
+        alike = replace(other.line, end=self.line.end) == self.line
+        opposite = self.line.layout is None or {self.line.end.side, other.line.end.side} == {"first", "second"}
+        return other if alike and opposite else self
 
     @cached_property
     def ends(self) -> AlignedEnds:
@@ -71,8 +91,7 @@ class JointView:
             own = view.terminal.line
             if not (own and own.layout == self.line.layout and _bare(own.end) == end):  # it followed another capacitor
                 measurements[end] = replace(measurements[end], capacitor_v=None)
-        model = model_line(self.line, self.local.terminal.nominal_hz)
-        return AlignedEnds(next(iter(self.views)), measurements, model, self.line_stated)
+        return AlignedEnds(next(iter(self.views)), measurements, self.model, self.line_stated)
 
     def clock_offset_s(self, end: LineEnd, turn: complex | None) -> float | None:
         """That terminal's clock less this one's: the inceptions give it to a millisecond or two, `turn` the rest."""
@@ -106,7 +125,10 @@ def line_from(local: TerminalData, remotes: Sequence[TerminalData]) -> Line:
     if local.line is None and line.end.side != "tap":
         line = replace(line, end=SECOND if line.end.side == "first" else FIRST)
     flags = ("tapped", "series_capacitor", "parallel_line")
-    return replace(line, **{flag: True for flag in flags if any(getattr(each, flag) for each in lines)})  # type: ignore[arg-type]
+    raised: dict[str, Any] = {
+        flag: True for flag in flags if not getattr(line, flag) and any(getattr(each, flag) for each in lines)
+    }
+    return replace(line, **raised) if raised else line
 
 
 def terminals_of(local: TerminalData, remotes: Sequence[TerminalData]) -> list[LineEnd | None]:
@@ -127,6 +149,10 @@ def terminals_of(local: TerminalData, remotes: Sequence[TerminalData]) -> list[L
             found[number] = free.pop(free.index(end))
     found.update(zip((number for number in range(len(remotes)) if number not in listed), free, strict=False))
     return [_bare(line.end), *(found.get(number) for number in range(len(remotes)))]
+
+
+def _strength_a(view: View) -> float:
+    return float(np.abs(view.fault.measurement.i).max())
 
 
 def _bare(end: LineEnd) -> LineEnd:

@@ -127,8 +127,8 @@ def _other_load(pair: JointView) -> str | None:
 
 def _other_currents(pair: JointView) -> str | None:
     """Load passes through the line, and so does a healthy phase's current, wherever the fault is."""
-    other_load, ends = _other_load(pair), pair.ends
-    if ends.turns is None:
+    other_load, ends = _other_load(pair), pair.shared.ends
+    if ends.turns is None or (other_load and _same_flow(*ends.measurements.values())):
         return other_load
     here, there = ends.infeeds(ends.turns)
     if np.abs(here + there).max() < 0.04 * np.abs(here - there).max() and len(pair.directions) > 1:

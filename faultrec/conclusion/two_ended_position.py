@@ -2,27 +2,22 @@
 
 from collections.abc import Iterator, Set
 from dataclasses import replace
-
-import numpy as np
+from functools import lru_cache
 
 from faultrec.conclusion.differential import by_currents
 from faultrec.conclusion.joint_view import JointView
 from faultrec.conclusion.model import BothEnds, Caution, CautionKind, Position
-from faultrec.location.interval import TAIL, location_of
-from faultrec.location.model import ImpliedImpedance, Location
-from faultrec.location.two_ended.accounts import Doubt
+from faultrec.conclusion.settings_doubts import doubts_of_settings
+from faultrec.location.interval import TAIL, Density, location_of
+from faultrec.location.model import Location, Profiles
 from faultrec.location.two_ended.estimator import FIT_ANYTHING, Weighing, weigh_accounts
 from faultrec.location.two_ended.findings import implied_impedances, profiles
-from faultrec.location.two_ended.fit import Fit
-from faultrec.location.two_ended.terminals import clock_turn, ratio_errors, vt_gains
-from faultrec.phrases import listed, three_figures
+from faultrec.location.two_ended.terminals import clock_turn
 from faultrec.settings.layout import MAIN
 
 NO_FIT_MISFIT = 16.0  # χ² for each degree of freedom: errors would have to be four times what is allowed for
 SHOWN_WITHIN = 0.15  # an implied impedance less certain than this says nothing useful
 WIDEST_PU = 0.9  # an interval that takes in nearly the whole line sends a crew nowhere
-FAILING_VT = 0.03  # the limit of the loosest protection class, 3P
-WORTH_NAMING = 0.1  # of the probability: an account that has less is left out of the caution
 MOST_SATURATED = 0.7  # of the windows: beyond this, a CT that cannot be restored errs by too much to count as noise
 
 _NO_FIT = (
@@ -32,6 +27,37 @@ _NO_FIT = (
 
 
 def from_several_ends(joint: JointView, fault_type: str | None, cautions: Set[CautionKind]) -> Position:
+    shared, doubts = joint.shared, frozenset(cautions & {"wiring", "tap", "series_capacitor"})
+    position = _position(shared, fault_type, doubts)
+    if shared is joint:
+        return position
+    if position.location and position.location.branch != MAIN:  # a spur leads away from both ends
+        return _position(joint, fault_type, doubts)
+    return _from_the_other_end(position, joint)
+
+
+def _from_the_other_end(position: Position, joint: JointView) -> Position:
+    both_ends, there = position.both_ends, position.location
+    if both_ends and (offset_s := both_ends.clock_offset_s) is not None:
+        offsets_s = {joint.remotes[0].terminal.path: -offset_s}
+        position = replace(position, both_ends=replace(both_ends, clock_offset_s=-offset_s, clock_offsets_s=offsets_s))
+    if there is None or there.place_pu is None or there.density is None:
+        return position
+    density = Density(joint.model.routes[0], 1 - there.place_pu[::-1], there.density[::-1])
+    meeting = there.profiles
+    return replace(
+        position,
+        location=replace(
+            location_of(joint.model, [density], "two_ended"),
+            resistance_ohm=there.resistance_ohm,
+            profiles=meeting
+            and Profiles(meeting.sequence, 1 - meeting.place_pu[::-1], meeting.remote_v[::-1], meeting.local_v[::-1]),
+        ),
+    )
+
+
+@lru_cache(maxsize=8)  # an audit asks for the other end's answer next
+def _position(joint: JointView, fault_type: str | None, cautions: Set[CautionKind]) -> Position:
     currents = by_currents(joint, "tap" in cautions)
     position = currents.position
     if obstacle := _obstacle(joint, cautions):
@@ -51,14 +77,14 @@ def from_several_ends(joint: JointView, fault_type: str | None, cautions: Set[Ca
     position = replace(position, both_ends=_both_ends(joint, weighing))
     if not joint.line_stated:
         return position
-    position = replace(position, cautions=(*_failing_vts(joint, weighing.best), *_doubts(joint, weighing)))
+    position = replace(position, cautions=doubts_of_settings(joint, weighing))
     return _located(position, joint, weighing) if position.on_line else position
 
 
 def _obstacle(joint: JointView, cautions: Set[CautionKind]) -> str | None:
     saturations = [view.fault.saturation for view in joint.views.values()]
     if "wiring" in cautions:
-        return "this end's measurement is in doubt"
+        return "the measurement is in doubt"
     if any(each and not each.restored and each.share > MOST_SATURATED for each in saturations):
         return "a CT stayed saturated, and its current could not be restored"
     if not all(m.levels.healthy_v for m in joint.ends.measurements.values()):
@@ -98,7 +124,7 @@ def _which_leg(location: Location, joint: JointView) -> Iterator[str]:
         return
     if len(joint.ends.line.routes) == 1:
         yield (
-            "A fault on a tap's spur looks like one at its junction, and may lie further away than the interval: "
+            "The fault may be on the tap's spur, and the interval allows only for a short one: "
             "describe the tap under [[line.taps]]."
         )
     elif joint.ends.unrecorded:
@@ -124,73 +150,3 @@ def _both_ends(joint: JointView, weighing: Weighing | None) -> BothEnds:
         z0, z1 = (z if z.error <= SHOWN_WITHIN else None for z in implied_impedances(weighing.best))
     fits = weighing is None or weighing.strict_misfit <= NO_FIT_MISFIT
     return BothEnds(offsets_s.get(far.terminal.path), z1, z0, fits, offsets_s)
-
-
-def _failing_vts(joint: JointView, found: Fit) -> Iterator[Caution]:
-    for end, view in joint.views.items():
-        gains = np.abs(vt_gains(joint.ends, found.unknowns, end)[0])
-        if abs(error := max(np.sort(gains)[1] / gains - 1, key=abs)) > FAILING_VT:
-            yield Caution(
-                "line_data",
-                f"One VT in {view.terminal.path} reads {abs(error):.0%} {'high' if error > 0 else 'low'} beside the "
-                "other two and the other end's, which was allowed for: have it checked.",
-            )
-
-
-def _doubts(joint: JointView, weighing: Weighing) -> Iterator[Caution]:
-    """Where the settings as they stand are less probable than not, each way in which they may be wrong."""
-    if weighing.share(lambda each: bool(each.account.doubts & _KINDS.keys())) < 0.5:
-        return
-    opening = "The records do not fit the line as stated. They point to"
-    for doubt, share in weighing.doubts.items():
-        if doubt in _KINDS and share > WORTH_NAMING:
-            found = next(each.fit for each in weighing.fits if doubt in each.fit.equations.account.doubts)
-            yield Caution(_KINDS[doubt], f"{opening} {_account_words(doubt, found, joint)}.")
-            opening = "The records may also point to"
-
-
-_KINDS: dict[Doubt, CautionKind] = {
-    "line_data": "line_data",
-    "ratio": "line_data",
-    "reactors": "line_data",
-    "tap": "tap",
-    "series_capacitor": "series_capacitor",
-    "no_capacitor": "series_capacitor",
-}
-
-
-def _account_words(doubt: Doubt, found: Fit, joint: JointView) -> str:
-    if doubt == "tap":
-        return "a tap, which was allowed for: set tapped = true under [line], or describe it under [[line.taps]]"
-    if doubt == "series_capacitor":
-        return (
-            "a series capacitor, which was allowed for: "
-            "set series_capacitor = true under [line], or describe it under [[line.capacitors]]"
-        )
-    if doubt == "no_capacitor":
-        return "a line whose series capacitor was bypassed, or lies behind the VTs, which was allowed for"
-    if doubt == "reactors":
-        return "shunt reactors inside the CTs, or another capacitance: see [[line.reactors]] and b1_us"
-    if doubt == "ratio":
-        ratios = [
-            f"{joint.views[end].terminal.path} reading {1 / v.item():.2f} times this end's scale in voltage "
-            f"and {1 / i.item():.2f} in current"
-            for end in joint.ends.others
-            for v, i in [ratio_errors(found.unknowns, end)]
-        ]
-        return f"a wrong ratio, with {listed(ratios)}, which was allowed for: check ct_ratio and vt_ratio"
-    stated_ohm = np.sum([part.z_ohm * part.length_pu for part in joint.ends.stretches if part.branch == MAIN], axis=0)
-    contradicted = [
-        f"Z{n} = {_ohms(z.z_ohm)} (±{z.error:.0%}) where the settings say {_ohms(stated_ohm[n])}"
-        for n, z in reversed(list(enumerate(implied_impedances(found))))
-        if _contradicts(z, stated_ohm[n]) and (n or joint.line.z0_ohm)
-    ]
-    return f"{listed(contradicted) if contradicted else 'other line data'}, so the interval is wider"
-
-
-def _contradicts(implied: ImpliedImpedance, stated_ohm: complex) -> bool:
-    return implied.error < 2 * SHOWN_WITHIN and abs(implied.z_ohm / stated_ohm - 1) > implied.error
-
-
-def _ohms(z_ohm: complex) -> str:
-    return f"{three_figures(z_ohm.real)} + j{three_figures(z_ohm.imag)} Ω"

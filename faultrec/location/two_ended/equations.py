@@ -141,4 +141,5 @@ class Equations:
         noise_a = UNMODELLED * max(np.abs(m.i).max() for m in measurements)
         noise_a += max(m.levels.least_a for m in measurements) / 4
         any_a = 2 * sum(np.abs(m.di).sum() for m in measurements)
-        return UNMODELLED * healthy_v, float(np.hypot(noise_a, charging_a)), float(any_a)
+        slack_v = UNMODELLED * max(np.abs(m.dv).max() for m in measurements)
+        return slack_v, float(np.hypot(noise_a, charging_a)), float(any_a)

@@ -138,9 +138,8 @@ class Walk:
         # What is small beside the sequences' own drops is taken to first order.
         v[0] -= 1j * z_ohm.imag * feed.drift
         if line.asymmetry and stretch.kind == "overhead":
-            weights = line.asymmetry * self.unknowns.reals(
-                len(COUPLINGS), "asymmetry", self.ends.runs[stretch.branch, min(stretch.branch_km)]
-            )
+            run = self.ends.runs[stretch.branch, min(stretch.branch_km)]
+            weights = line.asymmetry * self.unknowns.reals(len(COUPLINGS), "asymmetry", run)
             weights += side * self.account.twist * self.unknowns.reals(len(COUPLINGS), "twist")
             v -= coupled(COUPLINGS, z_ohm[:, 1:2].imag / 2 * weights, feed.i + i)
         if self._induced is not None and stretch.branch == MAIN:

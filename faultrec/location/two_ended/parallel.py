@@ -45,7 +45,7 @@ def induced_v(
         ]
         i0 = sum(recorded) / len(recorded) if recorded else other_i[0, :, 0]
         emf[0, :, 0] += z0m_ohm * i0 * (1 + (STATED_MUTUAL_ERROR if line.z0m_ohm else USUAL_MUTUAL_ERROR) * error)
-    return -emf if ends.here.side == "second" else emf
+    return np.asarray(-emf if ends.here.side == "second" else emf)
 
 
 def coupled(matrices: Phasors, weights: Floats, i: Phasors) -> Phasors:
