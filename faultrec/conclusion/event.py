@@ -1,6 +1,7 @@
 """The conclusion on each fault of a record, with the other ends' records matched to it."""
 
 from collections.abc import Iterator, Sequence
+from math import remainder
 from typing import NamedTuple
 
 from faultrec.conclusion.conclude import conclude
@@ -11,8 +12,11 @@ from faultrec.conclusion.terminal_data import TerminalData
 from faultrec.end import End
 from faultrec.errors import InputError
 from faultrec.network.line import model_line
+from faultrec.settings.layout import LineEnd
 
 CLOCKS_APART_S = 600  # more than a free-running clock drifts between visits
+# Time zones differ by whole quarter hours, and from UTC by at most 14 h.
+ZONE_STEP_S, FARTHEST_ZONE_S, SYNCHRONISED_S = 900, 14.1 * 3600, 1.0
 
 
 class Event(NamedTuple):
@@ -24,6 +28,7 @@ class Event(NamedTuple):
 def conclude_event(end: End, local: TerminalData, remotes: Sequence[TerminalData]) -> Event:
     """Raises InputError if a remote record is not the same event from another end of the line."""
     terminals = terminals_of(local, remotes)[1:] if remotes else []
+    routes = model_line(line_from(local, remotes), local.nominal_hz).routes if remotes else ()
     views: list[list[View]] = [[] for _ in local.faults]
     warnings = []
     for remote, terminal in zip(remotes, terminals, strict=True):
@@ -40,6 +45,11 @@ def conclude_event(end: End, local: TerminalData, remotes: Sequence[TerminalData
                 "describe each tap under [[lines.taps]], and each record's end under [[lines.ends]]."
             )
         else:
+            if len(routes) > 1 and not (remote.line and remote.line.end.listed):
+                warnings.append(
+                    f"{remote.path} was taken to be from {_terminal_name(terminal)}. "
+                    "If it is not, say which end each record is from under [[lines.ends]]."
+                )
             for number, fault in matched.items():
                 views[number].append(View(remote, fault))
     faults = tuple(
@@ -47,8 +57,7 @@ def conclude_event(end: End, local: TerminalData, remotes: Sequence[TerminalData
         for number, (seen, others) in enumerate(zip(local.faults, views, strict=True))
     )
     warnings += _clock_warnings(local, remotes, faults)
-    far = model_line(line_from(local, remotes), local.nominal_hz).routes[0].end if remotes else None
-    far_end = next((remote for remote, terminal in zip(remotes, terminals, strict=True) if terminal == far), None)
+    far_end = next((remote for remote, each in zip(remotes, terminals, strict=True) if each == routes[0].end), None)
     return Event(faults, far_end, tuple(warnings))
 
 
@@ -57,11 +66,18 @@ def _clock_warnings(
 ) -> Iterator[str]:
     both = next((fault.both_ends for fault in faults if fault.both_ends), None)
     for remote in remotes:
-        if both and (apart_s := abs(both.clock_offsets_s.get(remote.path, 0))) > CLOCKS_APART_S:
-            if not both.fits:
-                reason = f"they are {apart_s:.0f} s apart by their clocks, and no line fits them both"
-                raise _refusal(local, remote, reason)
+        if both is None or (apart_s := abs(both.clock_offsets_s.get(remote.path, 0))) <= CLOCKS_APART_S:
+            continue
+        if apart_s < FARTHEST_ZONE_S and abs(remainder(apart_s, ZONE_STEP_S)) < SYNCHRONISED_S:
+            yield f"The two recorders' clocks are {round(apart_s / ZONE_STEP_S) / 4:g} h apart, as in two time zones."
+        elif both.fits:
             yield f"The two recorders' clocks are {apart_s:.0f} s apart; only the waveforms say that this is one event."
+        else:
+            raise _refusal(local, remote, f"they are {apart_s:.0f} s apart by their clocks, and no line fits them both")
+
+
+def _terminal_name(terminal: LineEnd) -> str:
+    return f"the tap {terminal.tap}" if terminal.tap else "the far end of the main line"
 
 
 def _refusal(local: TerminalData, remote: TerminalData, reason: str) -> InputError:

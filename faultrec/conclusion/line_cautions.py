@@ -24,8 +24,8 @@ def line_cautions(end: End, seen: TerminalFault, joint: JointView | None, revers
             cautions.append(Caution("tap", "The line has a tap, whose current nobody measured."))
     elif joint and loses_load(joint):
         message = (
-            "Not all the load that entered at one end left at the other, which points to a tap: "
-            "set tapped = true under [line], or describe it under [[line.taps]]."
+            "Not all the load that entered at one end left at the other, which points to a tap or a wrong ratio. "
+            "For a tap, set tapped = true under [line], or describe it under [[line.taps]]."
         )
         cautions.append(Caution("tap", message))
     unknown_coupling = "its coupling is unknown, so a ground fault's interval is wider"

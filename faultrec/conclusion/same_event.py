@@ -122,7 +122,7 @@ def _other_load(pair: JointView) -> str | None:
     )
     if abs(here - there) <= _slack_va(near, far):
         return f"{flows}, so they are from the same end or one end's CTs are reversed"
-    return f"{flows}, which do not cancel; if the line has a tap, set tapped = true under [line]"
+    return f"{flows}, which do not cancel; check the ratios or, if the line has a tap, set tapped = true under [line]"
 
 
 def _other_currents(pair: JointView) -> str | None:

@@ -16,7 +16,7 @@ from faultrec.phrases import listed, three_figures
 from faultrec.settings.layout import MAIN
 
 FAILING_VT = 0.03  # the limit of the loosest protection class, 3P
-WORTH_NAMING = 0.1  # of the probability: an account that has less is left out of the caution
+WORTH_NAMING = 0.2  # of the probability: an account that has less is left out of the caution
 QUOTED_WITHIN = 0.3  # an implied impedance less certain than this contradicts nothing
 
 _KINDS: dict[Doubt, CautionKind] = {

@@ -64,9 +64,7 @@ def _position(joint: JointView, fault_type: str | None, cautions: Set[CautionKin
         unsettled = (f"The records give no two-ended location: {obstacle}.",) * (position.on_line is not False)
         return replace(position, unsettled=position.unsettled + unsettled, both_ends=_both_ends(joint, None))
 
-    line = joint.line  # what the records show counts as if it had been flagged
-    line = replace(line, tapped=line.tapped or "tap" in cautions)
-    line = replace(line, series_capacitor=line.series_capacitor or "series_capacitor" in cautions)
+    line = replace(joint.line, series_capacitor="series_capacitor" in cautions)  # flagged, or shown by one record
     weighing = weigh_accounts(joint.ends, line, fault_type, currents.internal)
     if weighing.best.misfit > NO_FIT_MISFIT:
         both_ends = replace(_both_ends(joint, None), fits=False)
@@ -77,7 +75,8 @@ def _position(joint: JointView, fault_type: str | None, cautions: Set[CautionKin
     position = replace(position, both_ends=_both_ends(joint, weighing))
     if not joint.line_stated:
         return position
-    position = replace(position, cautions=doubts_of_settings(joint, weighing))
+    doubts = doubts_of_settings(joint, weighing)
+    position = replace(position, cautions=tuple(each for each in doubts if each.kind != "tap" or "tap" not in cautions))
     return _located(position, joint, weighing) if position.on_line else position
 
 

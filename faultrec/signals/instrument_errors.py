@@ -15,6 +15,8 @@ CT_ERROR = 0.005  # class 5P: ±1% and ±60′
 # What is left even of a perfect match, since the errors change with the size of the signal.
 VT_LINEARITY = 0.0005
 CT_LINEARITY = 0.002
+USUAL_UNBALANCE = 0.007  # between the healthy voltages of a transmission line, through VTs of class 0.5
+MOST_VT_ERROR = 0.1  # more than this is an open pole or a standing fault, and no instrument's doing
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,20 @@ class Gains:
 
 
 def voltage_gains(prefault: State | None) -> Gains:
-    return _gains(None if prefault is None else prefault.v, VT_ERROR, VT_LINEARITY)
+    """A phase that stood out before the fault may have a VT that far out of its class.
+
+    That is common: each shorted element of a CVT's stack moves its ratio by 1% or so.
+    """
+    gains = _gains(None if prefault is None else prefault.v, VT_ERROR, VT_LINEARITY)
+    if prefault is None:
+        return gains
+    level_v = prefault.v * gains.correction / TO_PHASES[:, 1]
+    apart = np.abs(level_v / level_v[np.argsort(np.abs(level_v))[1]] - 1)
+    if apart.max() <= USUAL_UNBALANCE:
+        return gains
+    beyond_class = np.diag(np.clip(apart, USUAL_UNBALANCE, MOST_VT_ERROR) ** 2 - USUAL_UNBALANCE**2)
+    errors = np.linalg.cholesky(gains.errors @ gains.errors.conj().T + beyond_class)
+    return Gains(gains.correction, np.asarray(errors, complex))
 
 
 def current_gains(prefault: State | None, levels: Levels) -> Gains:

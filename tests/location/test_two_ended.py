@@ -80,7 +80,8 @@ def test_records_that_are_not_one_event_from_opposite_ends_are_refused(tmp_path,
         faultrec.analyze(local, remote=remote)
 
 
-def test_all_three_cts_reversed_at_one_end_is_refused_not_read_as_a_through_fault(tmp_path):
-    remote = FAR.write(tmp_path, FAR.waves(BASE) * np.array([1, -1])[:, None, None])
+def test_all_three_cts_reversed_at_one_end_is_refused_not_read_as_a_fault_on_the_line(tmp_path):
+    through = replace(BASE, place=1.05)
+    remote = FAR.write(tmp_path, FAR.waves(through) * np.array([1, -1])[:, None, None])
     with pytest.raises(faultrec.InputError, match="reversed"):
-        faultrec.analyze(Recorder().write(tmp_path, BASE), remote=remote)
+        faultrec.analyze(Recorder().write(tmp_path, through), remote=remote)

@@ -26,6 +26,7 @@ RESISTIVE_WITHIN = 0.02  # radians: a fault path has a little inductance
 UNEQUAL_ARCS = 0.06  # radians: between two phases that also feed a third path, unequal arcs turn the loop
 UNMODELLED = 0.0005  # of the signals
 UNEVEN_CHARGING = 0.04  # of an untransposed line's charging current, that is not of positive sequence
+RINGING = 0.01  # of any line's charging current: what its travelling waves leave in a phasor
 ANY_FAULT_VOLTAGE = 0.3  # of the healthy voltage: at a place that has no fault
 NEGATIVE_RESISTANCE = 0.02  # of the healthy voltage: how far errors may take a fault's voltage against its current
 TAP_PLACE = (0.5, 0.3)  # of the line: anywhere along it
@@ -137,7 +138,7 @@ class Equations:
         """Of a voltage, of a current that should be none, and of one that the fault may draw."""
         ends, measurements = self.ends, self.ends.measurements.values()
         healthy_v = ends.near.levels.healthy_v
-        charging_a = UNEVEN_CHARGING * ends.line.asymmetry * ends.b_s[1] * healthy_v
+        charging_a = (UNEVEN_CHARGING * ends.line.asymmetry + RINGING) * ends.b_s[1] * healthy_v
         noise_a = UNMODELLED * max(np.abs(m.i).max() for m in measurements)
         noise_a += max(m.levels.least_a for m in measurements) / 4
         any_a = 2 * sum(np.abs(m.di).sum() for m in measurements)

@@ -7,9 +7,7 @@ import numpy as np
 from faultrec.arrays import Phasors
 from faultrec.signals.instrument_errors import CT_LINEARITY, VT_LINEARITY
 from faultrec.signals.measurement import Measurement
-from faultrec.symmetrical import TO_PHASES, TO_SEQUENCES, sequences
-
-USUAL_UNBALANCE = 0.007  # between the healthy voltages of a transmission line, through VTs of class 0.5
+from faultrec.symmetrical import TO_SEQUENCES, sequences
 
 
 class Readings(NamedTuple):
@@ -19,12 +17,11 @@ class Readings(NamedTuple):
     by_gains: Phasors  # (rows, 6, sequences): what the errors of three VTs and of three CTs add
     by_noise: Phasors  # (rows, 6 or 9, sequences)
     drift: Phasors
-    vt_errors: Phasors  # as `Measurement.vt_errors`
 
 
 def readings_of(m: Measurement) -> Readings:
-    vt_errors, none = _vt_errors(m), np.zeros((3, 3))
-    vts, cts = np.vstack([vt_errors.T, none]), np.vstack([none, m.ct_errors.T])
+    none = np.zeros((3, 3))
+    vts, cts = np.vstack([m.vt_errors.T, none]), np.vstack([none, m.ct_errors.T])
     rows, gains = [m.v, m.before.v, m.i, m.before.i], [vts, vts, cts, cts]
     noises = [np.hypot(m.v_error, VT_LINEARITY * np.abs(m.v)), np.hypot(m.i_error, CT_LINEARITY * np.abs(m.i))]
     if m.capacitor_v is not None and m.capacitor_error is not None:
@@ -34,17 +31,4 @@ def readings_of(m: Measurement) -> Readings:
     for number, noise in enumerate(noises):  # the long stretch before the fault has none to speak of
         by_noise[2 * number, 3 * number : 3 * number + 3] = np.diag(noise)
     to = TO_SEQUENCES.T
-    return Readings(values @ to, values * np.array(gains) @ to, by_noise @ to, sequences(m.drift), vt_errors)
-
-
-def _vt_errors(m: Measurement) -> Phasors:
-    """A phase that stood out before the fault may have a VT that far out of its class.
-
-    That is common: each shorted element of a CVT's stack moves its ratio by 1% or so.
-    """
-    level_v = m.before.v / TO_PHASES[:, 1]
-    apart = np.abs(level_v / level_v[np.argsort(np.abs(level_v))[1]] - 1)
-    if apart.max() <= USUAL_UNBALANCE:
-        return m.vt_errors
-    beyond_class = np.diag(np.maximum(apart**2 - USUAL_UNBALANCE**2, 0))
-    return np.asarray(np.linalg.cholesky(m.vt_errors @ m.vt_errors.conj().T + beyond_class), complex)
+    return Readings(values @ to, values * np.array(gains) @ to, by_noise @ to, sequences(m.drift))

@@ -70,4 +70,4 @@ def ratio_errors(unknowns: Unknowns, end: LineEnd) -> tuple[Floats, Floats]:
 
 def vt_gains(ends: AlignedEnds, unknowns: Unknowns, end: LineEnd) -> Phasors:
     """(trials, phases): what a terminal's voltages must be multiplied by."""
-    return np.asarray(1 + unknowns.phasors(6, "gains", end)[:, :3] @ ends.readings[end].vt_errors.T)
+    return np.asarray(1 + unknowns.phasors(6, "gains", end)[:, :3] @ ends.measurements[end].vt_errors.T)
