@@ -1,8 +1,10 @@
 """What the relay did, and whether it should have."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
+
+from faultrec.frozen import frozen
 
 Outcome = Literal[
     "correct_trip",
@@ -16,7 +18,7 @@ Outcome = Literal[
 MISOPERATIONS = ("unnecessary_trip", "failure_to_trip", "slow_trip", "breaker_failure")
 
 
-@dataclass(frozen=True)
+@frozen
 class Moment:
     """One entry of the timeline."""
 
@@ -25,13 +27,13 @@ class Moment:
     what: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Cause:
     kind: str
     explanation: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Pole:
     """One pole of the breaker, as its current shows it. Times count from the record's first sample."""
 
@@ -41,7 +43,7 @@ class Pole:
     reclosed_s: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Opening:
     """One opening of the breaker, with the reclose that followed it."""
 
@@ -64,7 +66,7 @@ class Opening:
         return min(closings_s) - self.stopped_s if closings_s else None
 
 
-@dataclass(frozen=True)
+@frozen
 class RelayAnswer:
     """What the relay itself made of the event."""
 
@@ -77,7 +79,7 @@ class RelayAnswer:
     differences: tuple[str, ...] = ()  # from the conclusion, a sentence each
 
 
-@dataclass(frozen=True)
+@frozen
 class ReachAdvice:
     """The values of one setting with which a replayed element would have been right about this one fault."""
 
@@ -96,7 +98,7 @@ class ReachAdvice:
         return f"{self.key}={self.trial:g}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Operation:
     outcome: Outcome
     summary: str  # one sentence

@@ -1,11 +1,12 @@
 """What a viewer shows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from faultrec.arrays import Floats
 from faultrec.circuits.model import Circuit
+from faultrec.frozen import frozen
 from faultrec.records.model import Record
 from faultrec.result import Analysis
 from faultrec.settings.model import Settings
@@ -14,7 +15,7 @@ Side = Literal["primary", "secondary", "as recorded"]
 Alignment = Literal["phase", "inception", "clock", "trigger"]  # what put an end on the time axis, the best first
 
 
-@dataclass(frozen=True)
+@frozen
 class Scale:
     """From a channel's samples to `unit`."""
 
@@ -24,7 +25,7 @@ class Scale:
     secondary_factor: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Channel:
     name: str
     scale: Scale
@@ -32,7 +33,7 @@ class Channel:
     skew_s: float = 0.0
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Group:
     """Channels that share an axis: phases A, B and C, or one channel."""
 
@@ -43,7 +44,7 @@ class Group:
     has_zero_sequence: bool = True
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class RecordedEnd:
     record: Record
     groups: tuple[Group, ...]  # the analysed circuit's first
@@ -55,7 +56,7 @@ class RecordedEnd:
     alignment: Alignment | None = None  # None for the first end
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Oscillogram:
     ends: tuple[RecordedEnd, ...]
     analysis: Analysis | None  # of the first end

@@ -1,7 +1,8 @@
 """The line as it is built. Places are in km from its first end, and impedances in primary ohms."""
 
-from dataclasses import dataclass
 from typing import Literal
+
+from faultrec.frozen import frozen
 
 MAIN = "main"  # the branch that is no tap's spur
 
@@ -9,7 +10,7 @@ SectionKind = Literal["overhead", "cable"]
 TapKind = Literal["converter", "synchronous", "load"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Section:
     """A stretch that is the same all along. The values are for the whole of it."""
 
@@ -21,7 +22,7 @@ class Section:
     kind: SectionKind = "overhead"
 
 
-@dataclass(frozen=True)
+@frozen
 class Tap:
     name: str
     at_km: float
@@ -31,7 +32,7 @@ class Tap:
     source_z0_ohm: complex | None = None  # its transformer, as a source of zero sequence
 
 
-@dataclass(frozen=True)
+@frozen
 class Capacitor:
     """In series. At either end, it lies between that end's VT and the line."""
 
@@ -40,7 +41,7 @@ class Capacitor:
     protective_level_v: float | None = None  # the varistor's, peak
 
 
-@dataclass(frozen=True)
+@frozen
 class Reactor:
     """A shunt reactor inside the CTs."""
 
@@ -49,14 +50,14 @@ class Reactor:
     x0_ohm: float  # larger than X1 with a neutral reactor
 
 
-@dataclass(frozen=True)
+@frozen
 class Tower:
     name: str
     at_km: float  # on a spur, from its junction
     branch: str = MAIN
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     """The same from every end. Each kind of part is in order of place."""
 
@@ -71,7 +72,7 @@ class Layout:
         return sum(section.length_km for section in self.sections)
 
 
-@dataclass(frozen=True)
+@frozen
 class LineEnd:
     """Which of the line's terminals a record comes from."""
 

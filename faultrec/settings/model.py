@@ -1,14 +1,15 @@
 """Settings as the analysis uses them: whole-line ohms, siemens, seconds and per unit of the line."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from faultrec.frozen import frozen
 from faultrec.settings.layout import Layout, LineEnd
 
 
-@dataclass(frozen=True)
+@frozen
 class Line:
     """The protected line. Its sums are a relay's: the main line's or, from a tap, to the nearer of its two ends.
 
@@ -33,7 +34,7 @@ class Line:
     end: LineEnd = field(default_factory=LineEnd)
 
 
-@dataclass(frozen=True)
+@frozen
 class Source:
     """What the user knows of the network beyond the far bus, in primary ohms."""
 
@@ -44,7 +45,7 @@ class Source:
     current_limit_a: float | None = None  # a converter's
 
 
-@dataclass(frozen=True)
+@frozen
 class Zones:
     """Zones 1, 2 and 3. One that never trips has an infinite delay."""
 
@@ -56,7 +57,7 @@ class Zones:
     unread: frozenset[str] = frozenset()  # those of them that the relay is known to have, in a form that was not read
 
 
-@dataclass(frozen=True)
+@frozen
 class Thresholds:
     """Sectors and thresholds of the fault detector and the elements."""
 
@@ -72,7 +73,7 @@ class Thresholds:
     prefault_flow: Literal["export", "import"] | None = None  # for `current_only` when there are no voltages
 
 
-@dataclass(frozen=True)
+@frozen
 class Scheme:
     """What the protection at this terminal is meant to do, and what its digital channels mean."""
 
@@ -84,7 +85,7 @@ class Scheme:
     trip_elements: tuple[str, ...] = ()  # the names that can assert the relay's trip equations, where those are known
 
 
-@dataclass(frozen=True)
+@frozen
 class Wiring:
     """The user's word on the analog channels. None leaves it to detection."""
 
@@ -101,7 +102,7 @@ class Wiring:
     parallel_residual: str | None = None  # the id of the parallel circuit's 3I0, positive from the bus into it
 
 
-@dataclass(frozen=True)
+@frozen
 class RelayAnswer:
     """What the relay itself reported of the event."""
 
@@ -148,7 +149,7 @@ class Origin(NamedTuple):
     source: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Settings:
     """Everything that applies to one circuit of one record."""
 
