@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from math import remainder
 from typing import NamedTuple
 
+import numpy as np
+
 from faultrec.conclusion.conclude import conclude
 from faultrec.conclusion.joint_view import View, joint_view, line_from, terminals_of
 from faultrec.conclusion.model import Conclusion
@@ -15,6 +17,7 @@ from faultrec.network.line import model_line
 from faultrec.settings.layout import LineEnd
 
 CLOCKS_APART_S = 600  # more than a free-running clock drifts between visits
+UNNOTICED_DIP = 0.03  # of the healthy voltage: the usual threshold of a start on voltage
 # Time zones differ by whole quarter hours, and from UTC by at most 14 h.
 ZONE_STEP_S, FARTHEST_ZONE_S, SYNCHRONISED_S = 900, 14.1 * 3600, 1.0
 
@@ -35,8 +38,10 @@ def conclude_event(end: End, local: TerminalData, remotes: Sequence[TerminalData
         # A weak end may not notice a fault at all, and then the other's record is still evidence.
         if not local.faults:
             warnings.append(f"This end shows no fault, so {remote.path} could not be checked against it.")
-        elif not remote.faults and any(other.faults for other in remotes):
-            warnings.append(f"{remote.path} shows no fault, so the location does without it.")
+        elif not remote.faults and (_is_slight(local) or any(other.faults for other in remotes)):
+            warnings.append(
+                f"{remote.path} shows no fault, so it could not be checked, and the answer does without it."
+            )
         elif isinstance(matched := match_faults(local, remote), str):
             raise _refusal(local, remote, matched)
         elif terminal is None:
@@ -59,6 +64,12 @@ def conclude_event(end: End, local: TerminalData, remotes: Sequence[TerminalData
     warnings += _clock_warnings(local, remotes, faults)
     far_end = next((remote for remote, each in zip(remotes, terminals, strict=True) if each == routes[0].end), None)
     return Event(faults, far_end, tuple(warnings))
+
+
+def _is_slight(local: TerminalData) -> bool:
+    """Whether another end could well have missed it."""
+    seen = (fault.measurement for fault in local.faults)
+    return all(np.abs(m.dv).max() < UNNOTICED_DIP * m.levels.healthy_v for m in seen)
 
 
 def _clock_warnings(

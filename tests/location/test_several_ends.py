@@ -242,6 +242,21 @@ def test_clocks_in_two_time_zones_are_no_doubt(tmp_path):
     )
 
 
+def test_a_far_end_may_miss_a_fault_that_hardly_moves_the_voltage(tmp_path):
+    line = PLAIN.faulted("AG", 3.0, ground_ohm=500)
+    quiet = line.faulted("AG", 3.0, ground_ohm=1e6).write(tmp_path, 1)
+    analysis = faultrec.analyze(line.write(tmp_path), remote=quiet)
+    assert "No other end's record shows this fault" in said(analysis.faults[0])
+
+
+def test_a_through_fault_on_unlike_circuits_implies_no_false_z0(analysed):
+    section = Section(60.0, "triangle")
+    for kind in ("AG", "BG", "CG"):
+        implied = analysed(BuiltLine((section,), parallel=True).faulted(kind, 10.0, "beyond")).faults[0].both_ends.z0
+        true_ohm = section.per_km()[0].sum() / 3 * section.length_km
+        assert implied is None or abs(implied.z_ohm / true_ohm - 1) < implied.error
+
+
 def faults_on_the_main_line(family):
     cases = (random_case(family, seed) for seed in range(100, 120))
     return [case.line for case in cases if case.line.fault.on == "main"][:2]

@@ -16,6 +16,7 @@ from faultrec.symmetrical import TO_PHASES, TO_SEQUENCES
 # Standard deviations.
 STATED_MUTUAL_ERROR = 0.06  # of Z0m, and of the current taken for the other circuit
 USUAL_MUTUAL_ERROR = 0.3
+UNLIKE_CIRCUITS = 0.07  # of X1: two circuits' couplings from the other sequences to zero, one less the other
 CROSS_COUPLING = 0.03  # of X1: how the mutual reactances between two circuits' phases differ among themselves
 
 # (9, 3, 3): each of those reactances, between sequences.
@@ -45,6 +46,10 @@ def induced_v(
         ]
         i0 = sum(recorded) / len(recorded) if recorded else other_i[0, :, 0]
         emf[0, :, 0] += z0m_ohm * i0 * (1 + (STATED_MUTUAL_ERROR if line.z0m_ohm else USUAL_MUTUAL_ERROR) * error)
+        if not recorded:
+            # Where the two circuits' asymmetries differ, they drive a zero-sequence current round the loop of both.
+            driving_v = line.z_ohm[1].imag * (other_i[..., 1:] * unknowns.phasors(2, "circulating")).sum(axis=-1)
+            emf[..., 0] += UNLIKE_CIRCUITS * line.asymmetry * driving_v * z0m_ohm / (line.z_ohm[0] - z0m_ohm)
     return np.asarray(-emf if ends.here.side == "second" else emf)
 
 
