@@ -1,6 +1,7 @@
 """The conclusion on each fault of a record, with the other ends' records matched to it."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from math import remainder
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from faultrec.conclusion.conclude import conclude
 from faultrec.conclusion.joint_view import View, joint_view, line_from, terminals_of
 from faultrec.conclusion.model import Conclusion
 from faultrec.conclusion.same_event import match_faults
-from faultrec.conclusion.terminal_data import TerminalData
+from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
 from faultrec.end import End
 from faultrec.errors import InputError
 from faultrec.network.line import model_line
@@ -32,6 +33,19 @@ def conclude_event(end: End, local: TerminalData, remotes: Sequence[TerminalData
     """Raises InputError if a remote record is not the same event from another end of the line."""
     terminals = terminals_of(local, remotes)[1:] if remotes else []
     routes = model_line(line_from(local, remotes), local.nominal_hz).routes if remotes else ()
+    views, warnings = _other_views(local, remotes, terminals, has_taps=len(routes) > 1)
+    faults = tuple(
+        conclude(end, number, local, joint_view(View(local, seen), *others) if others else None, bool(remotes))
+        for number, (seen, others) in enumerate(zip(local.faults, views, strict=True))
+    )
+    far_end = next((remote for remote, each in zip(remotes, terminals, strict=True) if each == routes[0].end), None)
+    return Event(faults, far_end, (*warnings, *_clock_warnings(local, remotes, faults)))
+
+
+def _other_views(
+    local: TerminalData, remotes: Sequence[TerminalData], terminals: Sequence[LineEnd | None], has_taps: bool
+) -> tuple[list[list[View]], list[str]]:
+    """The remotes' views of each of this end's faults, and a warning for each record that is left out or guessed at."""
     views: list[list[View]] = [[] for _ in local.faults]
     warnings = []
     for remote, terminal in zip(remotes, terminals, strict=True):
@@ -50,20 +64,26 @@ def conclude_event(end: End, local: TerminalData, remotes: Sequence[TerminalData
                 "describe each tap under [[lines.taps]], and each record's end under [[lines.ends]]."
             )
         else:
-            if len(routes) > 1 and not (remote.line and remote.line.end.listed):
+            if has_taps and not (remote.line and remote.line.end.listed):
                 warnings.append(
                     f"{remote.path} was taken to be from {_terminal_name(terminal)}. "
                     "If it is not, say which end each record is from under [[lines.ends]]."
                 )
             for number, fault in matched.items():
                 views[number].append(View(remote, fault))
-    faults = tuple(
-        conclude(end, number, local, joint_view(View(local, seen), *others) if others else None, bool(remotes))
-        for number, (seen, others) in enumerate(zip(local.faults, views, strict=True))
-    )
-    warnings += _clock_warnings(local, remotes, faults)
-    far_end = next((remote for remote, each in zip(remotes, terminals, strict=True) if each == routes[0].end), None)
-    return Event(faults, far_end, tuple(warnings))
+    for others in views:  # a third record that is of no use to the fit must not spoil the other two
+        if any(usable := [_can_be_aligned(view.fault) for view in others]):
+            warnings += [
+                f"{view.terminal.path} lacks voltages or pre-fault data, so the answer does without it."
+                for view, fit in zip(others, usable, strict=True)
+                if not fit
+            ]
+            others[:] = compress(others, usable)
+    return views, warnings
+
+
+def _can_be_aligned(fault: TerminalFault) -> bool:
+    return bool(fault.measurement.prefault and fault.measurement.levels.healthy_v)
 
 
 def _is_slight(local: TerminalData) -> bool:

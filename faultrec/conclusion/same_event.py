@@ -15,6 +15,8 @@ from faultrec.signals.phasors import State
 
 SAME_MOMENT_S = 0.02  # between later faults, once the first pair has fixed the clocks
 SAME_FREQUENCY_HZ = 0.06  # both ends are on one system; this is what two noisy cycles can tell
+SAME_VOLTAGE = 0.15  # as a logarithm: more than a line drops, and less than lies between two voltage levels
+SAME_IMPEDANCE = 0.3  # as a logarithm: two ends' settings may come from different calculations
 SAME_POINT_ON_WAVE = np.radians(45)  # an inception near a voltage zero is found up to 2 ms late
 CT_MISMATCH = 0.02  # two class 5P CTs, with the error of the first estimate of the clocks
 TAP_MISFIT = 2.0  # χ² for each degree of freedom; a tap leaves much free, so only a good fit says anything
@@ -73,7 +75,8 @@ def _other_line(local: TerminalData, remote: TerminalData) -> str | None:
     if local.miswired or remote.miswired:
         return f"the wiring of {'this' if local.miswired else 'the far'} end is in doubt"
     near_v, far_v = (end.faults[0].measurement.levels.healthy_v for end in (local, remote))
-    if near_v and far_v and abs(np.log(near_v / far_v)) > 0.15:
+    lower = (local if near_v < far_v else remote).faults[0].measurement  # with no pre-fault data, it may be all dip
+    if near_v and far_v and lower.prefault and abs(np.log(near_v / far_v)) > SAME_VOLTAGE:
         near_kv, far_kv = (three_figures(volts * 3**0.5 / 1000) for volts in (near_v, far_v))
         return f"their healthy voltages are {near_kv} and {far_kv} kV; if both are on one line, check the VT ratios"
     if terminals_of(local, [remote])[1] is None:
@@ -81,7 +84,7 @@ def _other_line(local: TerminalData, remote: TerminalData) -> str | None:
     from_tap = any(end.line and end.line.end.side == "tap" for end in (local, remote))  # whose sums are its own
     if from_tap and local.line and remote.line and local.line.layout == remote.line.layout:
         return None
-    if local.z1_ohm and remote.z1_ohm and abs(np.log(abs(local.z1_ohm / remote.z1_ohm))) > 0.3:
+    if local.z1_ohm and remote.z1_ohm and abs(np.log(abs(local.z1_ohm / remote.z1_ohm))) > SAME_IMPEDANCE:
         near_ohm, far_ohm = three_figures(abs(local.z1_ohm)), three_figures(abs(remote.z1_ohm))
         return f"their settings describe different lines, of {near_ohm} and {far_ohm} Ω"
     return None

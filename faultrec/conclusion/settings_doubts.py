@@ -83,7 +83,7 @@ def _account_words(doubt: Doubt, found: Fit, joint: JointView) -> str:
     contradicted = [
         f"Z{n} = {_ohms(z.z_ohm)} (±{z.error:.0%}) where the settings say {_ohms(stated_ohm[n])}"
         for n, z in reversed(list(enumerate(implied_impedances(found))))
-        if _contradicts(z, stated_ohm[n]) and (n or joint.line.z0_ohm)
+        if z and _contradicts(z, stated_ohm[n]) and (n or joint.line.z0_ohm)
     ]
     return f"{listed(contradicted) if contradicted else 'other line data'}, so the interval is wider"
 

@@ -146,6 +146,6 @@ def _both_ends(joint: JointView, weighing: Weighing | None) -> BothEnds:
     z0 = z1 = None
     # Whatever else may be wrong would pass into the impedances.
     if weighing and weighing.share(lambda each: bool(each.account.doubts & FIT_ANYTHING)) < 0.5:
-        z0, z1 = (z if z.error <= SHOWN_WITHIN else None for z in implied_impedances(weighing.best))
+        z0, z1 = (z if z and z.error <= SHOWN_WITHIN else None for z in implied_impedances(weighing.best))
     fits = weighing is None or weighing.strict_misfit <= NO_FIT_MISFIT
     return BothEnds(offsets_s.get(far.terminal.path), z1, z0, fits, offsets_s)

@@ -257,6 +257,13 @@ def test_a_through_fault_on_unlike_circuits_implies_no_false_z0(analysed):
         assert implied is None or abs(implied.z_ohm / true_ohm - 1) < implied.error
 
 
+def test_a_third_record_that_cannot_be_aligned_does_not_spoil_the_other_two(tmp_path):
+    remotes = [TAPPED.write(tmp_path, 1), TAPPED.write(tmp_path, 2, Recorder(inception_s=0.005))]
+    analysis = faultrec.analyze(TAPPED.write(tmp_path), remote=remotes)
+    assert holds(analysis.faults[0].location, 30.0)
+    assert any("Plant.cfg lacks voltages or pre-fault data" in warning for warning in analysis.warnings)
+
+
 def faults_on_the_main_line(family):
     cases = (random_case(family, seed) for seed in range(100, 120))
     return [case.line for case in cases if case.line.fault.on == "main"][:2]

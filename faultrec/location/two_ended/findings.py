@@ -15,8 +15,8 @@ FREE = 1.0  # the error, as a logarithm, given to line data that is to be measur
 PROFILE_POINTS = 51  # on each leg
 
 
-def implied_impedances(found: Fit) -> list[ImpliedImpedance]:
-    """The main line's Z0 and Z1, with the trust in the stated ones taken away."""
+def implied_impedances(found: Fit) -> list[ImpliedImpedance | None]:
+    """The main line's Z0 and Z1, with the trust in the stated ones taken away. None for one that no line could have."""
     ends, account, unknowns = found.equations.ends, found.equations.account, found.unknowns
     own = unknowns.of_kind("z")
     stated = np.ravel(impedance_errors(ends, account))
@@ -36,7 +36,11 @@ def implied_impedances(found: Fit) -> list[ImpliedImpedance]:
     variance = covariance.diagonal()[:4]
     systematic = ((gain[:4] @ found.slopes[:, ~own & ~unknowns.of_kind("noise")]) ** 2).sum(axis=1)
     error, repeated = (2 * np.sqrt(each.reshape(2, 2).max(axis=1)) for each in (variance * scale, systematic))
-    return [ImpliedImpedance(complex(z_ohm[n]), float(error[n]), float(repeated[n])) for n in range(2)]
+    possible = (z_ohm.real > 0) & (z_ohm.imag > 0)
+    return [
+        ImpliedImpedance(complex(z_ohm[n]), float(error[n]), float(repeated[n])) if possible[n] else None
+        for n in range(2)
+    ]
 
 
 def profiles(found: Fit) -> Profiles | None:
