@@ -39,6 +39,7 @@ class EndIdentity(NamedTuple):
     digest: str = ""  # of the recording, whatever its path
     samples: int = 0
     sagged_pu: float | None = None  # the lowest phase voltage in the first fault, over `healthy_v`
+    several_faults: bool = False
     filtered: bool = False
     closed_onto_fault: bool = False  # no current flowed before it
 

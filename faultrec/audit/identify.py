@@ -48,6 +48,7 @@ def identify(end: End, terminal: TerminalData, sketch: Sketch) -> EndIdentity:
         phases=(terminal.faults[0].type.answer or "").rstrip("G") or None,
         frequency_hz=float(fault.span.frequency_hz) if fault.prefault else None,
         closed_onto_fault=bool(fault.span.onset != "unseen" and _carried_nothing(end, fault.span.first)),
+        several_faults=len(end.trajectories) > 1,
         sagged_pu=float(np.abs(seen.v).min() / seen.levels.healthy_v) if seen.levels.healthy_v else None,
     )
 

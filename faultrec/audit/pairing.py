@@ -12,6 +12,7 @@ from faultrec.audit.end_identity import (
     SAME_INSTANT_S,
     EndIdentity,
     gap_s,
+    may_be_one_fault,
     may_face,
     named_alike,
     named_apart,
@@ -82,9 +83,12 @@ class _Pairing:
     def _try(
         self, pairs: Iterable[tuple[EndIdentity, EndIdentity]], candidates: Candidates, unstated_tap: bool = False
     ) -> None:
-        wanted = {Pair(*_ordered(*pair), unstated_tap) for pair in pairs} - self._tried
+        likely = ((a, b) for a, b in pairs if a.several_faults or b.several_faults or may_be_one_fault(a, b))
+        wanted = {Pair(*_ordered(*pair), unstated_tap) for pair in likely} - self._tried
         self._tried |= wanted
-        fitting = [(self._by_path[pair.first], self._by_path[pair.second]) for pair in self._compare(sorted(wanted))]
+        # In order of time, so that a record is still open when its next pair comes.
+        in_order = sorted(wanted, key=lambda pair: (self._by_path[pair.first].moment_s or 0, pair))
+        fitting = [(self._by_path[pair.first], self._by_path[pair.second]) for pair in self._compare(in_order)]
         clocks = Clocks(fitting)
         for one, other in fitting:
             vouched, stamped = clocks.vouch_for(one, other), one in self._stamps or other in self._stamps

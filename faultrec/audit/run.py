@@ -38,6 +38,7 @@ class Request:
     jobs: int | None = None  # None for every core
     scheduler: str | None = None
     pages: Mapping[tasks.Page, Which] = field(default_factory=lambda: {"report": "flagged"})
+    summary: bool = True  # without it or an out folder, rows need only what the exit status does
 
 
 @contextmanager
@@ -73,6 +74,7 @@ class _Run:
     ) -> None:
         self._request, self._state, self._folder, self._progress = request, state, folder, progress
         self._settings, self._results, self._warn = request.settings, results, results.warnings.append
+        self._detailed = request.summary or folder is not None
         self._workers = Workers()
         self._uncompared: dict[str, str] = {}
 
@@ -142,7 +144,7 @@ class _Run:
 
     def _examine(self) -> None:
         count, waiting = self._state.unexamined()
-        task = partial(tasks.examine, self._settings)
+        task = partial(tasks.examine, self._settings, self._detailed)
         for record, examined in self._stage("Analysing", task, count, tasks.huddles(waiting), _BATCH):
             if isinstance(examined, Lost):
                 self._state.note_result(_lost(Job(record.path), examined))
@@ -165,7 +167,7 @@ class _Run:
         for path, warning in self._uncompared.items():
             jobs.setdefault(path, Job(path, (), warning))
         unsettled = self._state.unsettled(jobs)
-        task = partial(tasks.settle, self._settings)
+        task = partial(tasks.settle, self._settings, self._detailed)
         groups = ([job] for job in unsettled)
         for job, result in self._stage("Analysing with the other ends", task, len(unsettled), groups, _BATCH):
             self._state.note_result(_lost(job, result) if isinstance(result, Lost) else result)

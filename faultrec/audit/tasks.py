@@ -70,13 +70,14 @@ class _Opened:
             warning = f"Analysed without {remotes[-1].path}: {str(error).rstrip('.')}."
             return replace(analysis, warnings=(*analysis.warnings, warning))
 
-    def result(self, remotes: Sequence[TerminalData]) -> Result:
+    def result(self, remotes: Sequence[TerminalData], detailed: bool) -> Result:
         path, paths = self.end.record.path, tuple(each.path for each in remotes)
         try:
             analysis = self.analysis(remotes)
         except InputError as error:
             return failure(Job(path, paths), str(error))
-        return Result(path, paths, dumps(analysis_json(analysis)), row_of(analysis))
+        row = row_of(analysis) if detailed else Row(path, outcome=analysis.operation.outcome)
+        return Result(path, paths, dumps(analysis_json(analysis)), row)
 
 
 def peek(settings: Path | None, with_content: bool, paths: list[str]) -> list[tuple[float | None, int, str | None]]:
@@ -101,12 +102,12 @@ def _belongs(record: Waiting, huddle: list[Waiting]) -> bool:
     return near and len(huddle) < _MOST_OPEN and record.size + sum(each.size for each in huddle) <= _MOST_OPEN_BYTES
 
 
-def examine(settings: Path | None, records: list[Waiting]) -> list[Examined]:
+def examine(settings: Path | None, detailed: bool, records: list[Waiting]) -> list[Examined]:
     """Nearly every partner is in the same huddle, so pairing there first saves opening the records again."""
-    return [examined for huddle in huddles(records) for examined in _examine_huddle(settings, huddle)]
+    return [examined for huddle in huddles(records) for examined in _examine_huddle(settings, detailed, huddle)]
 
 
-def _examine_huddle(settings: Path | None, huddle: list[Waiting]) -> list[Examined]:
+def _examine_huddle(settings: Path | None, detailed: bool, huddle: list[Waiting]) -> list[Examined]:
     opened: dict[str, _Opened] = {}
     answers: dict[str, Examined] = {}
     for path, _, _ in huddle:
@@ -126,7 +127,7 @@ def _examine_huddle(settings: Path | None, huddle: list[Waiting]) -> list[Examin
     jobs = pair_ends([identity for path, identity in identities.items() if path not in originals], matching)
     for path, each in opened.items():
         job = jobs.get(originals.get(path, path), Job(path))
-        result = each.result([opened[remote].terminal for remote in job.remotes])
+        result = each.result([opened[remote].terminal for remote in job.remotes], detailed)
         own = tuple((pair, fits) for pair, fits in compared.items() if pair.first == path)
         answers[path] = Examined(result, sketches[path], identities[path], own)
     return [answers[record.path] for record in huddle]
@@ -141,9 +142,9 @@ def _fits(pair: Pair, terminal: Callable[[str], TerminalData]) -> bool:
     return mismatch(terminal(pair.first), terminal(pair.second), pair.unstated_tap) is None
 
 
-def settle(settings: Path | None, jobs: Sequence[Job]) -> list[Result]:
+def settle(settings: Path | None, detailed: bool, jobs: Sequence[Job]) -> list[Result]:
     opened = lru_cache(maxsize=4)(partial(_Opened, settings))  # the ends of one event come together
-    return [opened(job.path).result([opened(remote).terminal for remote in job.remotes]) for job in jobs]
+    return [opened(job.path).result([opened(remote).terminal for remote in job.remotes], detailed) for job in jobs]
 
 
 def draw(settings: Path | None, wanted: Sequence[tuple[Job, Page]]) -> list[bytes]:

@@ -13,6 +13,7 @@ from faultrec.cli.streams import say, tell, warn
 
 if TYPE_CHECKING:
     from faultrec.audit.results import Results, Which
+    from faultrec.audit.tasks import Page
 
 MISOPERATION_STATUS = 3
 _WHICH = click.Choice(["none", "flagged", "all"])
@@ -58,9 +59,8 @@ def audit(
     from faultrec.audit.run import Request, audited
     from faultrec.report.audit.progress import Progress
 
-    request = Request(
-        paths, settings, out, jobs, scheduler, {"report": reports or "flagged", "viewer": viewers or "none"}
-    )
+    pages: dict[Page, Which] = {"report": reports or "flagged", "viewer": viewers or "none"}
+    request = Request(paths, settings, out, jobs, scheduler, pages, summary=not as_json)
     try:
         with audited(request, Progress(sys.stderr)) as done:
             failed = _tell_troubles(done)

@@ -36,6 +36,15 @@ def test_a_line_is_what_postmortem_gives(events):
     assert audited == alone | {"duplicate_of": None, "event": audited["event"]}
 
 
+def test_each_record_is_read_and_analysed_once(events, monkeypatch):
+    calls = []
+    for name in ("read_record", "analyse"):
+        work = getattr(tasks, name)
+        monkeypatch.setattr(tasks, name, lambda *given, name=name, work=work: calls.append(name) or work(*given))
+    assert remotes(results(events)) == PAIRS
+    assert sorted(calls) == ["analyse"] * 6 + ["read_record"] * 6
+
+
 def test_workers_give_the_same_bytes(events):
     assert audit(events, "--json", "--jobs", "2").stdout == audit(events, "--json").stdout
 
@@ -137,6 +146,7 @@ def test_a_misoperation_comes_first_and_can_set_the_status(events):
     assert max(map(len, summary.splitlines())) <= 80
     (events / "lonely.dat").touch()
     audit(events, "--fail-on-misoperation", status=3)
+    audit(events, "--fail-on-misoperation", "--json", status=3)
 
 
 def test_settings_option(events):

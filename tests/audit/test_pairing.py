@@ -42,6 +42,11 @@ def test_the_waveforms_have_the_last_word():
     assert partners(clue("m", 0), clue("n", 0), compare=lambda pairs: []) == {}
 
 
+@pytest.mark.parametrize("several", [False, True])
+def test_first_faults_on_other_phases_are_compared_only_if_more_follow(several):
+    assert bool(partners(clue("m", 0, phases="A"), clue("n", 0, phases="BC", several_faults=several))) == several
+
+
 def test_one_recorder_does_not_change_time_zone():
     assert partners(clue("m1", 0), clue("m2", HOUR), compare=list) == {}
 
