@@ -106,6 +106,14 @@ def test_a_voltage_missing_through_the_fault_leaves_the_currents(tmp_path):
     assert (fault["type"], fault["location"]) == ("BG", None)
 
 
+def test_a_current_missing_through_the_fault_rules_none_out(tmp_path):
+    waves = RECORDER.waves(Network("BG", -0.5))
+    waves[1, 0, (TIME_S > 0.075) & (TIME_S < 0.19)] = np.nan
+    result = run_json("analyze", RECORDER.write(tmp_path, waves))
+    assert result["faults"] == []
+    assert "missing" in result["no_fault_doubt"]
+
+
 def two_buses(folder):
     """The busier circuit is healthy. On the other bus, whose neutral is isolated, phase C goes to earth."""
     load = Network(None).phasors(False)[0]
