@@ -15,6 +15,8 @@ from faultrec.symmetrical import TO_PHASES, referred, sequences
 WINDOWS_PER_CYCLE = 8  # closer ones repeat each other
 # Most of a misfit is noise and harmonics, which the fit rejects; this much of it reaches the phasor.
 MISFIT_LEAK = 0.25
+# In filtered data all of it does. And the filter hides a CT's saturation, which takes several times what it lets show.
+FILTERED_CT_LOSS = 3.0
 LEAK_SHARE, LEAK_ANGLE_DEG = 0.1, 40  # I0 and I2 over I1, beyond a line's own unbalance; and from the voltage
 SINGLE_PHASE_LOADS_V = 30e3  # to ground: below transmission voltages, a load on one phase looks the same
 
@@ -112,8 +114,14 @@ def windows_of(fault: Trajectory, chosen: Flags) -> Windows:
     excerpt = replace(waveforms, time_s=waveforms.time_s[first:stop])
     drift = fit(excerpt, slope, track.ends - first, fault.span.frequency_hz)[0] / 1j - track.i
     time_s, parallel_di0 = track.time_s - fault.span.inception_s, _parallel_di0(fault, track.ends)
-    misfits, unknown = (track.v_misfit, track.i_misfit, track.i_second), (track.v[:0], track.v_misfit[:0])
-    return Windows(time_s, track.v, track.i, drift, *misfits, parallel_di0, *unknown)
+    v_misfit, i_misfit = track.v_misfit, track.i_misfit
+    if waveforms.filtered:  # one smooth half cycle may be chance
+        v_misfit, i_misfit = (
+            gain / MISFIT_LEAK * np.maximum(each, np.median(each, axis=1, keepdims=True))
+            for gain, each in ((1, v_misfit), (FILTERED_CT_LOSS, i_misfit))
+        )
+    unknown = track.v[:0], track.v_misfit[:0]
+    return Windows(time_s, track.v, track.i, drift, v_misfit, i_misfit, track.i_second, parallel_di0, *unknown)
 
 
 def _parallel_di0(fault: Trajectory, ends: Indices) -> Phasors:
