@@ -42,7 +42,7 @@ def _disjoint(overview: CyclePhasors, candidates: Sequence[ChannelSet]) -> list[
 
     chosen = [*take(3, True), *take(3, False)]
     free = [each for each in candidates if each.quantity == "current" and taken.isdisjoint(each.positions)]
-    if two_phases := [each for each in free if len(each.positions) == 2]:
+    if two_phases := [each for each in free if len(each.positions) == 2 and each.evidence]:
         chosen = [*chosen, *completed(overview, two_phases, chosen)]
         taken.update(position for channels in chosen for position in channels.positions)
     return [*chosen, *take(2, True), *take(2, False)]

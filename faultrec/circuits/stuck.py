@@ -50,7 +50,11 @@ def _frozen(rows: Sequence[Floats], plain: Floats, same: Flags, time_s: Floats, 
     # Some exports raise their rate by holding every sample.
     held = 2 * np.sort(last - first)[len(first) // 2] if len(first) > len(same) / 20 else 1
     long = (last - first > held) & (time_s[last] - time_s[first] >= _FROZEN_CYCLES * cycle_s)
-    for start, stop in zip(first[long].tolist(), last[long].tolist(), strict=True):
+    # A wave that goes on is well away from the held value within a quarter of a cycle; an idle input's noise is not.
+    first, last = first[long], last[long]
+    around = np.searchsorted(time_s, [time_s[first] - cycle_s / 4, time_s[last] + cycle_s / 4]).clip(max=len(same))
+    moves = np.any([np.abs(row[around] - row[first]) > least for row, least in zip(rows, plain, strict=True)], (0, 1))
+    for start, stop in zip(first[moves].tolist(), last[moves].tolist(), strict=True):
         swings = _swings(rows, (start, stop), time_s, cycle_s)
         before, after = ((side > plain).any() for side in swings)
         is_flowing = max(abs(row[start]) for row in rows[:2]) > _FLOWING * swings[:, :2].max()
