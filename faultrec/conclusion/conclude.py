@@ -80,8 +80,8 @@ def _direction_from_all(seen: TerminalFault, joint: JointView, on_line: bool | N
     # Current that passes through leaves by one terminal.
     others = {view.fault.direction.answer for view in joint.remotes}
     far = "reverse" if "reverse" in others else None if None in others or joint.lacks_a_terminal else "forward"
-    if far == seen.direction.answer == "forward" and joint.line.parallel_line:
-        return seen.direction  # a fault on the other circuit may look ahead from both ends
+    if far and far == seen.direction.answer and joint.line.parallel_line:
+        return seen.direction  # a fault on the other circuit may look the same way from both ends
     if on_line is False and far and seen.direction.answer in (None, far):
         if seen.direction.answer:
             return Finding(

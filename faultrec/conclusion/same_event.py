@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from faultrec.arrays import Flags, Floats
-from faultrec.conclusion.joint_view import JointView, View, joint_view, terminals_of
+from faultrec.conclusion.joint_view import JointView, View, joint_view, line_from, terminals_of
 from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
 from faultrec.location.two_ended.estimator import weigh_accounts
 from faultrec.location.two_ended.terminals import clock_turn
 from faultrec.phrases import three_figures
+from faultrec.settings.model import Line
 from faultrec.signals.measurement import Measurement
 from faultrec.signals.phasors import State
 
@@ -42,7 +43,7 @@ def match_faults(
     firsts = [(0, n) for n in range(len(remote.faults))] + [(n, 0) for n in range(1, len(local.faults))]
     for mine, theirs in sorted(firsts, key=sum)[:MOST_FAULTS_TRIED]:
         near, far = local.faults[mine], remote.faults[theirs]
-        if refusal := _other_event(near, far):
+        if refusal := _other_event(near, far, line_from(local, [remote])):
             reasons.append(refusal)
             continue
         pair = joint_view(View(local, near), View(remote, far))
@@ -90,11 +91,12 @@ def _other_line(local: TerminalData, remote: TerminalData) -> str | None:
     return None
 
 
-def _other_event(near: TerminalFault, far: TerminalFault) -> str | None:
+def _other_event(near: TerminalFault, far: TerminalFault, line: Line) -> str | None:
     mine, theirs = near.type.answer, far.type.answer
     if mine and theirs and mine.rstrip("G") != theirs.rstrip("G"):
         return "they show faults on different phases"
-    if near.direction.answer == far.direction.answer == "reverse":
+    # A tap feeds a fault on the other circuit through both ends.
+    if near.direction.answer == far.direction.answer == "reverse" and not (line.tapped and line.parallel_line):
         return "the fault lies behind both, so they do not face each other"
     here, there = near.measurement, far.measurement
     if here.prefault is None or there.prefault is None:

@@ -264,6 +264,17 @@ def test_a_third_record_that_cannot_be_aligned_does_not_spoil_the_other_two(tmp_
     assert any("Plant.cfg lacks voltages or pre-fault data" in warning for warning in analysis.warnings)
 
 
+@pytest.mark.parametrize("recorded", [False, True])
+def test_a_capacitor_on_one_of_two_circuits_does_not_move_the_fault(analysed, recorded):
+    line = replace(COMPENSATED, parallel=True).faulted("CG", 77.0, ground_ohm=1)
+    assert holds(analysed(line, parallel_residual=recorded).faults[0].location, 77.0)
+
+
+def test_a_tap_may_feed_a_fault_on_the_other_circuit_through_both_ends(analysed):
+    (fault,) = analysed(random_case("combined", 320).line).faults
+    assert (fault.direction, fault.on_line) == ("reverse", False)
+
+
 def faults_on_the_main_line(family):
     cases = (random_case(family, seed) for seed in range(100, 120))
     return [case.line for case in cases if case.line.fault.on == "main"][:2]

@@ -32,6 +32,8 @@ CAPACITOR_ERROR = 0.02  # of a stated reactance: the tolerance of a bank, with a
 REACTOR_ERROR = 0.1  # of a stated one's current
 REACTOR_SHARE = 0.6  # of the capacitance on its half of the line, that an undescribed reactor may cancel
 
+ALIKE_TOWERS = 0.6  # the correlation between two runs' asymmetries: one line mostly keeps to one design of tower
+
 _ZERO_ONLY = np.array([1.0, 0.0, 0.0])
 _REACTOR_SEQUENCES = np.array([[1, 1, 1], [0.5, 0, 0]])  # all alike, and what a neutral reactor changes
 
@@ -129,24 +131,31 @@ class Walk:
         # The two sides of the fault may differ, while their sum stays what it is.
         side = 0.0 if self._share is None else outward - self._share
         z_ohm = z_ohm * self.z_scale
-        if line.z0_error or self.account.unevenness:
-            z_ohm *= 1 + side * self._unevenness
         if stretch.kind == "cable":
             errors = self.unknowns.phasors(2, "cable") * np.array([min(line.z0_error, UNEVEN_EARTH), line.z1_error])
             z_ohm *= 1 + CABLE_OVER_OVERHEAD * errors[:, [0, 1, 1]]
+        elif line.z0_error or self.account.unevenness:
+            z_ohm *= 1 + side * self._unevenness
         v, i = uniform_line(z_ohm, 1j * stretch.b_s * (length_pu * self._b_scale)).carry(feed.v, feed.i)
         # What is small beside the sequences' own drops is taken to first order.
         v[0] -= 1j * z_ohm.imag * feed.drift
         if line.asymmetry and stretch.kind == "overhead":
-            run = self.ends.runs[stretch.branch, min(stretch.branch_km)]
-            weights = line.asymmetry * self.unknowns.reals(len(COUPLINGS), "asymmetry", run)
-            weights += side * self.account.twist * self.unknowns.reals(len(COUPLINGS), "twist")
+            weights = self._asymmetry(stretch, side)
             v -= coupled(COUPLINGS, z_ohm[:, 1:2].imag / 2 * weights, feed.i + i)
         if self._induced is not None and stretch.branch == MAIN:
             toward_second = (stretch.branch_km[1] > stretch.branch_km[0]) == outward
             share = line.mutual_ohm(stretch) / line.z0m_ohm if line.z0m_ohm else 1
             v -= (share if toward_second else -share) * length_pu * self._induced
         return Feed(v, i, feed.drift, capacitor_v=feed.capacitor_v)
+
+    def _asymmetry(self, stretch: Stretch, side: Floats | float) -> Floats:
+        """(trials, `COUPLINGS`)"""
+        count, runs = len(COUPLINGS), self.ends.runs
+        weights = self.unknowns.reals(count, "asymmetry")
+        if any(runs.values()):
+            own = self.unknowns.reals(count, "asymmetry", runs[stretch.branch, min(stretch.branch_km)])
+            weights = ALIKE_TOWERS**0.5 * weights + (1 - ALIKE_TOWERS) ** 0.5 * own
+        return self.ends.line.asymmetry * weights + side * self.account.twist * self.unknowns.reals(count, "twist")
 
     @cached_property
     def _unevenness(self) -> Phasors:

@@ -46,13 +46,16 @@ def implied_impedances(found: Fit) -> list[ImpliedImpedance | None]:
 def profiles(found: Fit) -> Profiles | None:
     """Of the negative sequence, which load leaves alone, or of the positive for a three-phase fault.
 
-    They run along the route that the fault is on. None if nothing was recorded beyond the fault.
+    They run between the junctions or terminals on either side of the fault. None if nothing beyond it was recorded.
     """
     equations = found.equations
     sequence = 1 if equations.fault_type == "ABC" else 2
     unknowns = Unknowns(np.repeat(found.unknowns.values, PROFILE_POINTS, axis=0), dict(found.unknowns.entries))
     rows = []
-    for leg in legs_along(equations.leg.route):
+    route, own = equations.leg.route, equations.leg
+    for leg in legs_along(route):
+        if any((leg.start_pu < each.at_pu) != (own.start_pu < each.at_pu) for each in route.junctions):
+            continue
         place_pu = np.linspace(leg.start_pu, leg.end_pu, PROFILE_POINTS)
         near, far, *_ = replace(equations, leg=leg).at_fault(unknowns, place_pu)
         if near.v is None or far.v is None:

@@ -36,20 +36,23 @@ def induced_v(
 
     z0m_ohm = line.z0m_ohm or USUAL_MUTUAL * (line.z_ohm[0] - line.z_ohm[1])
     error = unknowns.phasors(1, "mutual")[:, 0]
-    if account.parallel == "any" or account.tap or len(line.routes) > 1:
+    recorded = [
+        (1 if end == ends.here else -1) * m.parallel_di0 * clock_turn(ends, unknowns, end)[:, 0]
+        for end, m in ends.measurements.items()
+        if m.parallel_di0 is not None and share is not None and "tap" not in (end.side, ends.here.side)
+    ]
+    # A tap or a capacitor on this circuit makes the two drop unlike voltages for like currents.
+    unlike = account.tap or account.capacitors_at or ends.has_capacitor or len(line.routes) > 1
+    scale = 1 + (STATED_MUTUAL_ERROR if line.z0m_ohm else USUAL_MUTUAL_ERROR) * error
+    if account.parallel == "any" or (unlike and not recorded):
         emf[0, :, 0] += z0m_ohm * max(abs(m.di[0]) for m in ends.measurements.values()) * error
+    elif recorded:
+        emf[0, :, 0] += z0m_ohm * scale * sum(recorded) / len(recorded)
     else:
-        recorded = [
-            sign * m.parallel_di0 * clock_turn(ends, unknowns, end)[:, 0]
-            for (end, m), sign in zip(ends.measurements.items(), (1, -1), strict=True)
-            if m.parallel_di0 is not None and share is not None
-        ]
-        i0 = sum(recorded) / len(recorded) if recorded else other_i[0, :, 0]
-        emf[0, :, 0] += z0m_ohm * i0 * (1 + (STATED_MUTUAL_ERROR if line.z0m_ohm else USUAL_MUTUAL_ERROR) * error)
-        if not recorded:
-            # Where the two circuits' asymmetries differ, they drive a zero-sequence current round the loop of both.
-            driving_v = line.z_ohm[1].imag * (other_i[..., 1:] * unknowns.phasors(2, "circulating")).sum(axis=-1)
-            emf[..., 0] += UNLIKE_CIRCUITS * line.asymmetry * driving_v * z0m_ohm / (line.z_ohm[0] - z0m_ohm)
+        emf[0, :, 0] += z0m_ohm * scale * other_i[0, :, 0]
+        # Where the two circuits' asymmetries differ, they drive a zero-sequence current round the loop of both.
+        driving_v = line.z_ohm[1].imag * (other_i[..., 1:] * unknowns.phasors(2, "circulating")).sum(axis=-1)
+        emf[..., 0] += UNLIKE_CIRCUITS * line.asymmetry * driving_v * z0m_ohm / (line.z_ohm[0] - z0m_ohm)
     return np.asarray(-emf if ends.here.side == "second" else emf)
 
 
