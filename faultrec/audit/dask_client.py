@@ -15,7 +15,7 @@ def connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs Dask: pip install "faultrec[cluster]"') from None
+        raise InputError('--scheduler needs Dask: in a clone of faultrec, pip install ".[cluster]"') from None
     for name in ("distributed", "distributed.client"):  # their tracebacks would bury the one message
         logging.getLogger(name).setLevel(logging.CRITICAL)
     dask: Any = distributed

@@ -33,7 +33,7 @@ def dask():
     if find_spec("distributed") is None:
         if os.environ.get("FAULTREC_REQUIRE_ALL") == "1":
             pytest.fail("Dask is missing, and FAULTREC_REQUIRE_ALL=1 forbids skipping", pytrace=False)
-        pytest.skip('the cluster tests need Dask: pip install "faultrec[cluster]"')
+        pytest.skip('the cluster tests need Dask: pip install ".[cluster]"')
 
 
 @pytest.fixture(scope="module")
@@ -124,4 +124,4 @@ def test_a_cluster_of_another_version_is_named_as_the_cause(events, running, mon
 
 def test_without_dask(events, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "faultrec[cluster]" in audit(events, "--scheduler", "unused", status=1).stderr
+    assert ".[cluster]" in audit(events, "--scheduler", "unused", status=1).stderr
