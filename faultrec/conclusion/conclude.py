@@ -38,10 +38,11 @@ def conclude(end: End, number: int, local: TerminalData, joint: JointView | None
         position = replace(position, on_line=False)
     elif direction.answer and position.on_line is not False and not position.location:
         known = [*cautions, *position.cautions]
-        alone = from_one_end(end, fault, replace(seen, type=kind), local, known, terminal.kind == "converter")
+        converter = terminal.kind == "converter"
+        alone = from_one_end(end, fault, replace(seen, type=kind), local, known, converter, remote_given)
         position = _merged(position, alone, bool(local.line and local.line.tapped))
 
-    zone1, open_questions = _zone1(position, end.settings.zones.reach_pu[0], joint is not None)
+    zone1, open_questions = _zone1(position, end.settings.zones.reach_pu[0], remote_given)
     findings = (kind, direction)
     return Conclusion(
         type=kind.answer and as_labelled(kind.answer, end.circuit.rotation),
@@ -101,17 +102,15 @@ def _merged(both: Position, alone: Position, tapped: bool) -> Position:
         )
     location = alone.location
     if location and not tapped:
-        location = replace(
-            location,
-            **{name: min(getattr(location, name), 1.0) for name in ("pu", "low_pu", "high_pu")},  # type: ignore[arg-type]
-        )
+        pu, low_pu, high_pu = (min(each, 1.0) for each in (location.pu, location.low_pu, location.high_pu))
+        location = replace(location, pu=pu, low_pu=low_pu, high_pu=high_pu)
     conflict = ("From this end alone the fault looks past the far bus: check the line data.",) * (
         alone.on_line is False
     )
     return replace(both, location=location, unsettled=both.unsettled + alone.unsettled + conflict)
 
 
-def _zone1(position: Position, reach_pu: float, two_ended: bool) -> tuple[bool | None, list[str]]:
+def _zone1(position: Position, reach_pu: float, remote_given: bool) -> tuple[bool | None, list[str]]:
     location = position.location
     if position.on_line is False and reach_pu < 1:
         return False, []
@@ -126,7 +125,7 @@ def _zone1(position: Position, reach_pu: float, two_ended: bool) -> tuple[bool |
         return zone1, []
     remedy = (
         "only better line data or a patrol would settle it"
-        if two_ended
+        if remote_given
         else "the far end's record (--remote) would settle it, and [far_source] data may"
     )
     return zone1, [f"The interval straddles {' and '.join(straddled)}; {remedy}."]

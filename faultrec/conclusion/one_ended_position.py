@@ -25,53 +25,61 @@ NO_FIT_CHI2 = 150.0  # errors would have to be four times what the instruments a
 WIDEST_PU = 0.9  # an interval that takes in nearly the whole line sends a crew nowhere
 BY_TRANSIENT = "The phasors left the place in doubt, so the decaying offset that the far end fed was fitted as well."
 
-_NO_FIT = (
-    "No single fault on the line as stated explains these phasors: "
-    "check the line data and the ratios, or give the far end's record."
-)
+_GIVE_REMOTE = " The far end's record (--remote) would place it."
+_NO_FIT = "No single fault on the line as stated explains these phasors: check the line data and the ratios."
 _PAST_THE_BUS = "The line's own impedance is too small to explain the voltages, so the fault lies past the far bus"
-_TOO_LITTLE = (
-    "This end fed the fault too little to place it, on the line or past it; the far end's record (--remote) would."
-)
+_TOO_LITTLE = "This end fed the fault too little to place it, on the line or past it."
 _RINGS = (
     "The location is withheld: the current rings below the power frequency, so a series capacitor is near. "
-    "Give the far end's record (--remote), or describe the line: its [[line.capacitors]], "
-    "or just its [[line.sections]] if the capacitor is on another line."
+    "Describe it under [[line.capacitors]] or, if it is on another line, give this one's [[line.sections]]."
 )
 _WHICH_LEG = "From this end, a fault on a tap's spur looks like one on the main line: the interval covers both."
 _WHICH_WAY = "From a tap, the two ways along the main line look alike: the fault may lie that far toward either end."
-_NO_LOCATION = {
-    "series_capacitor": "a series capacitor it could be far off. Describe the capacitor under [[line.capacitors]], "
-    "or give the far end's record (--remote)",
+_UNDESCRIBED = {
+    "series_capacitor": "a series capacitor it could be far off. Describe the capacitor under [[line.capacitors]]",
     "tap": "a tap it could be far off. Describe the tap under [[line.taps]]",
+}
+_IN_DOUBT = {
     "wiring": "the measurement in doubt it could be far off",
     "line_data": "the line data in doubt it could be far off",
 }
 
 
 def from_one_end(
-    end: End, fault: Trajectory, seen: TerminalFault, local: TerminalData, cautions: list[Caution], converter_here: bool
+    end: End,
+    fault: Trajectory,
+    seen: TerminalFault,
+    local: TerminalData,
+    cautions: list[Caution],
+    converter_here: bool,
+    remote_given: bool,
 ) -> Position:
+    def unplaced(why: str) -> Position:
+        return Position(unsettled=(why if remote_given else why + _GIVE_REMOTE,))
+
     kinds = {caution.kind for caution in cautions}
     if obstacle := _obstacle(end, local, seen.type, kinds):
         return Position(unsettled=(obstacle,))
     assert local.line and seen.type.answer
     line, m = local.line, seen.measurement
+    described = {"series_capacitor": line.layout and line.layout.capacitors, "tap": line.layout and line.layout.taps}
+    if parts := [why for part, why in _UNDESCRIBED.items() if part in kinds and not described[part]]:
+        return unplaced(f"The location is withheld: with {parts[0]}.")
     if not (line.layout or converter_here or seen.saturation) and rings(fault):
-        return Position(unsettled=(_RINGS,))
+        return unplaced(_RINGS)
     model = model_line(line, local.nominal_hz)
     if (line.parallel_line or "parallel_line" in kinds) and not has_parallel(model):
         model = model.beside_unknown_circuit()
     far = remote_sources(m, line, end.settings.far_source, converter_here)
     posterior = locate(m, None if seen.saturation or fault.waveforms.filtered else fault, seen.type.answer, model, far)
     if not posterior.misfit <= NO_FIT_CHI2:
-        return Position(unsettled=(_NO_FIT,))
+        return unplaced(_NO_FIT)
     on_line = share_on_line(posterior.densities)
     if on_line < TAIL:
         return Position(False, evidence=(_PAST_THE_BUS + " or on the other circuit" * line.parallel_line + ".",))
     location = location_of(model, posterior.densities, "one_ended")
     if location.high_pu - location.low_pu > WIDEST_PU:
-        return Position(unsettled=(_TOO_LITTLE,))
+        return unplaced(_TOO_LITTLE)
     location = replace(location, resistance_ohm=posterior.resistance_ohm, assumed=_assumed(line))
     return Position(
         True if on_line > 1 - TAIL else None,
@@ -99,10 +107,9 @@ def _assumed(line: Line) -> str:
 
 
 def _obstacle(end: End, local: TerminalData, kind: Finding, cautions: Set[str]) -> str | None:
-    """What rules out a location from this end alone."""
-    waveforms, layout = end.detection.waveforms, local.line and local.line.layout
-    described = {"series_capacitor": layout and layout.capacitors, "tap": layout and layout.taps}
-    if troubles := [why for trouble, why in _NO_LOCATION.items() if trouble in cautions and not described.get(trouble)]:
+    """What rules out a location, whatever the line."""
+    waveforms = end.detection.waveforms
+    if troubles := [why for trouble, why in _IN_DOUBT.items() if trouble in cautions]:
         return f"The location is withheld: with {troubles[0]}."
     if local.line is None:
         if end.settings.line:
