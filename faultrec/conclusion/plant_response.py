@@ -84,7 +84,7 @@ def measure_plant(
 
     until_s = min(watch.next_fault_s, fault.span.inception_s + LONGEST_WATCH_S)
     delivery = follow_delivery(fault, until_s)
-    closed = _line_closed(delivery, fault, conclusion.on_line, watch, abs(i1), m.levels.least_a)
+    closed = _line_closed(delivery, fault, conclusion, watch, abs(i1), m.levels.least_a)
     ceased_s, resumed_s = _cessation(delivery, closed, abs(i1)) if generating else (None, None)
     # Only power electronics can stop a current sooner than a breaker, so that marks a plant too.
     if not converter and (ceased_s is None or not _before_any_breaker(ceased_s, fault)):
@@ -157,18 +157,23 @@ def _before_any_breaker(time_s: float, fault: Trajectory) -> bool:
 
 
 def _line_closed(
-    delivery: Delivery, fault: Trajectory, on_line: bool | None, watch: Watch, before_a: float, least_a: float
+    delivery: Delivery, fault: Trajectory, conclusion: Conclusion, watch: Watch, before_a: float, least_a: float
 ) -> Flags:
     """Until the relay tripped, or until a pole's current stopped as it would if a breaker at either end opened.
 
-    Only when the fault lies elsewhere, and the trip channel stays low, is such a stop laid on the plant.
+    Only when the fault lies elsewhere, and the trip channel stays low, is such a stop laid on the plant. No channel
+    here shows the far end's trip, and after it the line still draws its charging current, but no power.
     """
     time_s, half_cycle_s = delivery.time_s, 0.5 / fault.span.frequency_hz
     # After a trip the breaker still takes a cycle or more, of which the windows need half.
     openings_s = [watch.trip_s - fault.span.inception_s + half_cycle_s]
-    if on_line and fault.span.end_s is not None:
+    if conclusion.on_line and fault.span.end_s is not None:
         openings_s.append(fault.span.end_s - fault.span.inception_s - half_cycle_s)
-    for current_a in () if on_line is False and watch.shows_trips else delivery.phases_a:
+    if conclusion.direction == "reverse":
+        currents_a = [*delivery.phases_a, np.abs(_against(delivery.v1, delivery.i1).real)]
+    else:
+        currents_a = [] if conclusion.on_line is False and watch.shows_trips else [*delivery.phases_a]
+    for current_a in currents_a:
         for start, stop in runs(current_a < max(OPEN * before_a, 2 * least_a)).tolist():
             stopped_s = time_s[start] - half_cycle_s
             stays = stop == len(time_s) or time_s[stop] - stopped_s > SHORTEST_DEAD_TIME_S

@@ -99,6 +99,14 @@ def test_a_plant_at_the_far_end_is_seen_through_the_line(tmp_path):
     assert fault.plant.reactive_a > 150
 
 
+@pytest.mark.parametrize("charging", [0, 0.08j, 0.3j])
+def test_the_far_breakers_opening_is_not_laid_on_the_plant_there(tmp_path, charging):
+    quiet = [("TRIP", np.zeros(len(Recorder(length_s=0.6).time_s), bool))]
+    stages = (INCEPTION_S, faulted(400 - 200j)), (CLEARED_S, healthy()), (0.26, healthy(charging))
+    fault = fault_of(tmp_path, *stages, turn=-1, line=None, digital=quiet)
+    assert (fault.plant.at_far_end, fault.plant.ceased_s, fault.plant_dropped_out) == (True, None, False)
+
+
 def test_a_current_that_swings_on_is_not_timed(tmp_path):
     swings = [(INCEPTION_S + t, faulted(300 - 300j + 150 * np.exp(100j * t))) for t in np.arange(0, 0.12, 0.001)]
     fault = fault_of(tmp_path, *swings, (CLEARED_S, healthy()))
