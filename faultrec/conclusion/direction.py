@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from faultrec.conclusion.fault_type import BALANCED, machine_like, neutral_displaced
+from faultrec.conclusion.fault_type import BALANCED, feeds_fault, machine_like, neutral_displaced
 from faultrec.conclusion.model import Direction
 from faultrec.network.line import LineModel
 from faultrec.signals.first_wave import CLEAR_ENERGY
@@ -54,10 +54,11 @@ def find_direction(
         return DirectionVote(None, "no_voltages")
     if np.abs(m.i).max() < m.levels.clear_a:
         return DirectionVote(None, "no_current")
-    if neutral_displaced(m) and abs(m.di[0]) < max(m.load_a, abs(m.di[1])):
+    unearthed = neutral_displaced(m) and abs(m.di[0]) < max(m.load_a, abs(m.di[1]))
+    if unearthed and not feeds_fault(m):
         return DirectionVote(None, "not_solidly_earthed")
 
-    votes = [_zero_sequence(m, line) if waveforms.has_v0 and waveforms.has_i0 else None]
+    votes = [_zero_sequence(m, line) if waveforms.has_v0 and waveforms.has_i0 and not unearthed else None]
     if waveforms.has_phase_currents:
         votes += [_negative_sequence(m, line), _incremental(m, line), _power(m)]
     # A series capacitor can make a source, or the line itself, look like the opposite, unless it plainly took no part.
@@ -67,6 +68,10 @@ def find_direction(
         _Vote("first_wave", float(-WEIGHTS["first_wave"] * np.clip((transient_energy or 0) / CLEAR_ENERGY, -1, 1)))
     )
     cast = [vote for vote in votes if vote and vote.weight]
+    # With nothing else to go by, a motor that goes on drawing power ahead looks like a converter that feeds a fault.
+    power_alone = [(vote.name, vote.weight > 0) for vote in cast] == [("power", True)]
+    if power_alone and abs(m.di[2]) > MACHINE_I2 * abs(m.di[1]) and negative_sequence_side(m, line) == "reverse":
+        return DirectionVote(None, "conflict", ("power",), ("negative_sequence",))
     total = round(sum(vote.weight for vote in cast), 9)
     agreeing = [vote for vote in cast if vote.weight * total > 0]
     against = [vote for vote in cast if vote.weight * total <= 0]

@@ -20,7 +20,7 @@ SOFTNESS_DEG = 15.0  # how far past its range an angle strays through load and u
 LEAST_VOLTAGE_CHANGE = 0.005  # of the healthy voltage: less is lost among the VTs' errors and the frequency's drift
 STIFF_BUS = 0.03  # of the healthy voltage: a change of a few times the VTs' errors
 UNSEEN_DIP = 0.05  # of the healthy voltage: a bus strays this far in service
-EQUAL_SEQUENCES = 0.1  # machines give equal ΔI1 and I2, to within their CTs and the load's own change
+EQUAL_SEQUENCES = 0.15  # machines give equal ΔI1 and I2, a multiple of 60° apart, to within their CTs and the load
 MACHINE_MISMATCH = 0.35  # between Z1 and Z2, as a generator leaves its subtransient state
 BEYOND_CONVERTER = 5.0  # times the load, which a converter reaches only when it runs under a quarter of its rating
 DISPLACED_OVER_V2, DISPLACED_V0 = 5.0, 0.1  # effective earthing keeps Z0 under 3·Z1; and of the healthy voltage
@@ -28,6 +28,8 @@ HALF_BALANCED = 0.4  # V0 and V2 over ΔV1: an unbalanced fault gives about 1, a
 I0_OVER_I2 = (0.3, 3.0)  # an earth fault's two currents divide between the ends about alike
 LEAST_I0 = 0.03  # of I1: what unequal CTs make of a load
 COUPLED, ALIKE = 0.5, 0.7  # of the faulted phase's change: what it induces in a healthy one; and a second faulted one
+FAULT_I2 = 0.2  # of the load: more than the charging current of an unearthed system gives
+TWO_PHASES_ALONE = 0.75  # I2 over ΔI1: machines give 1 between two phases, and less only if the ground takes a share
 SAME_PHASE_DEG = 45.0  # the next phase lies 120° off
 
 TypeReason = Literal[
@@ -93,7 +95,9 @@ def select_phases(m: Measurement, waveforms: Waveforms, transposed: bool = False
     if m.prefault is None and dv.max() < UNSEEN_DIP * m.levels.healthy_v:
         return _without_prefault(m)
     if by_voltage and neutral_displaced(m):
-        return _best([_displacement(m)], ("AG",))._replace(by_voltage=True)
+        fed = has_currents and feeds_fault(m)
+        angles = [_displacement(m), *(_current_angles(m, False) if fed else [])]
+        return _best(angles, ("AG", "BCG") if fed else ("AG",))._replace(by_voltage=True, by_current=fed)
     zero, positive, negative = dv if by_voltage else di
     if max(zero, negative) < BALANCED * positive:
         if not (by_voltage or machines):
@@ -101,7 +105,8 @@ def select_phases(m: Measurement, waveforms: Waveforms, transposed: bool = False
         return PhaseSelection("ABC", "balanced", by_voltage, not by_voltage)
 
     # Machines pass I2 in every unbalanced fault, and as much as ΔI1 unless two phases are grounded.
-    passes_i2 = (machines and di[2] > BALANCED * di[1]) or abs(di[2] - di[1]) < EQUAL_SEQUENCES * di[1]
+    equal = np.abs(m.di[2] - m.di[1] * np.exp(1j * np.pi / 3 * np.arange(6))).min() < EQUAL_SEQUENCES * di[1]
+    passes_i2 = (machines and di[2] > BALANCED * di[1]) or equal
     by_current = has_currents and (machine_like(m) if by_voltage else passes_i2)
     if not (by_voltage or by_current):
         return PhaseSelection(None, "converter_currents")
@@ -122,7 +127,7 @@ def select_phases(m: Measurement, waveforms: Waveforms, transposed: bool = False
     grounded = reaches_ground(m, seen, found.answer)
     if FAMILY[found.answer] == "AG":
         return found if grounded else PhaseSelection(None, "no_ground_current", rivals=(found.answer,))
-    if grounded is None:
+    if grounded is None or (not grounded and by_current and di[2] < TWO_PHASES_ALONE * di[1]):
         return PhaseSelection(None, "slight_ground", rivals=(found.answer, f"{found.answer}G"))
     return found._replace(answer=found.answer + "G" * grounded)
 
@@ -180,10 +185,17 @@ def neutral_displaced(m: Measurement) -> bool:
     return bool(abs(m.dv[0]) > max(DISPLACED_OVER_V2 * abs(m.dv[2]), DISPLACED_V0 * m.levels.healthy_v))
 
 
+def feeds_fault(m: Measurement) -> bool:
+    """Whether a displaced neutral comes with a short circuit, as when the system is earthed only at the far end."""
+    return machine_like(m) and bool(abs(m.di[2]) > FAULT_I2 * m.load_a + m.levels.clear_a)
+
+
 def _displacement(m: Measurement) -> _Angle:
     """V0 opposes the earthed phase. Resistance shrinks it, and turns it along a circle whose diameter is that phase."""
     turn_deg = float(np.degrees(np.arccos(min(abs(m.dv[0]) / m.levels.healthy_v, 1))))
-    return _Angle(_referred_deg(m.dv, 0, sequences(m.v)[1], 1), {"AG": (180 - turn_deg, 180 + turn_deg)})
+    return _Angle(
+        _referred_deg(m.dv, 0, sequences(m.v)[1], 1), {"AG": (180 - turn_deg, 180 + turn_deg), "BCG": (-30, 90)}
+    )
 
 
 def _referred_deg(phasors: Phasors, sequence: int, reference: complex, reference_sequence: int) -> Floats:

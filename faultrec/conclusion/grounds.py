@@ -32,7 +32,7 @@ _TYPE: dict[TypeReason, str] = {
     "as when a series capacitor rings or the arcs are unequal; the far end's record may settle it.",
     "no_ground_current": "One phase dips as for {rivals}, but with no zero sequence: either none of it gets here, "
     "or the fault is between phases beyond a delta-star transformer.",
-    "slight_ground": "The zero sequence is no more than the instruments and the line could give, "
+    "slight_ground": "Too little zero sequence gets here to rule the ground in or out, "
     "so {rivals} fit equally; the far end's record may settle it.",
 }
 _ASSUMES_MACHINES = " With no voltages, that assumes that machines fed the fault: a converter's currents can mislead."

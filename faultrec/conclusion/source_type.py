@@ -111,6 +111,8 @@ def _classify_source(
         and strength > MACHINE_OVER_RATING
     ):
         return None, "This terminal shows signs of both machines and converters"
+    if abs(m.dv[1]) < TESTING_DIP * m.levels.healthy_v:
+        return None, "This terminal's voltage moved too little to show its source"
     return "converter", "This terminal behaves like a converter"
 
 

@@ -116,7 +116,8 @@ def classify_step(before: State, after: Track, levels: Levels, thresholds: Thres
     # A balanced change with no dip is a load, unless the current leapt and shook the voltage as no load does.
     if levels.healthy_v:
         shaken = np.abs(now.v - before.v).min() > 2 * thresholds.start_voltage_pu * levels.healthy_v
-        leapt = overcurrent and shaken and (np.abs(now.v) < np.abs(before.v)).any()
+        shaken = shaken and (np.abs(now.v) < np.abs(before.v)).any()
+        leapt = overcurrent and (shaken or bool(short_circuited(now.v, now.i, levels)))
     else:
         leapt = overcurrent and load_a > levels.least_a
     return "fault" if leapt else "switching"
@@ -146,8 +147,9 @@ def beyond_any_load(before: State, now: State, levels: Levels) -> bool:
     ratio = BEYOND_LOAD if unbalanced else BEYOND_BALANCED_LOAD
     turn = sequences(before.v)[1] * np.conj(di1)
     leapt = np.abs(now.i).max() > ratio * load_a and np.abs(before.i).min() > levels.loaded_a
-    heavy = unbalanced and levels.primary and np.abs(now.i).max() > BEYOND_ANY_LOAD_A
-    return bool(leapt and (heavy or abs(turn.imag) > abs(turn.real)))
+    heavy = levels.primary and np.abs(now.i).max() > max(BEYOND_ANY_LOAD_A, OVERCURRENT * load_a)
+    uneven = abs(di2) > 2 * BALANCED * abs(di1)
+    return bool((heavy and uneven) or (leapt and abs(turn.imag) > abs(turn.real)))
 
 
 def lags_like_a_fault(now: State, levels: Levels) -> bool:

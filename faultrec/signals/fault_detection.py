@@ -85,8 +85,10 @@ class _FaultDetector:
         scan, done = self.scan, self.start
         if done > 0:
             yield Disturbance("start_up", 0.0)
+        # A filtered wave looks steady while it still climbs, so its step may lie anywhere in the first such window.
+        late = scan.window if scan.waveforms.filtered else 0
         stepless = {
-            int(scan.track.ends[start]) - scan.window + 1
+            int(scan.track.ends[start]) - scan.window + 1 + (late if start else 0)
             for start, stop in runs(faulted_windows(scan.track, scan.levels, scan.waveforms.has_v0))
             if stop - start >= STANDING_CYCLES * HOPS_PER_CYCLE
         }

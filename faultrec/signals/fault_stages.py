@@ -52,15 +52,15 @@ def severity(track: Track, before: State, levels: Levels, per_cycle: int) -> Flo
     )
     excess_a = (size_a - load_a.max()).max(axis=0)
 
-    moved_v, unbalance_a = (
-        np.maximum(sag_v, _unbalance(track.v, before.v) * intact),
-        _unbalance(track.i, before.i) * intact,
-    )
+    unbalance_v, unbalance_a = _unbalance(track.v, before.v) * intact, _unbalance(track.i, before.i) * intact
+    moved_v = np.maximum(sag_v, unbalance_v)
     least_a = NOTICEABLE_CURRENT * load_a.max() + levels.least_a
     left = _shares((moved_v, NORMAL_UNBALANCE * levels.healthy_v), (np.maximum(excess_a, unbalance_a), least_a))
     # Once the dip and the unbalance have gone, a balanced overcurrent may be motors, a swing or another line's load.
+    unbalanced_dip = unbalance_v[0] > NORMAL_UNBALANCE * levels.healthy_v > 0
+    if unbalanced_dip:  # motors hold the voltage down as they recover, but a fault on all three phases would do more
+        moved_v = np.where(sag_v > FAULT_HOLDS * sag_v[0], moved_v, unbalance_v * moved_v[0] / unbalance_v[0])
     plain = _shares((moved_v, PLAIN_DIP * levels.healthy_v), (unbalance_a, max(least_a, PLAIN_UNBALANCE * excess_a[0])))
-    unbalanced_dip = _unbalance(track.v[:, :1], before.v)[0] > PLAIN_DIP * levels.healthy_v > 0
     for start, stop in runs((plain < CLEARED) & (left >= CLEARED) & closed.all(axis=0) & (plain[0] > 0)):
         clear = slice(start + per_cycle + 1, stop - per_cycle - 1 if stop < len(left) else stop)
         long = stop - start > 2 * per_cycle + 2
@@ -122,7 +122,9 @@ def evolves(earlier: State, now: State, levels: Levels) -> bool:
     fall_v = np.sort((np.abs(earlier.v) - np.abs(now.v))[was_healthy])[::-1] / levels.healthy_v
     collapsed = fall_v.size and fall_v[0] > COLLAPSE and np.abs(now.i).max() > FAULT_HOLDS * np.abs(earlier.i).max()
     alone = collapsed and (
-        abs(fall_v[1]) < JOINING_DIP if fall_v.size == 2 else fall_v.size == 1 and share_now.min() > FAULTED_SHARE
+        abs(fall_v[1]) < max(JOINING_DIP, fall_v[0] - COLLAPSE)
+        if fall_v.size == 2
+        else fall_v.size == 1 and share_now.min() > FAULTED_SHARE
     )
     # A stiff bus hardly dips, but a breaker's opening would move the faulted phase's current most.
     moved_a = np.abs(now.i - earlier.i)
