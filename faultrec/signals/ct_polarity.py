@@ -52,11 +52,11 @@ def facts_against_reverse(fault: Trajectory, levels: Levels, line: Line | None) 
     span, waveforms, track = fault.span, fault.waveforms, fault.track
     if not (levels.healthy_v and waveforms.has_phase_currents) or span.vt_failed or span.onset == "evolved":
         return ()
-    during = State(track.v[:, fault.steady].mean(axis=1), track.i[:, fault.steady].mean(axis=1))
-    if np.abs(during.i).max() < levels.loaded_a or not _reads_reverse(during, span.prefault, levels):
-        return ()
     late = track.at(int(np.searchsorted(track.ends[:-1], span.last - waveforms.cycles(0.5))))
     if not _reads_reverse(late, span.prefault, levels):
+        return ()
+    during = State(track.v[:, fault.steady].mean(axis=1), track.i[:, fault.steady].mean(axis=1))
+    if np.abs(during.i).max() < levels.loaded_a or not _reads_reverse(during, span.prefault, levels):
         return ()
     # A series capacitor can turn the phasors round with no fault in the wiring, but not the first wave.
     if (line and line.series_capacitor) or (span.prefault and (first_wave_energy(fault) or 0) < -CLEAR_ENERGY):

@@ -19,7 +19,8 @@ WINDOW_CYCLES = 1.125  # only the part beyond one cycle tells a decaying offset 
 FILTERED_WINDOW_CYCLES, FILTERED_FIT_CYCLES = 1.5, 0.5
 OFFSET_DECAY_CYCLES = 1.5  # X/R near 10; with a constant beside it, this covers slower decays too
 HIGHEST_HARMONIC = 13
-_WINDOWS_AT_ONCE = 256
+KERNEL_STEP_HZ = 0.005  # nearer frequencies share one fit, which turns a phasor by under 0.01°
+_WINDOWS_AT_ONCE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,25 +62,31 @@ def track_phasors(waveforms: Waveforms, ends: Indices, frequency_hz: float) -> T
     if not waveforms.usable.all():
         holes = np.flatnonzero(~waveforms.usable)
         ends = ends[np.searchsorted(holes, ends - length + 1) == np.searchsorted(holes, ends, "right")]
-    v, v_misfit, _ = fit(waveforms, waveforms.voltages, ends, frequency_hz)
-    i, i_misfit, i_second = fit(waveforms, waveforms.currents, ends, frequency_hz)
-    return Track(ends, waveforms.time_s[ends], v, i, v_misfit, i_misfit, i_second)
+    phasors, misfit, second = _fit(waveforms, (waveforms.voltages, waveforms.currents), ends, frequency_hz)
+    return Track(ends, waveforms.time_s[ends], phasors[:3], phasors[3:], misfit[:3], misfit[3:], second[3:])
 
 
 def fit(waveforms: Waveforms, samples: Floats, ends: Indices, frequency_hz: float) -> tuple[Phasors, Floats, Floats]:
     """The fundamental, the misfit and the second harmonic's RMS of each row of `samples`, at each window."""
+    return _fit(waveforms, (samples,), ends, frequency_hz)
+
+
+def _fit(
+    waveforms: Waveforms, sets: tuple[Floats, ...], ends: Indices, frequency_hz: float
+) -> tuple[Phasors, Floats, Floats]:
     length = waveforms.cycles(FILTERED_FIT_CYCLES) + 1 if waveforms.filtered else window_length(waveforms)
-    kernel = (_filtered_kernel if waveforms.filtered else _kernel)(length, round(frequency_hz * waveforms.step_s, 9))
-    shape = len(samples), len(ends)
-    fundamental, unexplained, second = np.empty(shape, complex), np.empty(shape), np.empty(shape)
-    for chunk in chunks(len(ends), _WINDOWS_AT_ONCE):
-        windows = samples.take(ends[chunk, None] + np.arange(1 - length, 1), axis=1)
+    cycles_a_sample = round(round(frequency_hz / KERNEL_STEP_HZ) * KERNEL_STEP_HZ * waveforms.step_s, 9)
+    kernel = (_filtered_kernel if waveforms.filtered else _kernel)(length, cycles_a_sample)
+    pieces = []
+    for chunk in chunks(max(len(ends), 1), _WINDOWS_AT_ONCE):
+        samples = ends[chunk, None] + np.arange(1 - length, 1)
+        windows = np.concatenate([rows.take(samples, axis=1) for rows in sets])
         sums = windows @ kernel
-        fundamental[:, chunk] = sums[..., 0] - 1j * sums[..., 1]
-        second[:, chunk] = np.hypot(sums[..., 2], sums[..., 3])
-        unexplained[:, chunk] = np.vecdot(windows, windows) - np.vecdot(sums[..., 4:], sums[..., 4:])
-    fundamental *= np.exp(-2j * np.pi * frequency_hz * waveforms.time_s[ends])
-    return fundamental, np.sqrt(np.maximum(unexplained, 0) / (length - 4)), second
+        unexplained = np.vecdot(windows, windows) - np.vecdot(sums[..., 4:], sums[..., 4:])
+        pieces.append((sums[..., 0] - 1j * sums[..., 1], unexplained, np.hypot(sums[..., 2], sums[..., 3])))
+    fundamental, unexplained, second = map(np.hstack, zip(*pieces, strict=True)) if pieces[1:] else pieces[0]
+    turned = fundamental * np.exp(-2j * np.pi * frequency_hz * waveforms.time_s[ends])
+    return turned, np.sqrt(np.maximum(unexplained, 0) / (length - 4)), second
 
 
 def measure_frequency(waveforms: Waveforms, first: int, last: int) -> float | None:
@@ -104,7 +111,7 @@ def measure_frequency(waveforms: Waveforms, first: int, last: int) -> float | No
     return frequency_hz if even and abs(frequency_hz / waveforms.nominal_hz - 1) < 0.1 else None
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _kernel(length: int, cycles_a_sample: float) -> Floats:
     """Columns: cosine and sine of the fundamental and of the second harmonic, then a basis of the misfit's model."""
     cycles = np.arange(1 - length, 1) * cycles_a_sample

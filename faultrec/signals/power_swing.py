@@ -3,9 +3,7 @@
 import numpy as np
 
 from faultrec.arrays import Flags
-from faultrec.signals.fault_criteria import (
-    Levels,
-)
+from faultrec.signals.fault_criteria import Levels
 from faultrec.signals.phasors import State, Track
 from faultrec.signals.waveforms import runs
 from faultrec.symmetrical import sequences
@@ -23,7 +21,9 @@ def is_swinging(track: Track, levels: Levels) -> Flags:
     """The windows in a power swing: balanced currents that swell and shrink smoothly, and the voltage with them."""
     _, i1, i2 = np.abs(sequences(track.i))
     smooth = (i2 < SWING_I2 * i1) & (track.i_misfit.max(axis=0) < SWING_MISFIT * i1) & (i1 > levels.loaded_a)
-    swinging = smooth & (np.abs(np.gradient(i1) / np.gradient(track.time_s)) > SWING_RATE_PER_S * i1)
+    later, earlier = np.clip(np.arange(len(i1)) + np.array([[1], [-1]]), 0, len(i1) - 1)
+    rate_a_per_s = (i1[later] - i1[earlier]) / (track.time_s[later] - track.time_s[earlier])
+    swinging = smooth & (np.abs(rate_a_per_s) > SWING_RATE_PER_S * i1)
     for start, stop in runs(swinging):
         swinging[start:stop] = track.time_s[stop - 1] - track.time_s[start] > LEAST_SWING_S
     return np.asarray(swinging)
