@@ -55,9 +55,10 @@ def follow_fault(scan: Scan, levels: Levels, first: int, before: State, onset: O
         earlier, after = scan.before(step), scan.after(step)
         if earlier is None or after is None:
             continue
-        if step + scan.clear_of_step < last and evolves(earlier, after.at(0), levels):
-            step = scan.onset(step)
-            stop, start = (prefault and _lull(scan, stage, prefault, step)) or (step, step)
+        goes_on = step + scan.clear_of_step < last
+        lull = _lull(scan, stage, prefault, step) if goes_on and prefault else None
+        if lull or (goes_on and evolves(earlier, after.at(0), levels)):
+            stop, start = lull or (scan.onset(step),) * 2
             steady = min(last_steady or stop, stop - 1)
             ends = replace(stage, last_steady=steady, last=stop - 1, end_s=float(time_s[stop]), evolves=stop == start)
             stages.append(ends)

@@ -19,7 +19,9 @@ CLEARED = 0.25  # of its first severity: what is left is the network settling, n
 PLAIN_DIP, PLAIN_UNBALANCE = 0.05, 0.3  # of the healthy voltage, and of the overcurrent: no passing transient's
 FAULT_HOLDS = 0.7  # of its current, until a breaker cuts it; motors that regain speed let theirs fade
 SPIKES = 0.25  # of the first fault current: a restrike's spikes hold less at the power frequency
+SINUSOID = 1.5  # times the misfit: a restrike, two spikes a cycle, stays under this
 FLASHOVER = 3.0  # times the fault current before: more than the far end's opening adds
+SAME_FAULT = 0.3  # the correlation of two fault currents: one phase that becomes three keeps more
 COLLAPSE = 0.3  # of the healthy voltage: a phase that falls so far alone is faulted, whatever its current does
 NOTICEABLE_CURRENT = 0.1  # of the load, which may itself change by this much across a fault
 HEALTHY_PHASE_V = 0.8  # of the healthy voltage: a phase above it is not yet in the fault
@@ -35,7 +37,8 @@ def severity(track: Track, before: State, levels: Levels, per_cycle: int) -> Flo
     """How much of the fault is left at each window, against the first, which must lie in the fault."""
     size_a, load_a = np.abs(track.i), np.abs(before.i)
     closed = size_a > np.maximum(levels.least_a, OPEN * np.maximum(size_a[:, :1], load_a[:, None]) / 2)
-    closed &= (size_a > track.i_misfit) | (size_a > SPIKES * size_a.max(axis=0)[0])
+    heavy = (size_a > SPIKES * size_a[:, 0].max()) & (size_a[:, :1] > FAULTED_SHARE * size_a[:, 0].max())
+    closed &= (size_a > SINUSOID * track.i_misfit) | heavy  # a saturated CT's current is no sinusoid either
     closed[:, 1:-1] |= closed[:, :-2] & closed[:, 2:]  # a current that turns round passes through zero
     # No breaker is so quick, so currents that stop at once are a converter's, and the voltages speak alone.
     second = slice(per_cycle, 2 * per_cycle)
@@ -50,7 +53,7 @@ def severity(track: Track, before: State, levels: Levels, per_cycle: int) -> Flo
     sag_v = np.maximum(
         sag_v, ((np.min(usual_v) - np.abs(between_phases(track.v)) / np.sqrt(3)) * both_closed).max(axis=0)
     )
-    excess_a = (size_a - load_a.max()).max(axis=0)
+    excess_a = (size_a * closed - load_a.max()).max(axis=0)
 
     unbalance_v, unbalance_a = _unbalance(track.v, before.v) * intact, _unbalance(track.i, before.i) * intact
     moved_v = np.maximum(sag_v, unbalance_v)
@@ -97,7 +100,8 @@ def flashes_over(before: State, earlier: State, now: State) -> bool:
     """Whether a fault that gave no dip turns into a short circuit on the same side."""
     slight, heavy = earlier.i - before.i, now.i - before.i
     # Losing its resistance turns the current back by up to a right angle; a reversal turns it right round.
-    same_side = (np.vdot(heavy, slight) * np.exp(-0.25j * np.pi)).real > 0
+    along = (np.vdot(heavy, slight) * np.exp(-0.25j * np.pi)).real
+    same_side = along > SAME_FAULT * np.linalg.norm(heavy) * np.linalg.norm(slight)
     dips = (np.abs(now.v) < SAG * np.abs(before.v)).any()
     return bool(dips and same_side and np.abs(heavy).max() > FLASHOVER * np.abs(slight).max())
 

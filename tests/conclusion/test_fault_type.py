@@ -5,7 +5,7 @@ import pytest
 
 import faultrec
 from tests.built_line import BuiltLine, Section, Source
-from tests.network import Z1, Network, Recorder
+from tests.network import BALANCED, Z1, Network, Recorder
 
 RECORDER = Recorder(noise=0.0005)
 HEALTHY = np.array(Network().phasors(False)[0])
@@ -55,12 +55,27 @@ def test_on_an_unearthed_system_the_neutral_moves_away_from_the_faulted_phase(an
     assert (fault.type, fault.direction) == ("ABC"[phase] + "G", None)
 
 
-@pytest.mark.parametrize("ringing_hz", [18, 28, 38])
-def test_a_capacitors_subsynchronous_current_leaves_a_three_phase_fault_one(analysed, ringing_hz):
-    state, since_s = faulted("ABC"), RECORDER.time_s - 0.08
-    ringing = np.sqrt(2) * ((HEALTHY - state)[..., None] * np.exp((2j * np.pi * ringing_hz - 12) * since_s)).real
-    ringing[0] *= ringing_hz / 50
-    assert analysed(recorded(state) + ringing * (np.abs(since_s - 0.05) < 0.05), RECORDER).faults[0].type == "ABC"
+def ringing(recorder, source_ohm, line_ohm, capacitor_ohm, load_a=400):
+    """A three-phase fault beyond a series capacitor: the loop's steady current and its two natural modes."""
+    omega, loop_ohm = 2 * np.pi * recorder.frequency_hz, source_ohm + line_ohm
+    rates = np.append(1j * omega, np.roots([loop_ohm.imag / omega, loop_ohm.real, capacitor_ohm * omega]))
+    fault_a = 132e3 / (loop_ohm - 1j * capacitor_ohm)
+    # The current, and the capacitor's charge, carry on from the load's.
+    modes_a = np.linalg.solve([[1, 1], 1 / rates[1:]], (load_a - fault_a) * np.array([1, 1 / rates[0]]))
+    since_s = recorder.time_s - recorder.inception_s
+    during = (since_s >= 0) & (since_s < recorder.duration_s)
+    parts_a = np.where(during, np.append(fault_a, modes_a)[:, None], [[load_a], [0], [0]])
+    parts_a = parts_a * np.exp(rates[:, None] * since_s)
+    v = 132e3 * np.exp(1j * omega * since_s) - (source_ohm.real + source_ohm.imag * rates / omega) @ parts_a
+    return np.sqrt(2) * (np.array([v, parts_a.sum(axis=0)])[:, None] * BALANCED[:, None]).real
+
+
+@pytest.mark.parametrize("duration_s", [0.035, 0.06, 0.1])
+@pytest.mark.parametrize("capacitor_ohm", [10, 20, 30, 40])
+def test_a_capacitors_subsynchronous_current_leaves_a_three_phase_fault_one(analysed, capacitor_ohm, duration_s):
+    recorder = Recorder(duration_s=duration_s)
+    waves = ringing(recorder, 1 + 15j, 3 + 40j, capacitor_ohm)
+    assert [fault.type for fault in analysed(waves, recorder).faults] == ["ABC"]
 
 
 def test_a_weak_network_is_not_called_a_converter(analysed):

@@ -112,8 +112,8 @@ def test_a_fault_on_a_parallel_circuit_ends_though_the_load_stays_doubled(analys
 
 
 def test_a_restrike_does_not_lengthen_the_fault(analysed):
-    recorder = Recorder(length_s=0.3)
-    waves = recorder.waves(Network("CG"))
+    recorder, healthy = Recorder(length_s=0.3, noise=0.0005), np.array(Network().phasors(False)[0])
+    waves = recorder.stages((0, healthy), (0.08, Network("CG").phasors(True)[0]), (0.18, 0 * healthy))
     for sign, start_s in ((1, 0.19), (-1, 0.202), (1, 0.215)):
         waves[1, 1, (recorder.time_s > start_s) & (recorder.time_s < start_s + 0.002)] = sign * 2500
     (fault,) = analysed(waves, recorder).faults
