@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from faultrec.arrays import percentile
-from faultrec.signals.fault_criteria import Levels
-from faultrec.signals.fault_stages import CLEARED, circuit_changed, evolves, severity
+from faultrec.signals.fault_criteria import OPEN, Levels
+from faultrec.signals.fault_stages import CLEARED, FAULT_HOLDS, FAULTED_SHARE, circuit_changed, evolves, severity
 from faultrec.signals.phasors import WINDOW_CYCLES, State
 from faultrec.signals.scan import HOPS_PER_CYCLE, Scan
 from faultrec.signals.waveforms import runs
@@ -102,6 +102,12 @@ def _end(scan: Scan, levels: Levels, first: int, before: State) -> tuple[int, bo
     level = percentile(left[max(fading.start - HOPS_PER_CYCLE, 0) : fading.start + 1], 50)
     falling = np.minimum.accumulate(np.minimum(left[fading], level))  # a line's voltage may ring as its poles open
     half_way = np.interp(-falling[0] / 2, -falling, track.ends[fading])
+    # A line's VTs go dead as its poles open, which hides the dip's end; the faulted poles' currents then date it.
+    size_a = np.abs(track.i[:, fading])
+    faulted_a = size_a[size_a[:, 0] >= FAULTED_SHARE * size_a[:, 0].max()]
+    if left[fading].max() > level / FAULT_HOLDS and (faulted_a[:, -1] < OPEN * faulted_a[:, 0]).all():
+        stops = (np.interp(-pole[0] / 2, -np.minimum.accumulate(pole), track.ends[fading]) for pole in faulted_a)
+        half_way = min(half_way, max(stops))
     last = int(half_way) - scan.window // 2
     if last + scan.cycles(1.5) <= limit:
         last = min(last, scan.calm(last))
