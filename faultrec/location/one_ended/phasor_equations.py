@@ -106,6 +106,7 @@ class PhasorEquations:
         sliding = self.by_slide + on_i * currents[..., None, :, SLIDE] - self.on_v * self.past_bus_ohm[:, None]
         by_place = (sliding * fault_i).sum(axis=-1) - self.response.drop_v @ self.on_v.T
 
+        # It is the source's own current that strays, so the source takes none of that back.
         stray_a = np.hypot(
             far.stray_share[:, None, None] * np.abs(source_i[..., 1:]), far.stray_a[:, None, None] * self.dip
         )
@@ -113,7 +114,7 @@ class PhasorEquations:
         errors = np.concatenate(
             [
                 columns[..., ERRORS:],
-                on_i[..., 1:] * (share[..., 1:] * stray_a)[..., None, :],
+                on_i[..., 1:] * (stray_a / self.response.bus_di[:, 1:, FAULT])[..., None, :],
                 next_line[..., :1],
                 next_line[..., 1:2] + next_line[..., 2:],
             ],
