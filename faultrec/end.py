@@ -1,7 +1,7 @@
 """One end of the line, taken as far as it goes with no other record: its circuit, settings and faults."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,7 @@ from faultrec.circuits import Circuit, choose_circuit
 from faultrec.circuits.binding import Catalogue, load_settings
 from faultrec.circuits.build import disturbed_elsewhere
 from faultrec.errors import InputError
+from faultrec.frozen import frozen
 from faultrec.records import Record
 from faultrec.settings import Overrides, Settings
 from faultrec.settings.model import Line
@@ -21,7 +22,7 @@ from faultrec.signals.waveforms import even_waveforms
 _MOST_OTHERS = 8  # circuits searched for a fault, likeliest first; each costs as much as the first did
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class End:
     record: Record
     circuit: Circuit

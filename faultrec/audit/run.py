@@ -4,7 +4,7 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from faultrec.audit.results import Results, Which
 from faultrec.audit.state import State
 from faultrec.audit.workers import Answer, Item, Lost, Pool, Task, Workers
 from faultrec.errors import InputError
+from faultrec.frozen import frozen
 from faultrec.records import find_records
 from faultrec.report.audit.progress import Progress
 from faultrec.settings import check_settings_file
@@ -30,7 +31,7 @@ _LIGHT_BATCH = 128  # for tasks that take a fraction of a millisecond for each i
 _FEW = 4  # records, which take less time than starting a pool
 
 
-@dataclass(frozen=True)
+@frozen
 class Request:
     paths: Sequence[str]
     settings: Path | None = None

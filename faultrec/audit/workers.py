@@ -9,12 +9,12 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from faultrec.errors import InputError
+from faultrec.frozen import frozen
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
@@ -28,7 +28,7 @@ _MOST_ON_WINDOWS = 60  # it cannot wait on more processes at once
 _FORKS = sys.platform == "linux"  # a forked worker has everything imported; no other system's libraries allow it
 
 
-@dataclass(frozen=True)
+@frozen
 class Lost:
     """In place of an answer."""
 

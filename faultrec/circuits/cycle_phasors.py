@@ -1,7 +1,6 @@
 """A coarse look at the waveforms: one phasor a cycle, enough to judge the wiring and no more."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +10,7 @@ from faultrec.circuits.frequency import nominal_frequency
 from faultrec.circuits.names import RESIDUAL, THREE_PHASES, ChannelSet, Terminals
 from faultrec.circuits.units import Unit, units_of
 from faultrec.circuits.vocabulary import QUANTITIES
+from faultrec.frozen import frozen
 from faultrec.records.model import Record
 from faultrec.symmetrical import sequences
 
@@ -43,7 +43,7 @@ def to_phases(terminals: Terminals, rows: Floats, residual_gain: float = 1.0) ->
     return np.linalg.pinv(seen)[:, :-1] @ rows
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Waves:
     """A set's three phases, cycle by cycle: arrays of (3, cycles). Zero where samples are missing."""
 

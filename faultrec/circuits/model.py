@@ -1,12 +1,13 @@
 """A circuit: three currents and, where the record has them, the three voltages that go with them."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal, NamedTuple
 
 from faultrec.arrays import Floats
+from faultrec.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Phases:
     """Instantaneous volts to ground or amperes, in the order of the labels A, B, C. NaN where missing."""
 
@@ -29,7 +30,7 @@ class Doubt(NamedTuple):
     message: str
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Circuit:
     """Current is positive from the bus into the line."""
 

@@ -3,12 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import combinations, permutations
 from typing import NamedTuple
 
 from faultrec.circuits.vocabulary import Quantity, fold, vocabulary, words_of
+from faultrec.frozen import frozen
 
 Terminals = tuple[tuple[int, ...], ...]
 """What each channel measures: (0,) is phase A, (0, 1) is A less B, and (0, 1, 2) is the sum of all three."""
@@ -22,7 +22,7 @@ _PHASE_FIELD = re.compile(r"(?:phase|fase|ph|[iuv](?=[^vwu]))? ?l?(.+?)(?:-?[nge
 _BY_FIELD, _BY_SYMBOL = "\1", "\2"  # stand for the rest of the name where that is ignored
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class ChannelSet:
     """The channels that give the three phases of one quantity, or as much of them as was recorded."""
 

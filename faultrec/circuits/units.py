@@ -1,11 +1,12 @@
 """What one channel measures, and in what unit."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultrec.circuits.vocabulary import QUANTITIES, Quantity, fold, vocabulary, words_of
+from faultrec.frozen import frozen
 from faultrec.records.model import AnalogChannel, Record
 
 MEGA = 1e6
@@ -14,7 +15,7 @@ _MOST_MEGA = {"voltage": 2.0, "current": 0.3}  # above any grid's peak; as milli
 _ONE_ORDER = 30  # halfway, as a ratio, to the next prefix
 
 
-@dataclass(frozen=True)
+@frozen
 class Unit:
     quantity: Quantity | None  # None for frequency, power and the like
     size: float = 1.0  # in volts or amperes

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -11,10 +11,11 @@ import numpy as np
 from faultrec.circuits.cycle_phasors import CyclePhasors
 from faultrec.circuits.names import ChannelSet, shared_words
 from faultrec.circuits.vocabulary import fold, vocabulary
+from faultrec.frozen import frozen
 from faultrec.settings.model import ChannelGroup
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Pair:
     """A circuit before its samples are read."""
 

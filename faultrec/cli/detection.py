@@ -1,17 +1,18 @@
 """As much of a record's circuits and settings as can be had, for the commands that must work without them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 
 from faultrec.circuits import Circuit, CircuitSummary, find_circuits
 from faultrec.circuits.binding import Catalogue, load_settings
 from faultrec.end import circuit_and_settings, open_end
 from faultrec.errors import InputError
+from faultrec.frozen import frozen
 from faultrec.records import Record
 from faultrec.settings import Overrides, Settings
 
 
-@dataclass(frozen=True)
+@frozen
 class Detected:
     circuits: tuple[CircuitSummary, ...] = ()
     chosen: Circuit | None = None

@@ -1,12 +1,13 @@
 """The fault's direction: each piece of evidence votes, with the weight that its assumptions earn here."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from faultrec.conclusion.fault_type import BALANCED, feeds_fault, machine_like, neutral_displaced
 from faultrec.conclusion.model import Direction
+from faultrec.frozen import frozen
 from faultrec.network.line import LineModel
 from faultrec.signals.first_wave import CLEAR_ENERGY
 from faultrec.signals.measurement import Measurement
@@ -41,7 +42,7 @@ class DirectionVote(NamedTuple):
     against: tuple[Polarisation, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class _Vote:
     name: Polarisation
     weight: float  # positive for forward

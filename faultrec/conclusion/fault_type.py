@@ -1,12 +1,12 @@
 """The fault's type, from every angle whose assumptions hold at this terminal."""
 
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
 from faultrec.conclusion.ground_path import reaches_ground, zero_sequence_seen
+from faultrec.frozen import frozen
 from faultrec.signals.fault_criteria import in_open_phase
 from faultrec.signals.measurement import Measurement
 from faultrec.signals.phasors import State
@@ -50,7 +50,7 @@ TypeReason = Literal[
 ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Finding:
     """An answer and its grounds, or None and what stands in the way."""
 
@@ -66,7 +66,7 @@ class PhaseSelection(NamedTuple):
     rivals: tuple[str, ...] = ()  # the types that fit about equally
 
 
-@dataclass(frozen=True)
+@frozen
 class _Angle:
     """One angle, referred to phases A, B and C, and the range that each family of faults gives it."""
 

@@ -1,13 +1,14 @@
 """One fault as every recorded terminal saw it: which terminal each record is, and its phasors at the same moments."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from faultrec.conclusion.terminal_data import TerminalData, TerminalFault
+from faultrec.frozen import frozen
 from faultrec.location.two_ended.alignment import AlignedEnds
 from faultrec.network.line import FIRST, SECOND, LineModel, model_line
 from faultrec.settings.layout import LineEnd
@@ -24,7 +25,7 @@ class View(NamedTuple):
     fault: TerminalFault
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class JointView:
     views: Mapping[LineEnd, View]  # this end's first
     line: Line  # from this end, with every flag that any end's settings set

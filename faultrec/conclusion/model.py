@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from faultrec.frozen import frozen
 from faultrec.location.model import ImpliedImpedance, Location
 
 Direction = Literal["forward", "reverse"]
@@ -13,7 +14,7 @@ CautionKind = Literal[
 ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Terminal:
     """How the source behind the relay acted."""
 
@@ -24,7 +25,7 @@ class Terminal:
     frequency_hz: float | None = None  # of the fault current
 
 
-@dataclass(frozen=True)
+@frozen
 class Caution:
     """Something about the measurement or the line that the conclusion had to allow for."""
 
@@ -32,7 +33,7 @@ class Caution:
     message: str
 
 
-@dataclass(frozen=True)
+@frozen
 class BothEnds:
     """What only the terminals' records together show."""
 
@@ -43,7 +44,7 @@ class BothEnds:
     clock_offsets_s: Mapping[str, float] = field(default_factory=dict)  # likewise for every remote, by its path
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Position:
     """Where the fault is, and what stands in the way when that cannot be said."""
 

@@ -1,6 +1,6 @@
 """What one end saw: small enough to keep for every record of an audit, and all that the other end needs."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from faultrec.conclusion.grounds import (
 from faultrec.conclusion.second_fault import side_of_change, still_dipped
 from faultrec.conclusion.transient_energy import transient_energy
 from faultrec.end import End
+from faultrec.frozen import frozen
 from faultrec.network.line import LineModel, model_line
 from faultrec.settings.model import Line
 from faultrec.signals.ct_polarity import facts_against_reverse
@@ -29,7 +30,7 @@ from faultrec.signals.series_capacitor import with_capacitor_voltage
 from faultrec.signals.trajectory import Trajectory
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class TerminalFault:
     inception_s: float
     frequency_hz: float
@@ -41,7 +42,7 @@ class TerminalFault:
     shows_source: bool = True  # False with a pole open, two faults at once, or only the residual current
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class TerminalData:
     path: str
     station: str

@@ -1,14 +1,15 @@
 """What the locators find."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from faultrec.arrays import Floats
+from faultrec.frozen import frozen
 from faultrec.network.route import Route
 from faultrec.settings.layout import SectionKind
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Profiles:
     """The voltage of one sequence along the line, as each end works it out. They meet at the fault."""
 
@@ -18,7 +19,7 @@ class Profiles:
     remote_v: Floats = field(repr=False)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Location:
     """Along the route from this end, in per unit of the line's length. `low_pu` to `high_pu` is a 95% interval."""
 
@@ -52,7 +53,7 @@ class Location:
         return None if self.length_km is None else self.pu * self.length_km
 
 
-@dataclass(frozen=True)
+@frozen
 class ImpliedImpedance:
     """The whole line's impedance as the two records show it."""
 

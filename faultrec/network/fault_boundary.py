@@ -7,14 +7,13 @@ With the components referred to the phase singled out, each row of
 is one complex equation. Rarc lies between the two phases in BC, and in each phase in BCG and ABC.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultrec.arrays import Floats
+from faultrec.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Boundary:
     sequences: list[int]  # those that the fault drives
     on_v: Floats

@@ -1,13 +1,14 @@
 """The one model of a line that every locator uses: its routes from one terminal to each of the others."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.frozen import frozen
 from faultrec.network.asymmetry import TRANSPOSED_SHARE
 from faultrec.network.route import Junction, Part, Route, SeriesCapacitor, ShuntReactor, Stretch
 from faultrec.settings.layout import MAIN, Layout, LineEnd, Section, Tap, Tower
@@ -27,7 +28,7 @@ USUAL_MUTUAL = 0.6  # of Z0 − Z1, the part that the earth carries: 0.8 on one 
 FIRST, SECOND = LineEnd("first"), LineEnd("second")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class LineModel:
     """Arrays hold sequences 0, 1 and 2. Errors are one standard deviation, as fractions."""
 

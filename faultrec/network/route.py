@@ -3,19 +3,19 @@
 Places are in per unit of the line's length, from the route's start. The last axis holds sequences 0, 1 and 2.
 """
 
-from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Indices, Phasors
+from faultrec.frozen import frozen
 from faultrec.network.two_port import TwoPort, shunt, uniform_line
 from faultrec.settings.layout import LineEnd, SectionKind, Tap
 
 Places = Floats | float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Stretch:
     """Of overhead line or of cable, the same all along. The values are for one per unit of length."""
 
@@ -32,7 +32,7 @@ class Stretch:
         return np.asarray(np.minimum(np.maximum(np.asarray(place_pu) - self.at_pu, 0), self.length_pu))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Fitting:
     """Something at one place on the route."""
 
@@ -43,18 +43,18 @@ class Fitting:
         return np.asarray((np.asarray(place_pu) > self.at_pu) | (self.at_pu == 0))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class SeriesCapacitor(Fitting):
     x_ohm: float
     protective_level_v: float | None  # peak
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class ShuntReactor(Fitting):
     x_ohm: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Junction(Fitting):
     side: "Route"  # the leg that this route does not take, with its own places counted from here
 
@@ -62,7 +62,7 @@ class Junction(Fitting):
 Part = Stretch | SeriesCapacitor | ShuntReactor | Junction
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Route:
     parts: tuple[Part, ...]  # in order of place
     end: LineEnd  # the terminal that it leads to

@@ -6,9 +6,10 @@ from datetime import datetime
 from pathlib import Path
 
 from faultrec.arrays import Flags, Floats
+from faultrec.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class AnalogChannel:
     """One sampled quantity. `values()` gives `a·x + b` in the file's own unit and side, NaN where missing.
 
@@ -28,7 +29,7 @@ class AnalogChannel:
     max_abs: float | None = None  # the largest size in `values()`, where the reader has found it already
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class DigitalChannel:
     """One status signal. `values()` gives its state at each sample."""
 

@@ -1,11 +1,12 @@
 """Follow a fault from its inception to its end, and cut it into stages wherever it spreads."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from faultrec.arrays import percentile
+from faultrec.frozen import frozen
 from faultrec.signals.fault_criteria import OPEN, Levels
 from faultrec.signals.fault_stages import CLEARED, FAULT_HOLDS, FAULTED_SHARE, circuit_changed, evolves, severity
 from faultrec.signals.phasors import WINDOW_CYCLES, State
@@ -19,7 +20,7 @@ LULL = 0.2  # of the lesser fault current: even a fully offset wave stays under 
 BETWEEN_STEPS_CYCLES = 0.275  # beyond a window, for a stage to be seen clear of the steps on either side
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class FaultSpan:
     """One fault in time. Sample numbers refer to the detection's waveforms."""
 

@@ -1,10 +1,9 @@
 """How wrong the VTs and CTs may be. Errors are one standard deviation, alike in size and in radians."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.frozen import frozen
 from faultrec.signals.fault_criteria import Levels
 from faultrec.signals.phasors import State
 from faultrec.symmetrical import TO_PHASES, sequences
@@ -19,7 +18,7 @@ USUAL_UNBALANCE = 0.007  # between the healthy voltages of a transmission line, 
 MOST_VT_ERROR = 0.1  # more than this is an open pole or a standing fault, and no instrument's doing
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Gains:
     """Three instruments: a correction for each, and what each of three independent errors adds to their gains."""
 

@@ -1,11 +1,12 @@
 """One set of fault phasors, with its uncertainty, from the windows that fit a sinusoid best."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Indices, Phasors
+from faultrec.frozen import frozen
 from faultrec.signals.fault_criteria import Levels
 from faultrec.signals.instrument_errors import current_gains, voltage_gains
 from faultrec.signals.phasors import State, fit, window_length
@@ -21,7 +22,7 @@ LEAK_SHARE, LEAK_ANGLE_DEG = 0.1, 40  # I0 and I2 over I1, beyond a line's own u
 SINGLE_PHASE_LOADS_V = 30e3  # to ground: below transmission voltages, a load on one phase looks the same
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Windows:
     """Phase phasors, (3, windows), through one steady stage of a fault."""
 
@@ -57,7 +58,7 @@ class Windows:
         return total
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Measurement:
     """Phase phasors during the fault. Errors are one standard deviation of the real or the imaginary part."""
 

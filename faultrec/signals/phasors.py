@@ -4,13 +4,13 @@ The fit has the harmonics and a decaying offset as unknowns, so neither leaks in
 needs no whole number of samples a cycle. Angles are against `cos(2π·f·t)`, with t from the record's start.
 """
 
-from dataclasses import dataclass
 from functools import lru_cache
 from math import ceil
 
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Indices, Phasors, chunks
+from faultrec.frozen import frozen
 from faultrec.signals.waveforms import Waveforms
 from faultrec.symmetrical import sequences
 
@@ -23,7 +23,7 @@ KERNEL_STEP_HZ = 0.005  # nearer frequencies share one fit, which turns a phasor
 _WINDOWS_AT_ONCE = 128
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class State:
     """Phase voltages and currents, (3,), at one moment."""
 
@@ -31,7 +31,7 @@ class State:
     i: Phasors
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Track:
     """Phase voltages and currents, (3, windows), with the RMS that a sinusoid and an offset leave unexplained."""
 

@@ -1,11 +1,11 @@
 """One fault's phasors over time: estimated once, and shared by the elements and the conclusion."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Indices, Phasors
+from faultrec.frozen import frozen
 from faultrec.signals.fault_detection import FaultSpan
 from faultrec.signals.phasors import State, Track, track_phasors, window_length
 from faultrec.signals.waveforms import Waveforms
@@ -16,7 +16,7 @@ LONGEST_REPLAY_S = 1.5  # past the usual zone-3 delay
 SETTLING_CYCLES = 6  # by then a main protection has acted, and remembered phasors have drifted
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Trajectory:
     """From inception to the fault's end. Each instant's phasors use only the samples up to it."""
 

@@ -1,7 +1,7 @@
 """A circuit's samples on an even time grid, in order of rotation."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property, partial
 from math import ceil, floor
 from typing import Any
@@ -13,6 +13,7 @@ from faultrec.arrays import Flags, Floats, chunks
 from faultrec.arrays import runs as runs
 from faultrec.circuits.model import Circuit, Phases
 from faultrec.errors import InputError
+from faultrec.frozen import frozen
 from faultrec.signals.filtered import along_sinusoid, looks_filtered
 from faultrec.signals.holes import LONGEST_FILL_CYCLES, filled
 
@@ -25,7 +26,7 @@ JITTER_CYCLES = 2e-4  # 0.07°: time stamps rounded to a microsecond still count
 _SPLINE_REACH = 64  # a sample's pull on a spline at least halves at each knot, so beyond this it is lost in rounding
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Waveforms:
     """Volts and amperes, (3, samples). Rows follow the rotation: A, C, B on an ACB system.
 

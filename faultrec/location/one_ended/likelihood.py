@@ -3,11 +3,10 @@
 The unknowns and the errors are standard normals.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultrec.arrays import Floats
+from faultrec.frozen import frozen
 from faultrec.location.one_ended.phasor_equations import PhasorEquations
 from faultrec.location.one_ended.remote_source import UNKNOWNS
 from faultrec.location.one_ended.transient_equations import MOST_LEFT, TransientEquations
@@ -17,7 +16,7 @@ _SLIDE = UNKNOWNS
 _OF_PHASORS = np.array([*range(_SLIDE + 1), -1])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Fit:
     """By account of the far end and by place."""
 

@@ -5,12 +5,12 @@ adds, and what one standard deviation of each error adds. The currents into a ta
 solved from the condition at their far side. The fault's own current is left open, since it depends on the far source.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.frozen import frozen
 from faultrec.location.one_ended import tap_source
 from faultrec.location.one_ended.phasor_errors import BEFORE, CHANGE
 from faultrec.network.asymmetry import COUPLINGS
@@ -48,7 +48,7 @@ class Relay(NamedTuple):
     parallel_di0: tuple[complex, float] | None  # as measured, and its error
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Response:
     """Arrays are (places, sequences, columns). The columns from ERRORS on are the errors."""
 

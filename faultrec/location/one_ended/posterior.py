@@ -5,13 +5,14 @@ one circuit, the fault's transient is fitted with them.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from faultrec.arrays import Floats, distinct
+from faultrec.frozen import frozen
 from faultrec.location.interval import TAIL, Density, by_distance, quantiles
 from faultrec.location.one_ended.likelihood import Fit, fit_places
 from faultrec.location.one_ended.line_response import Path, Relay, has_parallel
@@ -46,7 +47,7 @@ class _Case(NamedTuple):
     probability: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Posterior:
     densities: tuple[Density, ...]  # a fault on the parallel circuit counts as that far past the far bus
     resistance_ohm: float  # at the likeliest place

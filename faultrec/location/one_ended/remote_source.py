@@ -1,10 +1,9 @@
 """What may lie beyond the far bus, and in the fault, before the record is looked at."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.frozen import frozen
 from faultrec.settings.model import Line, Source
 from faultrec.signals.measurement import Measurement
 
@@ -19,7 +18,7 @@ NEXT_LINE_ERROR = 0.25  # past the far bus, impedances are only like this line's
 TAIL = 0.5  # makes three standard deviations reach as far as four: odd networks exist
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class RemoteSources:
     """Rival accounts of the far source, one a row."""
 

@@ -1,10 +1,9 @@
 """A fault's first cycles as Laplace transforms, and the way back to the part of them that does not repeat."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.frozen import frozen
 from faultrec.signals.trajectory import Trajectory
 from faultrec.symmetrical import TO_SEQUENCES, referred
 
@@ -21,7 +20,7 @@ DAMPING = 7.0  # over one period of the Fourier series, so that the next adds le
 FROM_CLARKE = np.array([[1, 0, 0], [0, 0.5, 0.5j], [0, 0.5, -0.5j]])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Transient:
     """The changes from the pre-fault state, (zero, α and β; frequencies), over the healthy voltage."""
 

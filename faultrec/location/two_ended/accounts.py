@@ -1,8 +1,9 @@
 """The accounts of a line that compete to explain its records: as the settings state it, and as they may be wrong."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Literal
 
+from faultrec.frozen import frozen
 from faultrec.location.two_ended.alignment import AlignedEnds
 from faultrec.settings.layout import LineEnd
 from faultrec.settings.model import Line
@@ -28,7 +29,7 @@ SETTINGS_WRONG = 0.02  # the chance of each other way in which they may be
 TWISTS = {True: 0.7, None: 0.3, False: 0.15}
 
 
-@dataclass(frozen=True)
+@frozen
 class Account:
     prior: float = field(default=1.0, compare=False)
     doubts: frozenset[Doubt] = frozenset()  # what it takes the settings to have wrong, or to leave out

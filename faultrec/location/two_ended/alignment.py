@@ -1,13 +1,13 @@
 """One fault as several terminals saw it, over the same moments and nearly on one clock."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
+from faultrec.frozen import frozen
 from faultrec.location.two_ended.readings import Readings, readings_of
 from faultrec.network.line import LineModel
 from faultrec.network.route import Part, Route, SeriesCapacitor, ShuntReactor, Stretch
@@ -19,7 +19,7 @@ LARGEST_LOAD_ANGLE_DEG = 35.0  # lines are run well inside their stability limit
 CLEAR_LOAD = 5.0  # times the noise: a current whose angle is good to about 10°
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class AlignedEnds:
     """The measurements are at one frequency. Each of the others still has its own clock's angle in it."""
 

@@ -4,13 +4,13 @@ The voltages that the terminals work out must meet at every junction and at the 
 healthy phases' currents pass through, and the fault path is a resistance.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.frozen import frozen
 from faultrec.location.two_ended.accounts import Account
 from faultrec.location.two_ended.alignment import AlignedEnds
 from faultrec.location.two_ended.equipment import unrecorded_current
@@ -44,7 +44,7 @@ class AtFault(NamedTuple):
     i: Phasors  # into the fault
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Equations:
     ends: AlignedEnds
     account: Account

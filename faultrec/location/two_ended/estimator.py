@@ -6,13 +6,13 @@ they make the records, so that where several fit, the interval covers them all.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from faultrec.arrays import Floats, distinct
+from faultrec.frozen import frozen
 from faultrec.location.interval import Density
 from faultrec.location.two_ended.accounts import Account, Doubt, rival_accounts, stated_accounts
 from faultrec.location.two_ended.alignment import AlignedEnds
@@ -38,7 +38,7 @@ class Weighed(NamedTuple):
     density: Density  # whose mass is 1
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Weighing:
     fits: tuple[Weighed, ...]  # the most probable first
     strict_misfit: float  # of the best account that has none of the doubts in `FIT_ANYTHING`

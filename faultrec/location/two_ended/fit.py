@@ -1,11 +1,11 @@
 """Fit one account with the fault on one leg: the smallest errors that make its equations true, at each place."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from faultrec.arrays import Floats, distinct
+from faultrec.frozen import frozen
 from faultrec.location.two_ended.equations import Equations
 from faultrec.location.two_ended.unknowns import Unknowns
 
@@ -17,7 +17,7 @@ SHORT_STEP = 0.03  # straight to a two-thousandth
 _PROBE = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Fit:
     equations: Equations
     unknowns: Unknowns  # one trial: the best

@@ -1,12 +1,13 @@
 """Every error and unknown of a fit, as independent standard normals that the equations ask for by name."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from faultrec.arrays import Flags, Floats, Phasors
+from faultrec.frozen import frozen
 
 Name = tuple[Hashable, ...]  # the kind of unknown, then whose it is
 
@@ -16,7 +17,7 @@ class Entry(NamedTuple):
     bends: tuple[float, ...]  # how far one unit takes the equations from straight; zero for a mere sum
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class Unknowns:
     """Each row of `values` is one trial. A name that is new gets the next columns, and is zero until they exist."""
 

@@ -1,14 +1,14 @@
 """The records of one event, with the one that speaks for what happened and the one that speaks for the protection."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
+from faultrec.frozen import frozen
 from faultrec.report.audit.rows import ERROR, UNDETERMINED, UNEXPLAINED, Listed, Row
 
 _TELLING = ("correct_trip", "correct_restraint", "undetermined")  # where nothing is flagged, the most telling first
 
 
-@dataclass(frozen=True)
+@frozen
 class Event:
     """A record that gave an error is an event of its own, with no id."""
 

@@ -1,12 +1,12 @@
 """Which plots a result has."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
 
 from matplotlib.figure import Figure
 
+from faultrec.frozen import frozen
 from faultrec.report import facts, words
 from faultrec.report.plots import angles, distance, impedance, location, timeline, waveforms
 from faultrec.report.plots.close_up import shows_most
@@ -26,7 +26,7 @@ OF_EACH_FAULT = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Plot:
     kind: str
     title: str

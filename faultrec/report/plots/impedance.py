@@ -1,13 +1,12 @@
 """The R-X plane: the measured loop's locus over the line and the zones of the mho and the quadrilateral."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from faultrec.arrays import Phasors
 from faultrec.elements.impedance import six_loops
 from faultrec.elements.model import ElementResult, Trace
+from faultrec.frozen import frozen
 from faultrec.report.plots import traces
 from faultrec.report.plots.route import reach_of_place
 from faultrec.report.plots.sheet import Sheet, entry
@@ -46,7 +45,7 @@ _SETTLED: Look = {"marker": "o", "color": ORANGE, "markeredgecolor": INK, "lines
 _PLACE: Look = {"marker": "X", "color": GREEN, "markeredgecolor": "white", "markersize": 12, "linestyle": ""}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen(eq=False)
 class _Locus:
     """The loop that an element measured when its verdict was read."""
 

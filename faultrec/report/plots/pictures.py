@@ -2,11 +2,12 @@
 
 import base64
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from matplotlib.figure import Figure
 
+from faultrec.frozen import frozen
 from faultrec.report.pages import Progress
 from faultrec.report.plots.catalogue import Plot, plots_of
 from faultrec.report.plots.raster import as_png
@@ -18,7 +19,7 @@ from faultrec.result import Analysis
 _OF_A_LESSER_FAULT = ("waveforms", "location")  # its table gives the elements' verdicts
 
 
-@dataclass(frozen=True)
+@frozen
 class Picture:
     title: str
     fault: int | None  # its place in `Analysis.faults`

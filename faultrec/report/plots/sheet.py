@@ -3,7 +3,6 @@
 import textwrap
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from faultrec.frozen import frozen
 from faultrec.report.plots.panel import Panel
 from faultrec.report.plots.style import SOFT, Look
 from faultrec.report.words import printable
@@ -28,7 +28,7 @@ class NothingToDraw(Exception):
     """The record lacks what this plot shows. Its arguments say why, a sentence each."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Sheet:
     figure: Figure
     title: str
