@@ -35,7 +35,7 @@ def _is_clipped(values: Floats, time_s: Floats, nominal_hz: float) -> bool:
     """Whether the wave runs into its extreme steeply and stays there. A true crest is entered gently."""
     extremes = np.fmax.reduce(values), np.fmin.reduce(values)
     for extreme in extremes:
-        at = np.flatnonzero(values == extreme)
+        (at,) = (values == extreme).nonzero()
         # A wave that is all offset rests on zero, which is no limit of the range.
         if len(at) < 3 or not 0.5 * max(map(abs, extremes)) <= abs(extreme) < np.inf:
             continue

@@ -201,7 +201,7 @@ class CyclePhasors:
             first = min(max(int((self.record.trigger_s or 0.0) / period_s) - half // 4, 0), count - half)
             cycles = distinct(np.append(cycles[:half] + first, np.linspace(0, count - 1, half).round()))
         grid = time_s[0] + (cycles[:, None] + _FRACTIONS) * period_s
-        after = np.searchsorted(time_s, grid, side="right").clip(1, len(time_s) - 1)
+        after = time_s[1:-1].searchsorted(grid, side="right") + 1
         step_s = time_s[after] - time_s[after - 1]
         fast = (step_s < period_s / 2.9).all(axis=1)  # three samples a cycle still show a sinusoid
         self.too_slow = bool(count) and not fast.any()

@@ -66,7 +66,7 @@ def _excerpts(start_s: float, end_s: float) -> Iterator[Floats]:
 
 def _strongest_hz(time_s: Floats, values: Floats, grid: Floats) -> float | None:
     """The frequency that holds most of the excerpt's power, if one does."""
-    after = np.searchsorted(time_s, grid, side="right").clip(1, len(time_s) - 1)
+    after = time_s[1:-1].searchsorted(grid, side="right") + 1
     step_s = time_s[after] - time_s[after - 1]
     with np.errstate(invalid="ignore", over="ignore"):
         wave = values[after - 1] + (values[after] - values[after - 1]) * (grid - time_s[after - 1]) / step_s

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -59,18 +60,23 @@ def _peak(channel: AnalogChannel) -> float:
 
 def unit_of(channel: AnalogChannel) -> Unit:
     """From the unit field, or else from the name."""
+    return _unit_of(channel.unit, channel.id, channel.phase, channel.is_secondary)
+
+
+@lru_cache(maxsize=1024)  # an audit meets the same labels in each of a recorder's files
+def _unit_of(unit: str, label: str, phase: str, is_secondary: bool) -> Unit:
     known = vocabulary()
-    text = fold(channel.unit).strip("[]()\"' .")
+    text = fold(unit).strip("[]()\"' .")
     sides = [known.units.get(known.unit_qualifier.sub("", side.strip())) for side in text.split("/")]
     if len(sides) == 1 and sides[0]:
         return Unit(*sides[0])
     if len(sides) == 2 and sides[0] and sides[1] and sides[0][0] == sides[1][0]:
         small, large = sorted((sides[0][1], sides[1][1]))
-        return Unit(sides[0][0], small if channel.is_secondary else large, rated_in_kilo=large > small)
+        return Unit(sides[0][0], small if is_secondary else large, rated_in_kilo=large > small)
     if known.other_units.found_in(text):
         return Unit(None)
-    name = fold(channel.id)
-    quantity = _quantity_named(name) or _quantity_named(fold(channel.phase))
+    name = fold(label)
+    quantity = _quantity_named(name) or _quantity_named(fold(phase))
     if known.per_unit.found_in(text):
         return Unit(quantity, per_unit=True)
     return _unit_named(name, quantity) or Unit(quantity, stated=False)

@@ -157,9 +157,11 @@ def _unequal_channel(overview: CyclePhasors, channels: ChannelSet, healthy: Flag
         return
     size = waves.size[:, cycles] / np.sort(waves.size[:, cycles], axis=0)[1]
     odd, gap = int(np.abs(np.log(size[:, 0])).argmax()), _UNEQUAL[channels.quantity]
+    if abs(np.log(size[odd, 0])) <= gap:
+        return
     mended = waves.phasors[:, cycles].copy()
     mended[odd] /= size[odd, 0]
-    if abs(np.log(size[odd, 0])) > gap and (rotation_in(mended, gap / 6) != 0).all():
+    if (rotation_in(mended, gap / 6) != 0).all():
         name, device = overview.ids(channels)[odd], "CT" if channels.quantity == "current" else "VT"
         yield Doubt(
             "unequal_channel",
@@ -205,16 +207,15 @@ def _order_in_ground_fault(amperes: Waves, volts: Waves) -> Sequence[int] | None
     di, dv = np.abs(amperes.change(volts.drift)), np.abs(volts.steps)
     if not di.any():
         return None
-    onset = int(np.argmax(di.max(axis=0) >= 0.7 * di.max()))
+    onset = int((di.max(axis=0) >= 0.7 * di.max()).argmax())
     carrying, sagging = int(di[:, onset].argmax()), int(dv[:, onset].argmax())
-    before, during = volts.size[sagging, [onset, onset + 2]]
     if (
         carrying != sagging
         and volts.rotation[onset]
         and np.sort(di[:, onset])[1] < di[carrying, onset] / 3
         and amperes.size[carrying, onset + 2] > 2 * amperes.size[:, onset].max()
         and dv[carrying, onset] < dv[sagging, onset] / 2
-        and during < 0.95 * before
+        and volts.size[sagging, onset + 2] < 0.95 * volts.size[sagging, onset]
     ):
         return [(phase + carrying - sagging) % 3 for phase in range(3)]
     return None

@@ -4,6 +4,7 @@ The dates are kept from `Cfg`, which takes the year 24 literally and raises on a
 """
 
 import re
+from datetime import datetime
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -36,6 +37,28 @@ class Header(NamedTuple):
 
 
 def read_header(text: str, warnings: list[str]) -> Header:
+    first, counts, lines = _opening_lines(text)
+    station, recorder, revision = _identity(first.fields)
+    station, recorder = restore_commas(station), restore_commas(recorder)
+    channels = _channel_lines(lines, *counts, warnings)
+    sampling, dates, ending, time_code = _closing_lines(lines[len(channels) :], warnings)
+
+    cfg = comtrade.Cfg(ignore_warnings=True)
+    cfg.read("\n".join([",,1999", "{},{}A,{}D".format(sum(counts), *counts), *channels, *sampling, "", "", *ending]))
+    for channel in (*cfg.analog_channels, *cfg.status_channels):
+        channel.name, channel.ccbm = restore_commas(channel.name), restore_commas(channel.ccbm)
+    return Header(station, recorder, revision, read_clock(dates, revision, warnings), read_time_code(time_code), cfg)
+
+
+def read_start(text: str) -> datetime | None:
+    """The first sample's time alone. The channels' lines, which take most of the work, are not looked at."""
+    first, counts, lines = _opening_lines(text)
+    _, dates, _, _ = _closing_lines(lines[sum(counts) :], [])
+    return read_clock(dates, _identity(first.fields)[2], []).start
+
+
+def _opening_lines(text: str) -> tuple[Line, tuple[int, int], list[Line]]:
+    """The first line, the counts of analog and digital channels, and the lines that follow them."""
     if not text.strip("\0\x1a \t\r\n"):
         raise InputError("the header is empty, as after a copy or a download that failed")
     texts = _with_commas(split_lines(text)[:_MAX_LINES])
@@ -47,16 +70,7 @@ def read_header(text: str, warnings: list[str]) -> Header:
     if counts is None:
         raise InputError("this is not a COMTRADE header: its second line should count the channels, as in 12,8A,4D")
     check_channel_count("the header", sum(counts))
-    station, recorder, revision = _identity(first.fields)
-    station, recorder = restore_commas(station), restore_commas(recorder)
-    channels = _channel_lines(lines[1:], *counts, warnings)
-    sampling, dates, ending, time_code = _closing_lines(lines[1 + len(channels) :], warnings)
-
-    cfg = comtrade.Cfg(ignore_warnings=True)
-    cfg.read("\n".join([",,1999", "{},{}A,{}D".format(sum(counts), *counts), *channels, *sampling, "", "", *ending]))
-    for channel in (*cfg.analog_channels, *cfg.status_channels):
-        channel.name, channel.ccbm = restore_commas(channel.name), restore_commas(channel.ccbm)
-    return Header(station, recorder, revision, read_clock(dates, revision, warnings), read_time_code(time_code), cfg)
+    return first, counts, lines[1:]
 
 
 def _with_commas(lines: list[str]) -> list[str]:

@@ -133,8 +133,8 @@ def _rows_before_padding(numbers: NDArray[np.uint32], row_bytes: NDArray[np.uint
 
 def _rows_in_step(numbers: NDArray[np.uint32], size_fits: bool) -> int:
     """How many rows can be trusted. Sample numbers are the only sign that the bytes line up with the header."""
-    steps = np.diff(numbers)  # unsigned, so a fall is a huge step
-    if not steps.any():
+    steps = numbers[1:] - numbers[:-1]  # unsigned, so a fall is a huge step
+    if (steps == 1).all() or not steps.any():
         return len(numbers)
     if np.diff(numbers[:2].byteswap())[0] == 1:  # big-endian, against the standard
         return 0

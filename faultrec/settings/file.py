@@ -36,11 +36,11 @@ class SettingsFile(NamedTuple):
 
 def find_settings_file(record_path: str | Path) -> Path | None:
     """The nearest `faultrec.toml` at or above the record's folder. The path may run through a zip."""
-    record = Path(os.path.normpath(Path(record_path).absolute()))
+    record = Path(os.path.abspath(record_path))  # noqa: PTH100 - `resolve` would follow links
     for folder in record.parents:
         try:
-            if (folder / FILE_NAME).is_file():
-                return folder / FILE_NAME
+            if (file := folder / FILE_NAME).is_file():
+                return file
         except OSError:  # a folder that may not be listed holds nothing for this user
             continue
     return None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import lru_cache
 
 from faultrec.settings.keys import IN_UNITS, PLAIN, SECTIONS
 from faultrec.settings.line import line_of
@@ -15,6 +16,17 @@ from faultrec.settings.values import Values, ohms_text, percent
 
 def resolve(layer: Layer, ratios: Ratios, nominal_hz: float) -> Settings:
     """Raises InputError if the line's parts do not make one line."""
+    if "line.towers" in layer:  # that file may have changed
+        return _resolve(layer, ratios, nominal_hz)
+    return _remembered(tuple(layer.items()), ratios, nominal_hz)
+
+
+@lru_cache(maxsize=64)  # an audit meets the same values for each record of a line's end
+def _remembered(stated: tuple[tuple[str, Stated], ...], ratios: Ratios, nominal_hz: float) -> Settings:
+    return _resolve(dict(stated), ratios, nominal_hz)
+
+
+def _resolve(layer: Layer, ratios: Ratios, nominal_hz: float) -> Settings:
     values = Values(layer, ratios)
     line = line_of(values)
     name = values.take("line", ["name"]).get("name")

@@ -23,7 +23,7 @@ Unit = Literal[
 
 
 class Stated(NamedTuple):
-    value: Any
+    value: Any  # hashable, since `resolve` remembers its results by these
     source: str  # in words fit to print
     unit: Unit = ""
 

@@ -3,6 +3,7 @@ from datetime import datetime
 import pytest
 
 from faultrec.records import read_record
+from faultrec.records.cfg import read_start
 from tests.comtrade_writer import Analog, write_record
 from tests.records.support import VOLTAGE, assert_refused, assert_same, assert_warned, edit, set_line
 
@@ -179,3 +180,9 @@ def test_a_header_saved_by_a_spreadsheet(write, separator, point):
 
 def test_decimal_commas_among_commas_are_named(write):
     assert_refused(edit(write(), ".", ","), "decimal commas")
+
+
+@pytest.mark.parametrize("revision", ["1991", "1999", "2013"])
+def test_the_start_can_be_read_alone(write, revision):
+    path = write(revision=revision)
+    assert read_start(path.read_text()) == read_record(path).start is not None

@@ -106,3 +106,10 @@ def test_the_span_to_patrol_reaches_every_output_as_text(tmp_path):
     assert "<b>T2 to [red]T3" in screen and "\x1b" not in screen
     assert "&lt;b&gt;T2 to [red]T3" in (tmp_path / "r.html").read_text(encoding="utf-8")
     assert settings_files(record) == (tmp_path / "faultrec.toml", towers)
+
+
+def test_a_list_that_was_edited_is_read_again(tmp_path):
+    record = write_fault(tmp_path, place=0.5, settings=LINE + "towers = 'towers.csv'\n")
+    for names in (["T2", "T3"], ["P2", "P3"]):
+        (tmp_path / "towers.csv").write_text("name,km\nT1,0\n{},40\n{},60\nT4,100\n".format(*names))
+        assert run_json("analyze", record)["faults"][0]["location"]["towers"] == names

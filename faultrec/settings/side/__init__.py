@@ -63,8 +63,8 @@ def read_side_files(record: Record, lone: Path | None = None) -> Found:
         text = record.side_files.get(suffix, "")
         if suffix == ".cev":
             text = f"{record.side_files.get('.summary', '')}\n{text}"
-        name = _name(record, suffix)
         for reader in _readers(suffix, text) if text.strip() else ():
+            name = _name(record, suffix)
             try:
                 found.add(_reader(reader)(text, name, record))
             except UnusableError as why:
