@@ -21,6 +21,7 @@ MAJORITY = 2.0  # the weight for an answer, over that against it
 # The fewer the assumptions, the more weight. No control acts within the first wave, and none on the zero sequence.
 WEIGHTS = {"first_wave": 3.0, "zero_sequence": 2.0, "negative_sequence": 1.5, "power": 1.5, "incremental": 1.0}
 BESIDE_CAPACITOR = 6.0  # divides the phasors' weights, so that together they are one sound vote
+UNANIMOUS = 3  # with no first wave, so many will do: a capacitor seldom turns every sequence round at once
 CHARGING_SHARE = 0.3  # of the current, which the line's own capacitance could draw
 RIGHT_ANGLE_COSINE = 0.25  # within 15° of the boundary, an angle says nothing
 CT_LEAK = 0.04  # of the largest sequence current: what unequal CTs make of it
@@ -64,7 +65,9 @@ def find_direction(
         votes += [_negative_sequence(m, line), _incremental(m, line), _power(m)]
     # A series capacitor can make a source, or the line itself, look like the opposite, unless it plainly took no part.
     if line and line.series_capacitor and transient_energy != 0:
-        votes = [vote and replace(vote, weight=vote.weight / BESIDE_CAPACITOR) for vote in votes]
+        signs = [vote.weight > 0 for vote in votes if vote and vote.weight]
+        if transient_energy is not None or len(signs) < UNANIMOUS or len(set(signs)) > 1:
+            votes = [vote and replace(vote, weight=vote.weight / BESIDE_CAPACITOR) for vote in votes]
     votes.append(
         _Vote("first_wave", float(-WEIGHTS["first_wave"] * np.clip((transient_energy or 0) / CLEAR_ENERGY, -1, 1)))
     )

@@ -30,6 +30,7 @@ LEAST_I0 = 0.03  # of I1: what unequal CTs make of a load
 COUPLED, ALIKE = 0.5, 0.7  # of the faulted phase's change: what it induces in a healthy one; and a second faulted one
 FAULT_I2 = 0.2  # of the load: more than the charging current of an unearthed system gives
 TWO_PHASES_ALONE = 0.75  # I2 over ΔI1: machines give 1 between two phases, and less only if the ground takes a share
+LIFTED = 1.4  # V2 over ΔV1: machines give at most 1, or a little more as a generator's Z1 changes
 SAME_PHASE_DEG = 45.0  # the next phase lies 120° off
 
 TypeReason = Literal[
@@ -203,11 +204,18 @@ def _referred_deg(phasors: Phasors, sequence: int, reference: complex, reference
     return np.asarray(np.angle(phasors[sequence] * np.conj(reference) * turn, deg=True))
 
 
+def _held_up(m: Measurement) -> bool:
+    """Whether a converter, on either side, has so lifted V1 that its change says nothing of the fault."""
+    if m.prefault is None or abs(m.dv[2]) < STIFF_BUS * m.levels.healthy_v:
+        return False
+    return bool(abs(sequences(m.v)[1]) > abs(sequences(m.prefault.v)[1]) or abs(m.dv[2]) > LIFTED * abs(m.dv[1]))
+
+
 def _voltage_angles(m: Measurement, ground: bool) -> list[_Angle]:
     dv, v1 = m.dv, sequences(m.v)[1]
     # Resistance turns V2 ahead by up to the source's angle.
     angles = [_Angle(_referred_deg(dv, 2, v1, 1), {"AG": (165, 265), "BC": (-15, 75), "BCG": (-15, 75)})]
-    if m.prefault:
+    if m.prefault and not (ground and _held_up(m)):
         # Converters turn ΔV1 a little; in BCG the ground path does too.
         angles.append(_Angle(_referred_deg(dv, 2, dv[1], 1), {"AG": (-30, 30), "BC": (150, 210), "BCG": (140, 220)}))
     if ground:
@@ -219,6 +227,8 @@ def _voltage_angles(m: Measurement, ground: bool) -> list[_Angle]:
 def _current_angles(m: Measurement, ground: bool) -> list[_Angle]:
     di = m.di
     angles = [_Angle(_referred_deg(di, 2, di[1], 1), {"AG": (-10, 10), "BC": (170, 190), "BCG": (150, 210)})]
+    if ground and _held_up(m):
+        angles.clear()
     if ground:
         angles.append(_Angle(_referred_deg(di, 2, di[0], 0), {"AG": (-25, 25), "BCG": (-90, 25)}))
     return angles

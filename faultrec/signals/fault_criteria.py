@@ -49,6 +49,7 @@ ISLAND_LEAST_V = 0.7  # motors and charge hold an island's voltage above this fo
 ALIKE_V = 0.05  # of the voltage: changes that differ by less are the same on every phase
 # Of the current before: what is left once the far end opens. It leads, unless reactors cancel most of it.
 CHARGING_SHARE, COMPENSATED_SHARE = 0.7, 0.25
+CHARGING_POWER = 0.3  # of the reactive power: what losses, and the other phases' coupling, add to it
 OPENING_MOVES_V = 0.2  # of the healthy voltage: more than dropping a line's load moves it
 
 
@@ -187,7 +188,9 @@ def _with_a_dead_phase(before: State, after: Track, levels: Levels) -> Disturban
     leapt = ~dead & (np.abs(now.i - before.i) > was_a.max() + levels.loaded_a)
     if (leapt & (np.abs(now.v - before.v) > NORMAL_UNBALANCE * was_v)).any() and is_a[dead].max() < levels.loaded_a:
         return "fault"
-    if gained.all() and short_circuited(now.v, now.i, levels):
+    if (gained.all() and short_circuited(now.v, now.i, levels)) or (
+        dead.all() and beyond_any_load(before, now, levels)
+    ):
         return "fault"
     return "energising" if ((DEAD * is_v > was_v) & (is_v > LOST_V * levels.healthy_v)).any() else None
 
@@ -242,7 +245,11 @@ def _opened_poles(before: State, now: State, levels: Levels) -> Flags:
     was_va, is_va = before.v * before.i.conj(), now.v * now.i.conj()
     no_power = np.abs(is_va.real) < OPEN * np.abs(was_va.real)
     charging = is_a < np.where((is_va.imag < 0) | no_power.all(), CHARGING_SHARE, COMPENSATED_SHARE) * was_a
-    far = no_power & charging & (np.abs(now.v - before.v).max() < OPENING_MOVES_V * levels.healthy_v)
+    # On a lightly loaded line that current may exceed the load, but it lifts its phase's voltage as no fault does.
+    moved_a = np.abs(now.i - before.i)
+    capacitive = (np.abs(is_va.real) < CHARGING_POWER * -is_va.imag) & (np.abs(is_va.real) < np.abs(was_va.real))
+    lifted = capacitive & (np.abs(now.v) > np.abs(before.v)) & (moved_a == moved_a.max())
+    far = ((no_power & charging) | lifted) & (np.abs(now.v - before.v).max() < OPENING_MOVES_V * levels.healthy_v)
     return np.asarray((was_a > levels.clear_a) & ((is_a < np.maximum(OPEN * was_a, levels.least_a)) | far))
 
 

@@ -6,6 +6,7 @@ import pytest
 import faultrec
 from tests.built_line import BuiltLine, Section, Source
 from tests.network import BALANCED, Z1, Network, Recorder
+from tests.random_lines import random_case
 
 RECORDER = Recorder(noise=0.0005)
 HEALTHY = np.array(Network().phasors(False)[0])
@@ -87,3 +88,9 @@ def test_a_terminal_that_takes_power_is_not_called_a_converter(analysed):
     network = Network("ABC", arc_ohm=2, load_angle_deg=-8, converter_a=400 * np.exp(-0.9j))
     terminal = analysed(network, RECORDER).faults[0].terminal
     assert (terminal.kind, "motors" in terminal.evidence) == (None, True)
+
+
+@pytest.mark.parametrize(("family", "seed"), [("tapped", 126), ("cable", 123)])
+def test_a_converter_that_lifts_the_voltage_does_not_add_a_phase(tmp_path, family, seed):
+    case = random_case(family, seed)
+    assert {faultrec.analyze(path).faults[0].type for path in case.write(tmp_path)[:2]} == {case.line.fault.type}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.network import Z0, Z1, Network, Recorder
+from tests.switched_network import SwitchedNetwork
 
 RECORDER = Recorder(length_s=0.5, noise=0.0005)
 HEALTHY = np.array(Network().phasors(False)[0])
@@ -75,3 +76,16 @@ def test_a_hole_that_could_hide_a_fault_leaves_the_answer_open(analysed):
     waves[..., RECORDER.time_s >= 0.3] = RECORDER.waves(Network(None))[..., RECORDER.time_s >= 0.3]
     analysis = analysed(waves, RECORDER, kind="BINARY")
     assert (analysis.faults, analysis.no_fault_doubt) == ((), "samples are missing for long enough to hide one")
+
+
+def test_a_far_pole_that_opens_on_a_lightly_loaded_line_is_no_fault(analysed):
+    recorder = Recorder(rate_hz=1000, length_s=0.2, noise=0.0005)
+    waves = SwitchedNetwork(near=(1.5 * Z1, Z0), load_angle_deg=-1.6).waves(recorder, [(0.07, "open N", "C")])
+    analysis = analysed(waves, recorder)
+    assert (analysis.faults, looks(analysis)) == ((), ["open_pole"])
+
+
+def test_closing_a_stiff_source_onto_a_distant_fault_is_no_energising(analysed):
+    state = Network("CAG", 0.9, 4, near=(Z1 / 20, Z0 / 20), far=(1e6j, 1e6j)).phasors(True)[0]
+    (fault,) = analysed(RECORDER.stages((0, 0 * HEALTHY), (0.1, state)), RECORDER).faults
+    assert (fault.trajectory.span.onset, fault.type in (None, "CAG")) == ("switched_on", True)
