@@ -1,11 +1,12 @@
-"""Frozen dataclasses that are quick to define.
+"""Frozen dataclasses that are quick to define and to make.
 
 `dataclass(frozen=True)` compiles six methods for each class, and over a hundred classes that takes longer than
-analysing a record. These share all but `__init__`. `replace`, `fields` and `asdict` work on them as on any other.
+analysing a record. These share all but `__init__`. `replace`, `fields` and `asdict` work on them as on any other,
+but there is no `__post_init__`.
 """
 
 from collections.abc import Callable
-from dataclasses import FrozenInstanceError, dataclass, field, fields
+from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
 from typing import Any, TypeVar, dataclass_transform, overload
 
 T = TypeVar("T")
@@ -20,19 +21,35 @@ def frozen(cls: type[T] | None = None, /, *, eq: bool = True, kw_only: bool = Fa
     """As `dataclass(frozen=True)`. A class that holds arrays takes `eq=False`, and is then equal only to itself."""
 
     def define(cls: type[T]) -> type[T]:
-        for name, method in (_SHARED | _BY_VALUE if eq else _SHARED).items():
+        dataclass(cls, init=False, repr=False, eq=False, kw_only=kw_only)
+        for name, method in {"__init__": _initialiser(cls), **_SHARED, **(_BY_VALUE if eq else {})}.items():
             if name not in vars(cls):
                 setattr(cls, name, method)
-        return dataclass(cls, repr=False, eq=False, kw_only=kw_only)
+        return cls
 
     return define if cls is None else define(cls)
 
 
-def _set_once(self: Any, name: str, value: object) -> None:
-    values = vars(self)
-    if name in values or name not in self.__dataclass_fields__:
-        raise FrozenInstanceError(f"cannot assign to field {name!r}")
-    values[name] = value
+def _initialiser(cls: Any) -> Any:
+    """Compiled as the standard one is, but it fills the instance's dictionary, which is twice as fast."""
+    positional, keywords, body = ["self"], ["*"], ["__dict__ = self.__dict__"]
+    scope: dict[str, Any] = {"MISSING": MISSING}
+    for each in fields(cls):
+        parameter = value = name = each.name
+        if each.default is not MISSING:
+            scope[f"_{name}"], parameter = each.default, f"{name}=_{name}"
+        elif each.default_factory is not MISSING:
+            scope[f"_{name}"], parameter = each.default_factory, f"{name}=MISSING"
+            value = f"_{name}() if {name} is MISSING else {name}"
+        (keywords if each.kw_only else positional).append(parameter)
+        body.append(f"__dict__[{name!r}] = {value}")
+    exec(f"def __init__({', '.join(positional + keywords if keywords[1:] else positional)}): {'; '.join(body)}", scope)
+    scope["__init__"].__qualname__ = f"{cls.__qualname__}.__init__"
+    return scope["__init__"]
+
+
+def _never_set(self: Any, name: str, value: object) -> None:
+    raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
 
 def _never_delete(self: Any, name: str) -> None:
@@ -55,5 +72,5 @@ def _hash(self: Any) -> int:
     return hash(tuple(getattr(self, each.name) for each in fields(self) if each.compare and each.hash is not False))
 
 
-_SHARED: dict[str, object] = {"__setattr__": _set_once, "__delattr__": _never_delete, "__repr__": _repr}
+_SHARED: dict[str, object] = {"__setattr__": _never_set, "__delattr__": _never_delete, "__repr__": _repr}
 _BY_VALUE: dict[str, object] = {"__eq__": _equal, "__hash__": _hash}
