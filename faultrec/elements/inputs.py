@@ -1,5 +1,7 @@
 """The inputs that elements need, each refused in the same words when it is missing."""
 
+import cmath
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -60,7 +62,7 @@ def need_zero_sequence(has_v0: bool = True, has_i0: bool = True) -> None:
 def line_angle_deg(settings: Settings, zero_sequence: bool = False) -> float:
     line = settings.line
     z_ohm = line and (line.z0_ohm if zero_sequence else line.z1_ohm)
-    return float(np.angle(z_ohm, deg=True)) if z_ohm else USUAL_LINE_ANGLE_DEG
+    return math.degrees(cmath.phase(z_ohm)) if z_ohm else USUAL_LINE_ANGLE_DEG
 
 
 @lru_cache(maxsize=1)  # as below: several elements ask for it
@@ -86,8 +88,10 @@ def no_current(fault: Trajectory) -> Block:
 @lru_cache(maxsize=1)
 def remembered_v1(fault: Trajectory) -> Phasors:
     """V1 with a fading memory of its pre-fault value."""
+    if fault.prefault is None:
+        return np.asarray(fault.v[1])
     memory = np.exp(-fault.time_s * fault.waveforms.nominal_hz / MEMORY_CYCLES)
-    return np.asarray(fault.v[1] - np.nan_to_num(fault.dv[1]) * memory)
+    return np.asarray(fault.v[1] - fault.dv[1] * memory)
 
 
 def degrees_from(reference: Phasors, phasor: Phasors) -> Floats:

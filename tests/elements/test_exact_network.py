@@ -128,6 +128,16 @@ def test_with_no_prefault_data_the_voltages_still_name_the_type(analysed, networ
     assert (elements["voltage_angles"].verdict, elements["source_independent"].verdict) == (network.type, "zone1")
 
 
+def test_with_no_prefault_data_the_mho_does_not_depend_on_the_point_on_the_wave(analysed):
+    recorder, dead = Recorder(length_s=0.3), np.zeros((2, 3))
+    radial = Network("AG", 0.5, ground_ohm=5, far=(1e6j, 1e6j)).phasors(True)[0]
+    seen_pu = []
+    for turn in np.exp(1j * np.radians([0, 45, 90])):
+        fault = analysed(recorder.stages((0, dead), (0.1, radial * turn), (0.19, dead)), recorder).faults[0]
+        seen_pu.append(fault.elements["mho"].values["reach_pu"])
+    assert seen_pu == pytest.approx([seen_pu[0]] * 3, rel=1e-3)
+
+
 @pytest.mark.parametrize("name", ["mho", "quadrilateral"])
 @pytest.mark.parametrize("kind", ["AG", "CA", "BCG", "ABC"])
 @pytest.mark.parametrize(("x", "zone"), [(0.0, "zone1"), (0.78, "zone1"), (0.82, "zone2"), (-0.1, "reverse")])
