@@ -36,4 +36,4 @@ def runs(flags: Flags) -> Indices:
     """The start and the end, exclusive, of each run of True: (runs, 2)."""
     padded = np.zeros(len(flags) + 2, dtype=bool)  # several times faster than `np.diff` pads
     padded[1:-1] = flags
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+    return np.asarray((padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2))

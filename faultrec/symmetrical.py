@@ -29,7 +29,7 @@ def referred(components: Phasors, phase: int | Indices) -> Phasors:
 
 def between_phases(phases: Phasors) -> Phasors:
     """BC, CA and AB: each row is the pair that leaves out that row's phase."""
-    return phases[[1, 2, 0]] - phases[[2, 0, 1]]
+    return phases.take((1, 2, 0), axis=0) - phases.take((2, 0, 1), axis=0)
 
 
 def as_labelled(fault_type: str, rotation: str) -> str:

@@ -13,7 +13,7 @@ from faultrec.elements import (
     voltage_angles,
 )
 from faultrec.elements.model import NOT_APPLICABLE, ElementResult, NotApplicable
-from faultrec.elements.settle import has_started, settle
+from faultrec.elements.settle import settle, stages_of
 from faultrec.settings.model import Settings
 from faultrec.signals.trajectory import Trajectory
 
@@ -34,12 +34,12 @@ ELEMENTS = (
 
 
 def replay_elements(fault: Trajectory, settings: Settings) -> dict[str, ElementResult]:
-    results, started = {}, has_started(fault, settings.thresholds)
-    for element in ELEMENTS:
-        try:
-            # A quantity with no meaning comes out as NaN, and each element blocks its verdict there.
-            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-                results[element.name] = settle(element, element.replay(fault, settings), fault, started)
-        except NotApplicable as missing:
-            results[element.name] = ElementResult(element, NOT_APPLICABLE, reason=str(missing))
+    results, stages = {}, stages_of(fault, settings.thresholds)
+    # A quantity with no meaning comes out as NaN, and each element blocks its verdict there.
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        for element in ELEMENTS:
+            try:
+                results[element.name] = settle(element, element.replay(fault, settings), fault, stages)
+            except NotApplicable as missing:
+                results[element.name] = ElementResult(element, NOT_APPLICABLE, reason=str(missing))
     return results

@@ -21,19 +21,21 @@ LEAST_HEALTHY_CHANGE = 0.02  # of the phase's current: under this, ΔIA is CT er
 def replay(fault: Trajectory, settings: Settings) -> Trace:
     loops = faulted_loops(fault, settings)
     (v0, v1, v2), (i0, i1, i2) = loops.v, loops.i
-    one_phase, between = loops.family == "AG", loops.family == "BC"
+    one_phase, between = loops.holds["AG"], loops.holds["BC"]
     # VB + VC is 2·V0 − V1 − V2, and likewise for the currents.
     vr = np.where(one_phase, v0 + v1 + v2, 2 * v0 - v1 - v2)
     ir = np.where(one_phase, i0 + i1 + i2 + loops.k0 * i0, 2 * i0 - i1 - i2 + 2 * loops.k0 * i0)
     to_ground = project(vr, ir, i0, loops.z1_ohm, settings.zones.reach_pu[0])
-    covered = (loops.family != "ABC") & ~(between & loops.passes_i2(settings))
-    alpha = np.where(covered, np.where(between, phase_to_phase_alpha(loops), to_ground.location_pu), np.nan)
+    covered = ~loops.holds["ABC"] & ~(between & loops.passes_i2(settings))
+    alpha = np.where(covered, to_ground.location_pu, np.nan)
+    if (between & covered).any():
+        alpha = np.where(between & covered, phase_to_phase_alpha(loops), alpha)
 
     # The paper's direction test comes first, and only a setting can say what I2 the plant never exceeds.
     ahead = np.abs(i2) <= (settings.thresholds.reverse_i2_a or np.inf)
     zones = zone_of(last_five(alpha).max(axis=0), settings.zones)  # a zone picks up when all are under its reach
     not_applicable = [
-        (loops.family == "ABC", "the paper does not cover three-phase faults"),
+        (loops.holds["ABC"], "the paper does not cover three-phase faults"),
         (~covered, "its phase-to-phase form holds only at a terminal that suppresses I2"),
         (between & (fault.prefault is None), "its phase-to-phase form needs a healthy cycle before the fault"),
         loops.missing_z0("AG", "BCG"),

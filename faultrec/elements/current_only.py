@@ -32,10 +32,7 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     seen = slice(ends[0] - len(weights), ends[-1] + 1)
     carrier = np.sqrt(2) * np.exp(2j * np.pi * span.frequency_hz * waveforms.time_s[seen])
     currents, load = AXES @ waveforms.currents[:, seen], (AXES @ prefault.i)[:, None] * carrier
-    last_cycle = (ends - ends[0])[:, None] + np.arange(len(weights) + 1)  # (instants, samples)
-
-    def centred(cycles: Floats) -> Floats:
-        return np.asarray(cycles - (_midway(cycles) @ weights)[..., None])
+    starts = ends - ends[0]  # of each instant's last cycle
 
     ready = ends >= span.first + waveforms.cycles(DECIDES_AT_CYCLES)
     decision = int(ready.argmax())
@@ -43,13 +40,15 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     if np.abs(prefault.i).max() <= unresolved_a:
         raise NotApplicable("needs some load current before the fault")
 
-    until_decided = last_cycle[: np.count_nonzero(~ready) + 1]
-    axes = (currents - load.real)[:, until_decided].var(axis=-1).argmax(axis=0)
-    axis = axes.take(np.arange(len(ends)), mode="clip")[:, None]
+    changes = _windows(currents - load.real, len(weights) + 1)[:, starts[: np.count_nonzero(~ready) + 1]]
+    spread = np.vecdot(changes, changes) - changes.sum(axis=-1) ** 2 / changes.shape[-1]
+    axis = spread.argmax(axis=0).take(np.arange(len(ends)), mode="clip")
     reference = (load * np.exp(-1j * np.radians(REFERENCE_DELAY_DEG))).real * (1 if exporting else -1)
-    d = index(centred(currents[axis, last_cycle]), reference[axis, last_cycle], weights)
-    alpha = currents[0, last_cycle]
-    d_printed = index(alpha, alpha * np.copysign(1, alpha[:, :1]), weights)  # starts positive, flips at each zero
+    cycles = _windows(steps(currents, reference), len(weights))[:, axis, starts]
+    cycles[2] -= (cycles[2] @ weights)[:, None]  # the current, less its offset
+    d = index(cycles, weights)
+    alpha = currents[0]  # its own reference, which starts each cycle positive and flips at each zero
+    d_printed = index(_windows(steps(alpha, alpha), len(weights))[:, starts], weights) * np.copysign(1, alpha[starts])
 
     idle, why = no_current(fault)
     found = trace(
@@ -60,17 +59,28 @@ def replay(fault: Trajectory, settings: Settings) -> Trace:
     return replace(found, latched_at=decision if ready.any() else None)
 
 
-def index(current: Floats, reference: Floats, weights: Floats) -> Floats:
-    """D = mean of ±(di/dt)²·i over each row, with the reference's sign, over mean (di/dt)² and RMS i.
+def index(cycles: Floats, weights: Floats) -> Floats:
+    """D = mean of ±(di/dt)²·i over each cycle of `steps`, over mean (di/dt)² and RMS i."""
+    signed, slope_squared, current = cycles
+    return np.asarray((signed * current) @ weights / (slope_squared @ weights * np.sqrt(current**2 @ weights)))
 
-    For sinusoids δ apart it is 0.6·cos³δ, so flat near zero that rounding to whole samples would change its sign.
-    Each step between samples is therefore taken at its middle, and shared out if the reference changes sign in it.
+
+def steps(current: Floats, reference: Floats) -> Floats:
+    """±(di/dt)² with the reference's sign, (di/dt)² and i, at each step between samples.
+
+    For sinusoids δ apart D is 0.6·cos³δ, so flat near zero that rounding to whole samples would change its sign.
+    Each step is therefore taken at its middle, and shared out if the reference changes sign in it.
     """
-    slope_squared, middle = np.diff(current) ** 2, _midway(current)
+    slope_squared = (current[..., 1:] - current[..., :-1]) ** 2
     sign = _midway(reference) / _midway(np.abs(reference))
     sign[np.isnan(sign)] = 0
-    d = (sign * slope_squared * middle) @ weights
-    return np.asarray(d / (slope_squared @ weights * np.sqrt(middle**2 @ weights)))
+    return np.array([sign * slope_squared, slope_squared, _midway(current)])
+
+
+def _windows(series: Floats, length: int) -> Floats:
+    """A view with a row for each start. `sliding_window_view` takes longer than the sums over it."""
+    shape = (*series.shape[:-1], series.shape[-1] - length + 1, length)
+    return np.ndarray(shape, float, series, strides=(*series.strides, series.itemsize))
 
 
 def _one_cycle(period: float) -> Floats:

@@ -1,5 +1,7 @@
 """The conventional directional elements: the three sequence angles and the incremental one."""
 
+from functools import reduce
+
 import numpy as np
 
 from faultrec.arrays import Floats
@@ -83,7 +85,7 @@ def _unbalanced(fault: Trajectory, settings: Settings, sequence: int) -> Trace:
 
 
 def _directed(key: str, angle_deg: Floats, zones: tuple[Sector, Sector], blocks: list[Block]) -> Trace:
-    blind = np.array([where for where, _ in blocks]).any(axis=0)
+    blind = reduce(np.logical_or, [where for where, _ in blocks])
     return trace({key: np.where(blind, np.nan, angle_deg)}, sector_of(angle_deg, zones), blocks, sectors={key: zones})
 
 

@@ -1,6 +1,6 @@
 """The conventional distance elements, mho and quadrilateral, on all six loops."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -24,13 +24,16 @@ class SixLoops:
 
     v: Phasors
     i: Phasors
+    z_ohm: Phasors
     polarising: Phasors
+    too_low: Flags  # to take a direction from its own voltage
+    aim_deg: Floats  # the angle of its impedance, or of the remembered voltage over its current
     released: Flags
     lacks_z0: Flags
 
-    @property
-    def z_ohm(self) -> Phasors:
-        return self.v / self.i
+    @cached_property
+    def forward(self) -> Flags:
+        return FORWARD.holds(self.aim_deg)
 
 
 def six_loops(fault: Trajectory, line: Line, settings: Settings) -> SixLoops:
@@ -46,14 +49,17 @@ def _six_loops(fault: Trajectory, z1_ohm: complex, z0_ohm: complex | None, least
     k0 = (z0_ohm or z1_ohm) / z1_ohm - 1
     v, i = both(fault.track.v), both(fault.track.i, k0 * i0)
     ground = np.abs(i0) > least_i0 * np.abs(i1)
-    size_ohm = np.nan_to_num(np.abs(v / i), nan=np.inf)
+    z_ohm = v / i
+    size_ohm = np.fmin(np.abs(z_ohm), np.inf)  # in place of NaN
     size_ohm[:3, ~ground] = np.inf
     released = size_ohm <= RELEASED_WITHIN * size_ohm.min(axis=0)
     # With two phases to ground, the leading phase's loop overreaches, so relays measure between the phases.
     two_phases = (released[:3].sum(axis=0) >= 2) & released[3:].any(axis=0)
     released[:3, two_phases] = False
     polarising = both(TO_PHASES[:, 1:2] * remembered_v1(fault))
-    return SixLoops(v, i, polarising, released, released[:3].any(axis=0) & (z0_ohm is None))
+    too_low = np.abs(v) < TOO_LOW_TO_AIM * healthy_volts(fault)
+    aim_deg = np.angle(np.where(too_low, polarising / i, z_ohm), deg=True)
+    return SixLoops(v, i, z_ohm, polarising, too_low, aim_deg, released, released[:3].any(axis=0) & (z0_ohm is None))
 
 
 def mho(fault: Trajectory, settings: Settings) -> Trace:
@@ -63,7 +69,7 @@ def mho(fault: Trajectory, settings: Settings) -> Trace:
     torque = (line.z1_ohm * loops.i * loops.polarising.conj()).real
     reach = (loops.v * loops.polarising.conj()).real / torque
     # A resistive fault ahead can turn the torque negative; it lies outside every circle, but is not behind.
-    ahead = (torque > 0) | FORWARD.holds(np.angle(loops.z_ohm, deg=True)) & ~_too_low(fault, loops)
+    ahead = (torque > 0) | loops.forward & ~loops.too_low
     return _nearest(fault, loops, np.where(torque > 0, reach, np.inf), ahead, settings)
 
 
@@ -72,15 +78,10 @@ def quadrilateral(fault: Trajectory, settings: Settings) -> Trace:
     line = need_line(fault, settings)
     loops = six_loops(fault, line, settings)
     z = loops.z_ohm
-    aim = np.where(_too_low(fault, loops), loops.polarising / loops.i, z)
     resistance_ohm = z.real - z.imag * line.z1_ohm.real / line.z1_ohm.imag
-    within = FORWARD.holds(np.angle(aim, deg=True)) & (np.abs(resistance_ohm) <= settings.zones.resistive_reach_ohm)
-    behind = FORWARD.holds(np.angle(-aim, deg=True))
+    within = loops.forward & (np.abs(resistance_ohm) <= settings.zones.resistive_reach_ohm)
+    behind = FORWARD.holds(loops.aim_deg + 180)
     return _nearest(fault, loops, np.where(within, z.imag / line.z1_ohm.imag, np.inf), ~behind, settings)
-
-
-def _too_low(fault: Trajectory, loops: SixLoops) -> Flags:
-    return np.asarray(np.abs(loops.v) < TOO_LOW_TO_AIM * healthy_volts(fault))
 
 
 def _nearest(fault: Trajectory, loops: SixLoops, reach_pu: Floats, ahead: Flags, settings: Settings) -> Trace:

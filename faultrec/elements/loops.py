@@ -1,6 +1,8 @@
 """What the three published distance methods share: the faulted loop, and the projection that drops its resistance."""
 
-from functools import cached_property, lru_cache
+import cmath
+import math
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
@@ -48,7 +50,7 @@ class Loops:
         return np.asarray(np.abs(self.i[2]) >= settings.thresholds.no_i2_ratio * np.abs(self.i[1]))
 
     def missing_z0(self, *families: str) -> Block:
-        return np.array([self.holds[name] for name in families]).any(axis=0) & np.isnan(self.z0_ohm), NO_Z0
+        return reduce(np.logical_or, [self.holds[name] for name in families]) & cmath.isnan(self.z0_ohm), NO_Z0
 
     @property
     def no_type(self) -> Block:
@@ -79,9 +81,9 @@ def faulted_loops(fault: Trajectory, settings: Settings) -> Loops:
 
 @lru_cache(maxsize=1)  # the three methods measure the same loops
 def _loops(fault: Trajectory, selected: Trace, z1_ohm: complex, z0_ohm: complex | None) -> Loops:
-    names, which = np.unique(selected.verdicts, return_inverse=True)
-    family = np.array([FAMILY.get(name, UNDECIDED) for name in names])[which]
-    phase = np.array([SINGLED_OUT.get(name, 0) for name in names])[which]
+    names = selected.verdicts.tolist()
+    family = np.array([FAMILY.get(name, UNDECIDED) for name in names])
+    phase = np.array([SINGLED_OUT.get(name, 0) for name in names])
     v, i, dv, di = (referred(components, phase) for components in (fault.v, fault.i, fault.dv, fault.di))
     return Loops(family, v, i, dv, di, z1_ohm, z0_ohm or complex(np.nan))
 
@@ -90,9 +92,9 @@ def project(vr: Phasors, ir: Phasors, along: Phasors, z1_ohm: complex, reach_pu:
     """Solve Vr = x·Z1·Ir + RF·IF for x, where `along` has the angle γ of IF."""
     gamma = np.angle(along)
     d1 = np.abs(vr / ir) * np.sin(np.angle(vr) - gamma)
-    sine = np.sin(np.angle(z1_ohm) + np.angle(ir) - gamma)
+    sine = np.sin(cmath.phase(z1_ohm) + np.angle(ir) - gamma)
     d2 = reach_pu * abs(z1_ohm) * sine
-    solvable = np.abs(sine) >= np.sin(np.radians(ILL_CONDITIONED_DEG))
+    solvable = np.abs(sine) >= math.sin(math.radians(ILL_CONDITIONED_DEG))
     return Projection(d1, d2, reach_pu * d1 / d2, (~solvable, "D2 is near zero, so the result is ill-conditioned"))
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Indices, Words
+from faultrec.arrays import Flags, Floats, Words
 from faultrec.frozen import frozen
 from faultrec.settings.model import Settings
 from faultrec.signals.trajectory import Trajectory
@@ -85,11 +85,20 @@ def trace(
     remarks: Words | None = None,
 ) -> Trace:
     """Overrule the verdicts wherever a block holds. The first block that holds gives the reason."""
-    blocks = [*not_applicable, *undecided, (verdicts == UNDECIDED, "its angle falls in no sector")]
-    first = _first_that_holds(blocks)
-    reasons = np.array([*(reason for _, reason in blocks), ""])[first]
-    blocked = np.where(first < len(not_applicable), NOT_APPLICABLE, UNDECIDED)
-    return Trace(values, np.where(first < len(blocks), blocked, verdicts), reasons, sectors or {}, remarks)
+    no_sector = verdicts == UNDECIDED, "its angle falls in no sector"
+    reasons = np.zeros(len(verdicts), dtype=str)
+    for verdict, blocks in (UNDECIDED, [*undecided, no_sector]), (NOT_APPLICABLE, not_applicable):
+        for where, why in reversed(blocks):
+            if np.count_nonzero(where):  # most hold nowhere
+                verdicts, reasons = overruled(verdicts, where, verdict), overruled(reasons, where, why)
+    return Trace(values, verdicts, reasons, sectors or {}, remarks)
+
+
+def overruled(words: Words, where: Flags | slice, word: str) -> Words:
+    """A copy, with this word in those places."""
+    words = words.astype(np.promote_types(words.dtype, f"U{len(word)}"))
+    words[where] = word
+    return words
 
 
 def sector_of(angle_deg: Floats, sectors: Sequence[Sector]) -> Words:
@@ -99,11 +108,7 @@ def sector_of(angle_deg: Floats, sectors: Sequence[Sector]) -> Words:
 
 def pick(choices: Sequence[tuple[Flags, str]], otherwise: str) -> Words:
     """At each instant, the first word whose condition holds."""
-    return np.asarray(np.array([*(word for _, word in choices), otherwise])[_first_that_holds(choices)])
-
-
-def _first_that_holds(choices: Sequence[tuple[Flags, str]]) -> Indices:
-    """One past the last where none does."""
-    conditions = np.array([where for where, _ in (*choices, choices[0])])
-    conditions[-1] = True
-    return np.asarray(conditions.argmax(axis=0))
+    conditions, words = zip(*choices, (choices[0][0], otherwise), strict=True)
+    holds = np.array(conditions)
+    holds[-1] = True
+    return np.asarray(np.array(words).take(holds.argmax(axis=0)))

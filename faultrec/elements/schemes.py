@@ -45,7 +45,7 @@ class Logic(NamedTuple):
     distance: tuple[str, ...]
     votes: int  # how many of those it cannot do without
     pickups: tuple[Pickup, ...]
-    direction: tuple[str, ...]  # the first of these that decides has the word
+    direction: tuple[str, str]  # the first of these that decides has the word
     selector: str
 
 
@@ -79,10 +79,8 @@ def replay_schemes(
 
 
 def _trip(logic: Logic, verdicts: Verdicts, fault: Trajectory) -> SchemeResult | None:
-    direction = np.full(len(fault.time_s), UNDECIDED)
-    for name in logic.direction:
-        direction = np.where((direction == "forward") | (direction == "reverse"), direction, verdicts[name])
-    at = _first_trip(logic, direction == "forward", fault)
+    first, second = (verdicts[name] for name in logic.direction)
+    at = _first_trip(logic, (first == "forward") | (first != "reverse") & (second == "forward"), fault)
     if at is None:
         return None
     selected = str(verdicts[logic.selector][at])

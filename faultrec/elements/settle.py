@@ -1,13 +1,14 @@
 """From an element's trace to the one verdict that it settles on."""
 
 import math
-from bisect import bisect_left
 from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Words, runs
-from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, Element, ElementResult, Trace
+from faultrec.arrays import Flags, Floats, Phasors, Words, runs
+from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, Element, ElementResult, Trace, overruled
 from faultrec.settings.model import Thresholds
 from faultrec.signals.trajectory import Trajectory
 from faultrec.symmetrical import as_labelled
@@ -15,58 +16,75 @@ from faultrec.symmetrical import as_labelled
 SECURITY_CYCLES = 0.25  # a relay acts only on a pickup that lasts about this long
 
 
-def has_started(fault: Trajectory, thresholds: Thresholds) -> Flags:
-    """From when the relay's starter releases its elements. Until then their windows hold little but load."""
-    picked_up = np.ones(len(fault.time_s), dtype=bool)
+class Stages(NamedTuple):
+    """Instants of a trajectory."""
+
+    started: int  # when the relay's starter releases its elements. Until then their windows hold little but load
+    steady: range
+
+
+class Spell(NamedTuple):
+    """Instants through which an element holds one verdict."""
+
+    verdict: str
+    start: int
+    stop: int
+
+
+def stages_of(fault: Trajectory, thresholds: Thresholds) -> Stages:
+    picked_up = lasts(fault.time_s, fault)
     if before := fault.prefault:
-        changes = (
-            (fault.track.v, before.v, thresholds.start_voltage_pu),
-            (fault.track.i, before.i, thresholds.start_current_pu),
-        )
-        picked_up = np.any(
-            [np.abs(now - was[:, None]).max(axis=0) > least * np.abs(was).max() for now, was, least in changes], axis=0
-        )
-    return np.logical_or.accumulate(picked_up & lasts(fault.time_s, fault) | fault.steady)
+        by_voltage = _changed(fault.track.v, before.v, thresholds.start_voltage_pu)
+        picked_up &= by_voltage | _changed(fault.track.i, before.i, thresholds.start_current_pu)
+    return Stages(int((picked_up | fault.steady).argmax()), range(*runs(fault.steady)[0]))
 
 
-def settle(element: Element, trace: Trace, fault: Trajectory, started: Flags) -> ElementResult:
+def _changed(now: Phasors, was: Phasors, least_pu: float) -> Flags:
+    return np.asarray(np.abs(now - was[:, None]).max(axis=0) > least_pu * np.abs(was).max())
+
+
+def settle(element: Element, trace: Trace, fault: Trajectory, stages: Stages) -> ElementResult:
     """The verdict that the element latched, or else the one that it held most through the fault's steady stage."""
-    trace = replace(
-        trace,
-        verdicts=np.where(started, trace.verdicts, UNDECIDED),
-        reasons=np.where(started, trace.reasons, "not yet started"),
-    )
+    waiting = slice(stages.started)
+    verdicts = overruled(trace.verdicts, waiting, UNDECIDED)
+    reasons = overruled(trace.reasons, waiting, "not yet started")
+    trace = Trace(trace.values, verdicts, reasons, trace.sectors, trace.remarks, trace.latched_at)
     if element.job == "phase selection":
         trace = _as_labelled(trace, fault.waveforms.rotation)
-    start, shown = _held_most(trace.verdicts, fault.steady) if trace.latched_at is None else (trace.latched_at,) * 2
-    verdict = str(trace.verdicts[shown])
+    spells = _spells(trace.verdicts)
+    start, shown = _held_most(spells, stages.steady) if trace.latched_at is None else (trace.latched_at,) * 2
+    verdict = trace.verdicts.item(shown)
 
     decided = verdict not in (UNDECIDED, NOT_APPLICABLE)
     values = {key: float(series[shown]) for key, series in trace.values.items()}
-    settled_at = start if verdict == "zone1" else len(started)
+    passing = [spell for spell in spells if spell.verdict == "zone1" and (verdict != "zone1" or spell.stop <= start)]
     return ElementResult(
         element,
         verdict,
         time_s=float(fault.time_s[start]) if decided else None,
-        reason=str(trace.reasons[shown]) or None,
+        reason=reasons.item(shown) or None,
         values={key: value if math.isfinite(value) else None for key, value in values.items()},
-        zone1_pickup_s=_passing_pickup(trace, fault, settled_at) if element.job == "distance" else None,
-        remark=None if trace.remarks is None else str(trace.remarks[shown]) or None,
+        zone1_pickup_s=_first_to_trip_s(passing, fault) if passing else None,
+        remark=None if trace.remarks is None else trace.remarks.item(shown) or None,
         trace=trace,
     )
 
 
-def _held_most(verdicts: Words, is_steady: Flags) -> tuple[int, int]:
-    """Where that verdict's main run starts, and an instant that stands for it. Later instants count for more."""
-    steady, words = is_steady.nonzero()[0].tolist(), verdicts.tolist()  # lists are faster at these lengths
+def _spells(verdicts: Words) -> list[Spell]:
+    changes = ((verdicts[1:] != verdicts[:-1]).nonzero()[0] + 1).tolist()
+    return [Spell(verdicts.item(start), start, stop) for start, stop in pairwise([0, *changes, len(verdicts)])]
+
+
+def _held_most(spells: list[Spell], steady: range) -> tuple[int, int]:
+    """Where that verdict's main spell starts, and an instant that stands for it. Later instants count for more."""
     weights: dict[str, int] = {}
-    for weight, at in enumerate(steady, 1):
-        weights[words[at]] = weights.get(words[at], 0) + weight
-    holds = verdicts == max(sorted(weights), key=weights.__getitem__)
-    within = {
-        start: steady[bisect_left(steady, start) : bisect_left(steady, stop)] for start, stop in runs(holds).tolist()
-    }
-    start, inside = max(within.items(), key=lambda run: len(run[1]))
+    longest: dict[str, tuple[int, range]] = {}
+    for verdict, start, stop in spells:
+        if inside := range(max(start, steady.start), min(stop, steady.stop)):
+            weights[verdict] = weights.get(verdict, 0) + sum(inside) - len(inside) * (steady.start - 1)
+            if verdict not in longest or len(inside) > len(longest[verdict][1]):
+                longest[verdict] = start, inside
+    start, inside = longest[max(sorted(weights), key=weights.__getitem__)]
     return start, inside[3 * len(inside) // 4]  # late enough for transients to fade, clear of the breaker's opening
 
 
@@ -83,10 +101,10 @@ def first_lasting(picked_up: Flags, fault: Trajectory, cycles: float = SECURITY_
     return None
 
 
-def _passing_pickup(trace: Trace, fault: Trajectory, before: int) -> float | None:
-    """When it first picked up in zone 1 for long enough to trip, other than in the run that it settled on."""
-    pickup = first_lasting(trace.verdicts[:before] == "zone1", fault)
-    return None if pickup is None else float(fault.time_s[pickup[0]])
+def _first_to_trip_s(pickups: list[Spell], fault: Trajectory) -> float | None:
+    """When the first of them began that lasted long enough to trip."""
+    time_s = fault.time_s
+    return next((float(time_s[at]) for _, at, stop in pickups if lasts(time_s[stop - 1] - time_s[at], fault)), None)
 
 
 def _as_labelled(trace: Trace, rotation: str) -> Trace:

@@ -64,8 +64,8 @@ class Breaker:
         if not sizes_a.size:
             return {}
         before = start - self._cycle - self._cycle // 4
-        loads_a = np.nan_to_num(self._ahead_a[:, before]) if before >= 0 else np.full(3, np.inf)
-        peaks_a = np.nan_to_num(self._ahead_a[:, max(start - self._cycle, 0) : first + self._cycle]).max(axis=1)
+        loads_a = _or_zero(self._ahead_a[:, before]) if before >= 0 else np.full(3, np.inf)
+        peaks_a = _or_zero(self._ahead_a[:, max(start - self._cycle, 0) : first + self._cycle]).max(axis=1)
         floor_a = max(self._noise_a, RESOLVED * float(peaks_a.max()))
         stopped = {}
         for row, pole in enumerate(self._poles):
@@ -116,9 +116,9 @@ class Breaker:
         """When current came back in a pole that had stopped."""
         row, first = self._poles.index(pole), self._sample(stopped_s + self.dead_s - self._cycle_s)
         sizes_a = self._ahead_a[row, first : self._sample(stop_s)]
-        broken_a = np.nan_to_num(self._ahead_a[:, max(self._sample(stopped_s) - 2 * self._cycle, 0)]).max()
+        broken_a = _or_zero(self._ahead_a[:, max(self._sample(stopped_s) - 2 * self._cycle, 0)]).max()
         # What is left on an open pole, such as a reactor's current, is the level to rise from.
-        left_a = np.nan_to_num(self._ahead_a[row, max(first - 4 * self._cycle, 0) : first + 1]).max(initial=0)
+        left_a = _or_zero(self._ahead_a[row, max(first - 4 * self._cycle, 0) : first + 1]).max(initial=0)
         level_a = max(2 * self._noise_a, 2 * RESOLVED * broken_a, ABRUPT * left_a)
         for begin, end in runs(sizes_a > level_a)[:_MOST_PAUSES].tolist():
             # A pulse, such as a flashover of the open line, lifts only one cycle of windows.
@@ -161,3 +161,8 @@ class Breaker:
     def _cycle_means(self, values: Floats) -> Floats:
         sums = np.cumsum(values, axis=-1)
         return np.asarray(np.maximum(sums[..., self._cycle :] - sums[..., : -self._cycle], 0) / self._cycle)
+
+
+def _or_zero(sizes_a: Floats) -> Floats:
+    """Zero where samples are missing. `np.nan_to_num` takes ten times as long."""
+    return np.fmax(sizes_a, 0)

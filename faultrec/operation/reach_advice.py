@@ -9,7 +9,7 @@ import numpy as np
 
 from faultrec.conclusion.fault import Fault
 from faultrec.elements.model import NOT_APPLICABLE, ElementResult
-from faultrec.elements.settle import has_started, settle
+from faultrec.elements.settle import settle, stages_of
 from faultrec.operation.model import ReachAdvice
 from faultrec.operation.protection_zones import CONVENTIONAL_DISTANCE
 from faultrec.settings.model import Settings
@@ -83,7 +83,7 @@ def _replayed(fault: Fault, name: str, settings: Settings) -> ElementResult:
     element, trajectory = fault.elements[name].element, fault.trajectory
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         trace = element.replay(trajectory, settings)
-        return settle(element, trace, trajectory, has_started(trajectory, settings.thresholds))
+        return settle(element, trace, trajectory, stages_of(trajectory, settings.thresholds))
 
 
 def _is_right(fault: Fault, result: ElementResult) -> bool:

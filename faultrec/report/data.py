@@ -26,22 +26,21 @@ if TYPE_CHECKING:
 
 SCHEMA = 1
 Json = dict[str, Any]
+_AS_IS = {str, bool, int, type(None)}  # most values, which so need no call of their own
 
 
 def dumps(data: Json, indent: int | None = None) -> str:
     """One line of ASCII unless indented, with null in place of NaN and the infinities."""
-    return json.dumps(_plain(data), allow_nan=False, indent=indent)
+    return json.dumps(_plain(data), allow_nan=False, check_circular=False, indent=indent)
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, float):
         return _rounded(float(value)) if math.isfinite(value) else None
-    if value is None or isinstance(value, (str, int)):
-        return value
     if isinstance(value, (list, tuple)):
-        return [_plain(item) for item in value]
+        return [item if type(item) in _AS_IS else _plain(item) for item in value]
     if isinstance(value, (dict, Mapping)):  # the first is the quicker to test
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: item if type(item) in _AS_IS else _plain(item) for key, item in value.items()}
     return _plain(value.item()) if isinstance(value, np.generic) else value
 
 
