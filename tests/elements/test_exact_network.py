@@ -133,7 +133,7 @@ def test_with_no_prefault_data_the_mho_does_not_depend_on_the_point_on_the_wave(
     radial = Network("AG", 0.5, ground_ohm=5, far=(1e6j, 1e6j)).phasors(True)[0]
     seen_pu = []
     for turn in np.exp(1j * np.radians([0, 45, 90])):
-        fault = analysed(recorder.stages((0, dead), (0.1, radial * turn), (0.19, dead)), recorder).faults[0]
+        fault = analysed(recorder.stages((0, dead), (0.1, np.array(radial) * turn), (0.19, dead)), recorder).faults[0]
         seen_pu.append(fault.elements["mho"].values["reach_pu"])
     assert seen_pu == pytest.approx([seen_pu[0]] * 3, rel=1e-3)
 
