@@ -118,7 +118,8 @@ class _FaultDetector:
             if subcycle_dip(before, scan.windows(step + self.cycles(1)), after.at(0), levels):
                 return f"a dip or a surge of current {at} is over within a cycle, too soon for phasors"
             first = live_at_first and scan.waveforms.time_s[step] < first_s + 3 / scan.frequency_hz
-            first = first and not self._in_swing(step)
+            disturbed_before = scan.steps_between(step - scan.window, step - self.cycles(0.25))
+            first = first and not disturbed_before and not self._in_swing(step)
             if first and dip_ends(before, after.at(-1), levels):
                 return f"a dip or an unbalance that was there from the start ends {at}"
         return None

@@ -38,7 +38,8 @@ def severity(track: Track, before: State, levels: Levels, per_cycle: int) -> Flo
     size_a, load_a = np.abs(track.i), np.abs(before.i)
     closed = size_a > np.maximum(levels.least_a, OPEN * np.maximum(size_a[:, :1], load_a[:, None]) / 2)
     heavy = (size_a > SPIKES * size_a[:, 0].max()) & (size_a[:, :1] > FAULTED_SHARE * size_a[:, 0].max())
-    closed &= (size_a > SINUSOID * track.i_misfit) | heavy  # a saturated CT's current is no sinusoid either
+    sinusoid = np.where(closed.sum(axis=0) > 1, 1.0, SINUSOID)  # an islanded converter distorts all its currents
+    closed &= (size_a > sinusoid * track.i_misfit) | heavy  # a saturated CT's current is no sinusoid either
     closed[:, 1:-1] |= closed[:, :-2] & closed[:, 2:]  # a current that turns round passes through zero
     # No breaker is so quick, so currents that stop at once are a converter's, and the voltages speak alone.
     second = slice(per_cycle, 2 * per_cycle)
