@@ -1,12 +1,13 @@
 """Frozen dataclasses that are quick to define and to make.
 
 `dataclass(frozen=True)` compiles six methods for each class, and over a hundred classes that takes longer than
-analysing a record. These share all but `__init__`. `replace`, `fields` and `asdict` work on them as on any other,
+analysing a record. These compile only `__init__`. `replace`, `fields` and `asdict` work on them as on any other,
 but there is no `__post_init__`.
 """
 
 from collections.abc import Callable
 from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
+from operator import attrgetter
 from typing import Any, TypeVar, dataclass_transform, overload
 
 T = TypeVar("T")
@@ -22,7 +23,7 @@ def frozen(cls: type[T] | None = None, /, *, eq: bool = True, kw_only: bool = Fa
 
     def define(cls: type[T]) -> type[T]:
         dataclass(cls, init=False, repr=False, eq=False, kw_only=kw_only)
-        for name, method in {"__init__": _initialiser(cls), **_SHARED, **(_BY_VALUE if eq else {})}.items():
+        for name, method in {"__init__": _initialiser(cls), **_SHARED, **(_by_value(cls) if eq else {})}.items():
             if name not in vars(cls):
                 setattr(cls, name, method)
         return cls
@@ -61,16 +62,20 @@ def _repr(self: Any) -> str:
     return f"{type(self).__qualname__}({', '.join(shown)})"
 
 
-def _equal(self: Any, other: Any) -> Any:
-    if type(other) is not type(self):
-        return NotImplemented
-    mine, theirs = ([getattr(one, each.name) for each in fields(self) if each.compare] for one in (self, other))
-    return mine == theirs
+def _by_value(cls: Any) -> dict[str, object]:
+    compared = _getter([each.name for each in fields(cls) if each.compare])
+    hashed = _getter([each.name for each in fields(cls) if each.compare and each.hash is not False])
+    return {
+        "__eq__": lambda self, other: (
+            compared(self) == compared(other) if type(other) is type(self) else NotImplemented
+        ),
+        "__hash__": lambda self: hash(hashed(self)),
+    }
 
 
-def _hash(self: Any) -> int:
-    return hash(tuple(getattr(self, each.name) for each in fields(self) if each.compare and each.hash is not False))
+def _getter(names: list[str]) -> Callable[[Any], tuple[Any, ...]]:
+    """`attrgetter` gives a tuple only for two names or more."""
+    return attrgetter(*names) if names[1:] else lambda self: tuple(getattr(self, name) for name in names)
 
 
 _SHARED: dict[str, object] = {"__setattr__": _never_set, "__delattr__": _never_delete, "__repr__": _repr}
-_BY_VALUE: dict[str, object] = {"__eq__": _equal, "__hash__": _hash}
