@@ -3,7 +3,6 @@
 import numpy as np
 
 from faultrec.conclusion.model import Conclusion
-from faultrec.elements.loops import zone_of
 from faultrec.elements.model import NOT_APPLICABLE, UNDECIDED, ElementResult
 from faultrec.location.model import Location
 from faultrec.settings.model import Settings
@@ -32,8 +31,8 @@ def agrees(result: ElementResult, conclusion: Conclusion, settings: Settings) ->
     if conclusion.direction and result.verdict == "reverse":
         return False
     if location := conclusion.location:
-        reach_pu = np.maximum(_reach_pu(location), 1e-9)
-        first, last = (_ZONES.index(zone) for zone in zone_of(reach_pu, settings.zones))
+        reach_pu = _reach_pu(location)
+        first, last = (_zone_index(each, settings.zones.reach_pu) for each in reach_pu)
         allowed = _ZONES[first:] if reach_pu[1] > 1 else _ZONES[first : last + 1]
         return None if result.verdict in allowed and conclusion.zone1 is None else result.verdict in allowed
     return result.verdict != "zone1" if conclusion.on_line is False else None
@@ -51,6 +50,10 @@ def explain(result: ElementResult, conclusion: Conclusion, m: Measurement, setti
     else:
         cause = _selection(result, conclusion, m, troubles)
     return f"{cause[0].upper()}{cause[1:]}."
+
+
+def _zone_index(seen_pu: float, reaches_pu: tuple[float, ...]) -> int:
+    return next((index for index, reach in enumerate(reaches_pu) if seen_pu <= reach), len(reaches_pu))
 
 
 def _reach_pu(location: Location) -> tuple[float, float]:

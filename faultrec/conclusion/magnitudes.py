@@ -76,11 +76,12 @@ def measure_magnitudes(fault: Trajectory, seen: TerminalFault, circuit: Circuit)
 def _magnitudes(v: Phasors, i: Phasors, waveforms: Waveforms) -> Magnitudes:
     """From phase phasors in order of rotation, (3, windows)."""
     labelled, has_v = _labelled_rows(waveforms), waveforms.has_voltages
-    (v0, v1, v2), (i0, i1, i2) = _typical(sequences(v)), _typical(sequences(i))
-    bc, ca, ab = _typical(between_phases(v[labelled]))
+    current_a, voltage_v, (bc, ca, ab), (i0, i1, i2), (v0, v1, v2) = _typical(
+        i[labelled], v[labelled], between_phases(v[labelled]), sequences(i), sequences(v)
+    )
     return Magnitudes(
-        current_a=_typical(i[labelled]),
-        voltage_v=_typical(v[labelled]) if has_v and waveforms.has_v0 else None,
+        current_a=current_a,
+        voltage_v=voltage_v if has_v and waveforms.has_v0 else None,
         line_voltage_v=(ab, bc, ca) if has_v else None,
         i1_a=i1,
         i2_a=i2,
@@ -95,11 +96,10 @@ def _labelled_rows(waveforms: Waveforms) -> list[int]:
     return ["ABC".index(phase) for phase in waveforms.rotation]
 
 
-def _typical(phasors: Phasors) -> Three:
+def _typical(*sets: Phasors) -> list[Three]:
     """Each row's median size, which neither the first transient nor a current off the system's frequency moves."""
-    sizes: Floats = np.sort(np.abs(phasors), axis=1)
-    first, second, third = sizes[:, sizes.shape[1] // 2].tolist()
-    return first, second, third
+    sizes: Floats = np.sort(np.abs(sets))
+    return [(first, second, third) for first, second, third in sizes[..., sizes.shape[-1] // 2].tolist()]
 
 
 def _doubts(fault: Trajectory, seen: TerminalFault, circuit: Circuit) -> tuple[str, ...]:

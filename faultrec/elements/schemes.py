@@ -64,7 +64,9 @@ def converter_aware(verdicts: Verdicts) -> Logic:
     alone, with a longer pickup in place of a second vote.
     """
     two_agree = np.sum([verdicts[name] == "zone1" for name in PUBLISHED], axis=0) >= 2
-    blocked = np.isin(verdicts["voltage_angles"], FAMILIES["BCG"]) & (verdicts["pure_fault"] == "zone2")
+    blocked = verdicts["pure_fault"] == "zone2"
+    if blocked.any():
+        blocked &= np.isin(verdicts["voltage_angles"], FAMILIES["BCG"])
     pickups = Pickup(two_agree & ~blocked, SECURITY_CYCLES), Pickup(verdicts["pure_fault"] == "zone1", ALONE_CYCLES)
     return Logic(PUBLISHED, 2, pickups, ("zero_sequence", "positive_sequence"), "voltage_angles")
 

@@ -51,8 +51,10 @@ class Bay:
         if "trip" in self.scheme.digital or any(channel.values().any() for channel in self.end.record.digital):
             return False
         roles = {signal.role for signal in signals} - {*TRIP_ROLES, "reclose"}
+        if not roles:
+            return True
         first, last = (set(self.breaker.conducting(time_s)) for time_s in (0, self.last_s - 1.5 * self.cycle_s))
-        return not roles or bool(first if "breaker_closed" in roles else first - last)
+        return bool(first if "breaker_closed" in roles else first - last)
 
 
 class Episode(NamedTuple):
