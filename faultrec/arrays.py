@@ -23,7 +23,15 @@ def chunks(count: int, size: int = 2**14) -> Iterator[slice]:
 
 def percentile(values: Floats, percent: float) -> float:
     """Of all the values, which must be finite; between two of them it is interpolated."""
-    return float(np.interp(percent / 100 * (values.size - 1), np.arange(values.size), np.sort(values, axis=None)))
+    rank, part = divmod(percent / 100 * (values.size - 1), 1)
+    around = np.sort(values, axis=None)[int(rank) : int(rank) + 2]
+    return float(around[0] + part * (around[-1] - around[0]))
+
+
+def spread(values: Floats) -> Floats:
+    """The standard deviation over time. On a short array, `np.std` takes several times as long."""
+    apart = values - values.sum(axis=-1, keepdims=True) / values.shape[-1]
+    return np.asarray(np.sqrt(np.vecdot(apart, apart) / values.shape[-1]))
 
 
 def distinct(values: Floats) -> Floats:

@@ -39,20 +39,22 @@ def instrument_cautions(seen: TerminalFault, fault: Trajectory) -> list[Caution]
 def _cvt_transient(seen: TerminalFault, fault: Trajectory) -> bool:
     """A CVT's stored energy leaves as an offset in the voltage that the current's own offset does not account for."""
     m, waveforms = seen.measurement, fault.waveforms
-    drop_v = np.sqrt(2) * np.abs(m.v - m.before.v).max()
+    moved_v = np.abs(m.v - m.before.v)
+    phase, drop_v = moved_v.argmax(), np.sqrt(2) * moved_v.max()
     start = fault.span.first + waveforms.cycles(0.25)
     if not m.prefault or drop_v < 0.2 * m.levels.healthy_v or start + waveforms.cycles(1.2) > fault.span.last_steady:
         return False
     steps = np.arange(int(waveforms.per_cycle) + 3)
     weights = np.clip(waveforms.per_cycle - steps + 1, 0, 1) * (steps > 0) / waveforms.per_cycle
-    currents, standing = (waveforms.currents[:, first + steps] for first in (start, start - waveforms.cycles(1.4)))
+    during, before = start + steps, start - waveforms.cycles(1.4) + steps
+    offset_v = (waveforms.voltages[:, during] - waveforms.voltages[:, before]) @ weights
+    if abs(offset_v[phase]) <= CVT_OFFSET * drop_v:
+        return False
+    currents, standing = waveforms.currents[:, during], waveforms.currents[:, before]
     offset_a = (currents - standing) @ weights
     slope_a = (
         currents @ (np.roll(weights, 1) - np.roll(weights, -1)) * waveforms.per_cycle / (4 * np.pi)
     )  # di/dt over ω
-    offset_v = (
-        waveforms.voltages[:, start + steps] - waveforms.voltages[:, start - waveforms.cycles(1.4) + steps]
-    ) @ weights
 
     def across(z_ohm: Phasors, part: Callable[[Floats], Floats]) -> Floats:
         return np.asarray(z_ohm.real * part(offset_a) + z_ohm.imag * part(slope_a))
@@ -61,6 +63,5 @@ def _cvt_transient(seen: TerminalFault, fault: Trajectory) -> bool:
     z_ohm = m.dv / (m.di + m.levels.least_a)
     by_source = across(z_ohm[:1], lambda x: x.mean(keepdims=True)) + across(z_ohm[1:2], lambda x: x - x.mean())
     by_loop = across(m.v / (m.i + m.levels.least_a), lambda x: x)
-    phase = np.abs(m.v - m.before.v).argmax()
-    unexplained_v = min(abs(offset_v[phase] - explained[phase]) for explained in (by_source, by_loop, 0 * by_loop))
+    unexplained_v = min(abs(offset_v[phase] - explained[phase]) for explained in (by_source, by_loop))
     return bool(unexplained_v > CVT_OFFSET * drop_v)

@@ -68,9 +68,7 @@ def find_direction(
         signs = [vote.weight > 0 for vote in votes if vote and vote.weight]
         if transient_energy is not None or len(signs) < UNANIMOUS or len(set(signs)) > 1:
             votes = [vote and replace(vote, weight=vote.weight / BESIDE_CAPACITOR) for vote in votes]
-    votes.append(
-        _Vote("first_wave", float(-WEIGHTS["first_wave"] * np.clip((transient_energy or 0) / CLEAR_ENERGY, -1, 1)))
-    )
+    votes.append(_Vote("first_wave", -WEIGHTS["first_wave"] * _at_most_one((transient_energy or 0) / CLEAR_ENERGY)))
     cast = [vote for vote in votes if vote and vote.weight]
     # With nothing else to go by, a motor that goes on drawing power ahead looks like a converter that feeds a fault.
     power_alone = [(vote.name, vote.weight > 0) for vote in cast] == [("power", True)]
@@ -105,11 +103,12 @@ def _impedance_direction(m: Measurement, line: LineModel | None, sequence: int) 
             return 0.0  # this may be the line's own charging current, which looks inductive from behind
         # Half the line as the threshold holds when a strong source, or a series capacitor, leaves little voltage.
         along = (seen_ohm - z_ohm / 2) * abs(z_ohm) / z_ohm
-    return (
-        float(np.clip(-2 * along.real / abs(along), -1, 1))
-        if abs(along.real) > RIGHT_ANGLE_COSINE * abs(along)
-        else 0.0
-    )
+    return _at_most_one(-2 * along.real / abs(along)) if abs(along.real) > RIGHT_ANGLE_COSINE * abs(along) else 0.0
+
+
+def _at_most_one(share: float) -> float:
+    """Either way."""
+    return float(min(max(share, -1), 1))
 
 
 def _measurable(m: Measurement, line: LineModel | None, sequence: int) -> bool:
@@ -166,4 +165,4 @@ def _power(m: Measurement) -> _Vote | None:
         return None
     toward = np.cos(np.angle((sequences(m.before.v)[1] if collapsed else v1) / i1) - np.radians(POWER_ANGLE_DEG))
     dominance = max(abs(m.di[1]) / (m.load_a + m.levels.least_a), abs(m.dv[1]) / (DOMINANT_DIP * healthy_v))
-    return _Vote("power", float(WEIGHTS["power"] * min(dominance, 1) ** 2 * np.clip(2 * toward, -1, 1)))
+    return _Vote("power", float(WEIGHTS["power"] * min(dominance, 1) ** 2 * _at_most_one(2 * toward)))

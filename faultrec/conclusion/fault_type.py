@@ -11,7 +11,7 @@ from faultrec.signals.fault_criteria import in_open_phase
 from faultrec.signals.measurement import Measurement
 from faultrec.signals.phasors import State
 from faultrec.signals.waveforms import Waveforms
-from faultrec.symmetrical import FAMILIES, FAMILY, TO_PHASES, sequences
+from faultrec.symmetrical import FAMILIES, FAMILY, SINGLED_OUT, TO_PHASES, sequences
 
 BALANCED = 0.15  # negative over positive sequence change: unequal arcs on three phases stay under this
 CLEAR_MARGIN = 1.5  # in log-likelihood, between the best type and the next
@@ -74,12 +74,12 @@ class _Angle:
     degrees: Floats
     ranges: dict[str, tuple[float, float]]
 
-    def penalty(self, family: str) -> Floats:
+    def penalty(self, family: str, phase: int) -> float:
         if family not in self.ranges:
-            return np.zeros(3)
+            return 0.0
         low, high = self.ranges[family]
-        off_centre = np.abs((self.degrees - (low + high) / 2 + 180) % 360 - 180)
-        return np.minimum((np.maximum(off_centre - (high - low) / 2, 0) / SOFTNESS_DEG) ** 2 / 2, WORST_PENALTY)
+        off_centre = abs((float(self.degrees[phase]) - (low + high) / 2 + 180) % 360 - 180)
+        return min((max(off_centre - (high - low) / 2, 0) / SOFTNESS_DEG) ** 2 / 2, WORST_PENALTY)
 
 
 def select_phases(m: Measurement, waveforms: Waveforms, transposed: bool = False) -> PhaseSelection:
@@ -157,7 +157,7 @@ def _one_phase_alone(m: Measurement) -> str | None:
 
 def _best(angles: list[_Angle], families: tuple[str, ...]) -> PhaseSelection:
     names = [name for family in families for name in FAMILIES[family]]
-    penalties = np.concatenate([sum(angle.penalty(family) for angle in angles) for family in families])
+    penalties = [sum(angle.penalty(FAMILY[name], SINGLED_OUT[name]) for angle in angles) for name in names]
     best, second = np.argsort(penalties)[:2]
     if penalties[second] - penalties[best] < CLEAR_MARGIN:
         return PhaseSelection(None, "tie", rivals=(names[best], names[second]))

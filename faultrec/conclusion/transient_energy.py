@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from faultrec.arrays import spread
 from faultrec.signals.first_wave import first_wave
 from faultrec.signals.measurement import Measurement
 from faultrec.signals.trajectory import Trajectory
@@ -20,13 +21,12 @@ def transient_energy(fault: Trajectory, m: Measurement) -> float | None:
         return None
     standing = fault.changes(samples - waveforms.cycles(1))  # harmonics and offsets repeat each cycle
     dv, di = (change - earlier for change, earlier in zip(fault.changes(samples), standing, strict=True))
-    if any(
-        np.linalg.norm(new) <= OVER_STANDING * np.linalg.norm(old) for new, old in zip((dv, di), standing, strict=True)
-    ):
+    size_v, size_a, standing_v, standing_a = map(np.linalg.norm, (dv, di, *standing))
+    if size_v <= OVER_STANDING * standing_v or size_a <= OVER_STANDING * standing_a:
         return None
     # A current that is already the later phasor, give or take an offset, has nothing more to tell. That also leaves
     # out a test set's records, which jump from phasor to phasor as no inductive circuit can.
     transient = di - fault.waves(m.i - m.before.i, samples)
-    if transient.std(axis=1).max() < LEAST_TRANSIENT * di.std(axis=1).max():
+    if spread(transient).max() < LEAST_TRANSIENT * spread(di).max():
         return 0.0
-    return float(np.sum(dv * di) / (np.linalg.norm(dv) * np.linalg.norm(di)))
+    return float((dv * di).sum() / (size_v * size_a))

@@ -202,13 +202,14 @@ def _vt_failed(before: State, now: State, levels: Levels) -> bool:
     if not lost.any():
         return False
     turn = np.exp(1j * np.angle(np.vdot(before.i, now.i)))  # of the frequency's drift
-    steady = np.abs(now.i - before.i * turn).max() < UNMOVED_I * load_a + levels.least_a
+    if np.abs(now.i - before.i * turn).max() >= UNMOVED_I * load_a + levels.least_a:
+        return False
     others = np.abs(is_v - was_v)[~lost].max(initial=0) < UNMOVED_V * levels.healthy_v
     if np.abs(before.i).min() > levels.loaded_a:
         # Voltages rebuilt from line-to-line ones all move when one fuse blows.
         rebuilt = abs(now.v.mean()) < 1e-6 * levels.healthy_v and is_v.min() < 0.7 * levels.healthy_v
-        return bool(steady and abs(turn - 1) < 2 * UNMOVED_I and (others or rebuilt))
-    return bool(steady and others and not lost.all() and is_v.min() < DEAD * levels.healthy_v)
+        return bool(abs(turn - 1) < 2 * UNMOVED_I and (others or rebuilt))
+    return bool(others and not lost.all() and is_v.min() < DEAD * levels.healthy_v)
 
 
 def _held_by_a_source(after: Track, levels: Levels) -> bool:
@@ -230,10 +231,11 @@ def _is_inrush(before: State, after: Track, levels: Levels) -> bool:
 
 def _islanded(before: State, now: State, usual_v: Floats) -> bool:
     """An island's voltage sinks once its supply is cut, but no shallow dip stops the power and shrinks all currents."""
+    if not (np.abs(now.i) < np.abs(before.i)).all():
+        return False
     was_w, is_w = (abs((state.v * state.i.conj()).real.sum()) for state in (before, now))
     return bool(
         is_w < ISLAND_POWER * was_w
-        and (np.abs(now.i) < np.abs(before.i)).all()
         and (np.abs(now.v) > ISLAND_LEAST_V * usual_v).all()
         and np.abs(now.v - before.v).std() < ALIKE_V * usual_v.min()
     )

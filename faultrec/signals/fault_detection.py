@@ -168,8 +168,10 @@ class _FaultDetector:
             return Disturbance("switching", spans[0].inception_s)
         if could_be_load(before, now, self.levels) and not self._cleared(spans):
             return self._load_change(first, before, now)
+        if was_open.sum() != 1:
+            return spans
         still_open = was_open & (np.abs(now.i) < OPEN * np.abs(now.i).max()) & ~closed
-        if not still_open.sum() == was_open.sum() == 1:
+        if not still_open.any():
             return spans
         pole, track = int(still_open.argmax()), scan.track
         closing = track.ends[(np.abs(track.i[pole]) > self.levels.loaded_a) & (track.ends > first)]
@@ -181,13 +183,12 @@ class _FaultDetector:
 
     def _open_poles(self, first: int, before: State) -> Flags:
         """With no current, and either no voltage, or current in the other poles or earlier in the record."""
-        size_a, levels = np.abs(before.i), self.levels
-        dead = (np.abs(before.v) < DEAD * levels.healthy_v) & (
-            size_a < np.maximum(DEAD * size_a.max(), levels.loaded_a)
-        )
-        alone = (size_a < OPEN * np.sort(size_a)[1]) & (np.sort(size_a)[1] > levels.clear_a)
+        size_v, size_a, levels = np.abs(before.v), np.abs(before.i), self.levels
+        _, middle_a, high_a = sorted(size_a.tolist())
+        dead = (size_v < DEAD * levels.healthy_v) & (size_a < max(DEAD * high_a, levels.loaded_a))
+        alone = (size_a < OPEN * middle_a) & (middle_a > levels.clear_a)
         opened = (size_a < levels.least_a) & (np.abs(self.scan.track.i[:, 0]) > levels.loaded_a)
-        all_dead = np.abs(before.v).max() < OPEN * levels.healthy_v
+        all_dead = size_v.max() < OPEN * levels.healthy_v
         return np.asarray(dead | alone | opened | all_dead)
 
     def _cleared(self, spans: list[FaultSpan]) -> bool:
@@ -208,6 +209,8 @@ class _FaultDetector:
 
     def _in_swing(self, sample: int) -> bool:
         """Judged on the cycles before, as a machine's fault current fades too; just after a closing, on those after."""
+        if not self.swinging.any():
+            return False
         track = self.scan.track
         ago = (sample - track.ends) / self.scan.waveforms.per_cycle
         just_closed = (np.abs(track.i[:, (ago > 0) & (ago < 5)]).max(axis=0) < self.levels.loaded_a).any()

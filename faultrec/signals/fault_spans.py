@@ -70,7 +70,7 @@ def follow_fault(scan: Scan, levels: Levels, first: int, before: State, onset: O
     steady = last_steady or (last - scan.cycles(FIRST_POLE_CYCLES) if ended else last)
     # At least one whole window, which after a gap must be long enough for the elements' instants to meet it.
     resumed = scan.resumed(stage.first)
-    least = resumed + scan.window + (0 if scan.waveforms.usable.all() else scan.cycles(0.25))
+    least = resumed + scan.window + (scan.cycles(0.25) if scan.waveforms.holes.size else 0)
     steady = min(max(steady, least), scan.data_end(stage.first))
     return [*stages, replace(stage, last_steady=steady, last=max(last, steady))]
 
@@ -90,7 +90,7 @@ def _lull(scan: Scan, stage: FaultSpan, prefault: State, step: int) -> tuple[int
 def _end(scan: Scan, levels: Levels, first: int, before: State) -> tuple[int, bool]:
     """The fault's last sample, and whether it was seen to end there."""
     limit = scan.data_end(first)
-    start, stop = np.searchsorted(scan.track.ends, [first + scan.window + scan.cycles(0.175), limit + 1])
+    start, stop = scan.track.ends.searchsorted([first + scan.window + scan.cycles(0.175), limit + 1])
     if start >= stop:
         return limit, False
     track = scan.track.part(slice(start, stop))

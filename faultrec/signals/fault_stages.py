@@ -1,5 +1,7 @@
 """How a fault goes on once it has begun: whether it lasts, evolves, or is fed differently."""
 
+from functools import reduce
+
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
@@ -35,30 +37,31 @@ STAGE_CHANGE, STAGE_CHANGE_V = 0.1, 0.02  # of the voltage or the current; and o
 
 def severity(track: Track, before: State, levels: Levels, per_cycle: int) -> Floats:
     """How much of the fault is left at each window, against the first, which must lie in the fault."""
-    size_a, load_a = np.abs(track.i), np.abs(before.i)
+    size_v, was_v, size_a, load_a = np.abs(track.v), np.abs(before.v), np.abs(track.i), np.abs(before.i)
+    first_a, most_load_a = size_a[:, 0].max(), load_a.max()
     closed = size_a > np.maximum(levels.least_a, OPEN * np.maximum(size_a[:, :1], load_a[:, None]) / 2)
-    heavy = (size_a > SPIKES * size_a[:, 0].max()) & (size_a[:, :1] > FAULTED_SHARE * size_a[:, 0].max())
+    heavy = (size_a > SPIKES * first_a) & (size_a[:, :1] > FAULTED_SHARE * first_a)
     sinusoid = np.where(closed.sum(axis=0) > 1, 1.0, SINUSOID)  # an islanded converter distorts all its currents
     closed &= (size_a > sinusoid * track.i_misfit) | heavy  # a saturated CT's current is no sinusoid either
     closed[:, 1:-1] |= closed[:, :-2] & closed[:, 2:]  # a current that turns round passes through zero
     # No breaker is so quick, so currents that stop at once are a converter's, and the voltages speak alone.
     second = slice(per_cycle, 2 * per_cycle)
     if not closed[:, 0].any() or (not closed[:, second].any() and _dip_holds(track.v[:, second], levels)):
-        closed = np.broadcast_to(np.abs(track.v).max(axis=0) > OPEN * levels.healthy_v, closed.shape)
+        closed = np.broadcast_to(size_v.max(axis=0) > OPEN * levels.healthy_v, closed.shape)
     # An open pole unbalances everything, so only the poles that conducted at first can vouch for unbalance.
     intact = (closed | ~closed[:, :1]).all(axis=0)
-    usual_v = levels.healthy_v if np.abs(before.v).min() < DEAD * levels.healthy_v else np.abs(before.v)[:, None]
-    sag_v = ((usual_v - np.abs(track.v)) * closed).max(axis=0)
+    usual_v = levels.healthy_v if was_v.min() < DEAD * levels.healthy_v else was_v[:, None]
+    sag_v = ((usual_v - size_v) * closed).max(axis=0)
     # Two phases shorted together can stand at any voltage to ground.
     both_closed = closed[[1, 2, 0]] & closed[[2, 0, 1]]
     sag_v = np.maximum(
         sag_v, ((np.min(usual_v) - np.abs(between_phases(track.v)) / np.sqrt(3)) * both_closed).max(axis=0)
     )
-    excess_a = (size_a * closed - load_a.max()).max(axis=0)
+    excess_a = (size_a * closed - most_load_a).max(axis=0)
 
     unbalance_v, unbalance_a = _unbalance(track.v, before.v) * intact, _unbalance(track.i, before.i) * intact
     moved_v = np.maximum(sag_v, unbalance_v)
-    least_a = NOTICEABLE_CURRENT * load_a.max() + levels.least_a
+    least_a = NOTICEABLE_CURRENT * most_load_a + levels.least_a
     left = _shares((moved_v, NORMAL_UNBALANCE * levels.healthy_v), (np.maximum(excess_a, unbalance_a), least_a))
     # Once the dip and the unbalance have gone, a balanced overcurrent may be motors, a swing or another line's load.
     unbalanced_dip = unbalance_v[0] > NORMAL_UNBALANCE * levels.healthy_v > 0
@@ -87,7 +90,7 @@ def _dip_holds(v: Phasors, levels: Levels) -> bool:
 
 def _shares(*signs: tuple[Floats, float]) -> Floats:
     """The largest of the signs as shares of their first values, leaving out any that began under its least."""
-    return np.asarray(np.max([sign / sign[0] if sign[0] > least else 0 * sign for sign, least in signs], axis=0))
+    return reduce(np.maximum, [sign / sign[0] if sign[0] > least else 0 * sign for sign, least in signs])
 
 
 def _still_fed(track: Track, before: State) -> bool:
@@ -150,4 +153,5 @@ def circuit_changed(earlier: State, later: State) -> bool:
 
 
 def _unbalance(phases: Phasors, standing: Phasors) -> Floats:
-    return np.asarray((np.abs(sequences(phases)) - np.abs(sequences(standing))[:, None])[[0, 2]].max(axis=0))
+    grown = np.abs(sequences(phases)) - np.abs(sequences(standing))[:, None]
+    return np.asarray(np.maximum(grown[0], grown[2]))

@@ -1,5 +1,7 @@
 """How wrong the VTs and CTs may be. Errors are one standard deviation, alike in size and in radians."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from faultrec.arrays import Floats, Phasors
@@ -26,6 +28,7 @@ class Gains:
     errors: Phasors  # (3 phases, 3 errors)
 
 
+@lru_cache(maxsize=16)  # a fault is measured again beside each other end
 def voltage_gains(prefault: State | None) -> Gains:
     """A phase that stood out before the fault may have a VT that far out of its class.
 
@@ -43,6 +46,7 @@ def voltage_gains(prefault: State | None) -> Gains:
     return Gains(gains.correction, np.asarray(errors, complex))
 
 
+@lru_cache(maxsize=16)
 def current_gains(prefault: State | None, levels: Levels) -> Gains:
     loaded = prefault is not None and np.abs(prefault.i).min() > 5 * levels.least_a
     return _gains(prefault.i if prefault and loaded else None, CT_ERROR, CT_LINEARITY)

@@ -96,7 +96,7 @@ class Measurement:
     def di(self) -> Phasors:
         return sequences(self.i - self.before.i)
 
-    @property
+    @cached_property
     def load_a(self) -> float:
         return float(np.abs(self.before.i).max())
 
@@ -106,7 +106,8 @@ def windows_of(fault: Trajectory, chosen: Flags) -> Windows:
     # A fault may fade with no sharp step, as when series capacitors ring on after it.
     size_a = np.abs(fault.track.i[:, steady]).max(axis=0)
     steady = steady[: np.count_nonzero(np.logical_and.accumulate(size_a >= 0.5 * np.maximum.accumulate(size_a)))]
-    every = max(1, round(len(steady) / (1 + WINDOWS_PER_CYCLE * np.ptp(fault.time_s[steady]) * waveforms.nominal_hz)))
+    lasts_s = fault.time_s[steady[-1]] - fault.time_s[steady[0]]
+    every = max(1, round(len(steady) / (1 + WINDOWS_PER_CYCLE * lasts_s * waveforms.nominal_hz)))
     track = fault.track.part(steady[::-every][::-1])
     # The currents' slope, from central differences scaled to be exact at the fundamental.
     first, stop = track.ends[0] - window_length(waveforms) + 1, track.ends[-1] + 1
@@ -162,12 +163,14 @@ def measure(windows: Windows, prefault: State | None, levels: Levels, roughness:
 
 def _without_leak(v: Phasors, i: Phasors, windows: Windows, levels: Levels) -> State:
     """The healthy state, where the phase that flashed over was already leaking to earth through a resistance."""
+    i0, i1, i2 = np.abs(sequences(i))
+    leaks = min(i0, i2) > max(LEAK_SHARE * i1, levels.clear_a) and np.abs(i).min() > levels.clear_a
+    if not (leaks and levels.primary and levels.healthy_v > SINGLE_PHASE_LOADS_V):
+        return State(v, i)
     phase = int(np.abs(windows.i[:, 0] - i).argmax())
     volts, amperes = referred(sequences(v), phase), referred(sequences(i), phase)
     resistive = np.abs(np.angle((amperes[[0, 2]] * volts[1].conj()) ** 2, deg=True)).max() < 2 * LEAK_ANGLE_DEG
-    least_a = max(LEAK_SHARE * abs(amperes[1]), levels.clear_a)
-    leaks = resistive and np.abs(amperes[[0, 2]]).min() > least_a and np.abs(i).min() > levels.clear_a
-    if not (leaks and levels.primary and levels.healthy_v > SINGLE_PHASE_LOADS_V):
+    if not resistive:
         return State(v, i)
     # Such a fault changes the positive sequence by as much as the negative.
     balanced = TO_PHASES[:, 1] / TO_PHASES[phase, 1]
@@ -181,11 +184,14 @@ def saturated(windows: Windows, prefault: State | None, levels: Levels) -> Flags
     is far rougher, with the even harmonics of a one-sided clip, is the CT's doing.
     """
     size_a = np.abs(windows.i)
+    one_sided = windows.i_second > 0.04 * size_a
     heavy = (size_a > 0.5 * size_a.max(axis=0)) & (
         size_a > max(levels.ct_rating_a, 3 * np.abs(prefault.i).max() if prefault else 0)
     )
+    if not (heavy & one_sided).any():
+        return np.zeros(size_a.shape, bool)
     driving_v = np.abs(windows.v - prefault.v[:, None]).max() if prefault else np.ptp(np.abs(windows.v))
     rough = windows.i_misfit > np.maximum(0.04, 5 * windows.v_misfit.max(axis=0) / (driving_v + 1e-12)) * size_a
     # A recorder's filter smears the inception over the first windows.
     settled = windows.time_s >= min(windows.time_s[0] * 1.2, windows.time_s[-1])
-    return np.asarray(heavy & rough & settled & (windows.i_second > 0.04 * size_a))
+    return np.asarray(heavy & rough & settled & one_sided)

@@ -5,11 +5,11 @@ needs no whole number of samples a cycle. Angles are against `cos(2π·f·t)`, w
 """
 
 from functools import lru_cache
-from math import ceil
+from math import ceil, radians
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Indices, Phasors, chunks
+from faultrec.arrays import Flags, Floats, Indices, Phasors, chunks, spread
 from faultrec.frozen import frozen
 from faultrec.signals.waveforms import Waveforms
 from faultrec.symmetrical import sequences
@@ -59,8 +59,7 @@ def track_phasors(waveforms: Waveforms, ends: Indices, frequency_hz: float) -> T
     """Phasors for those of the windows that lie wholly on usable samples."""
     length = window_length(waveforms)
     ends = ends[(ends >= length - 1) & (ends < len(waveforms.time_s))]
-    if not waveforms.usable.all():
-        holes = np.flatnonzero(~waveforms.usable)
+    if (holes := waveforms.holes).size:
         ends = ends[np.searchsorted(holes, ends - length + 1) == np.searchsorted(holes, ends, "right")]
     phasors, misfit, second = _fit(waveforms, (waveforms.voltages, waveforms.currents), ends, frequency_hz)
     return Track(ends, waveforms.time_s[ends], phasors[:3], phasors[3:], misfit[:3], misfit[3:], second[3:])
@@ -96,7 +95,8 @@ def measure_frequency(waveforms: Waveforms, first: int, last: int) -> float | No
     if len(ends) < 4 or not waveforms.usable[max(first, 0) : last + 1].all():
         return None
     samples = waveforms.voltages if waveforms.has_voltages else waveforms.currents
-    time_s = waveforms.time_s[ends] - waveforms.time_s[ends].mean()
+    time_s = waveforms.time_s[ends]
+    time_s -= time_s.sum() / len(ends)
     for _ in range(2):
         phasors, misfit, _ = fit(waveforms, samples, ends, frequency_hz)
         positive = sequences(phasors)[1]
@@ -107,7 +107,7 @@ def measure_frequency(waveforms: Waveforms, first: int, last: int) -> float | No
         frequency_hz += float(turning) / (2 * np.pi)
         if abs(turning) < 1:  # 0.16 Hz: so near that the fit itself was not disturbed
             break
-    even = np.std(angles - turning * time_s) < np.radians(0.5)
+    even = spread(angles - turning * time_s) < radians(0.5)
     return frequency_hz if even and abs(frequency_hz / waveforms.nominal_hz - 1) < 0.1 else None
 
 
@@ -117,8 +117,9 @@ def _kernel(length: int, cycles_a_sample: float) -> Floats:
     cycles = np.arange(1 - length, 1) * cycles_a_sample
     orders = np.arange(1, min(HIGHEST_HARMONIC, int(0.5 / cycles_a_sample - 0.7), (length - 3) // 2) + 1)
     turns = 2 * np.pi * cycles[:, None] * orders
-    waves = np.sqrt(2) * np.stack([np.cos(turns), np.sin(turns)], axis=2).reshape(length, -1)
-    model = np.column_stack([np.ones(length), np.exp(-cycles / OFFSET_DECAY_CYCLES), waves])
+    model = np.ones((length, 2 + 2 * len(orders)))
+    model[:, 1] = np.exp(-cycles / OFFSET_DECAY_CYCLES)
+    model[:, 2::2], model[:, 3::2] = np.sqrt(2) * np.cos(turns), np.sqrt(2) * np.sin(turns)
     wanted = np.linalg.solve(model.T @ model, np.eye(model.shape[1])[:, 2:6])
     return np.column_stack([model @ wanted, np.linalg.qr(model[:, :4])[0]])
 

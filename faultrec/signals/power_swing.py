@@ -21,7 +21,8 @@ def is_swinging(track: Track, levels: Levels) -> Flags:
     """The windows in a power swing: balanced currents that swell and shrink smoothly, and the voltage with them."""
     _, i1, i2 = np.abs(sequences(track.i))
     smooth = (i2 < SWING_I2 * i1) & (track.i_misfit.max(axis=0) < SWING_MISFIT * i1) & (i1 > levels.loaded_a)
-    later, earlier = np.clip(np.arange(len(i1)) + np.array([[1], [-1]]), 0, len(i1) - 1)
+    windows = np.arange(len(i1))
+    later, earlier = np.minimum(windows + 1, len(i1) - 1), np.maximum(windows - 1, 0)
     rate_a_per_s = (i1[later] - i1[earlier]) / (track.time_s[later] - track.time_s[earlier])
     swinging = smooth & (np.abs(rate_a_per_s) > SWING_RATE_PER_S * i1)
     for start, stop in runs(swinging):
@@ -30,6 +31,8 @@ def is_swinging(track: Track, levels: Levels) -> Flags:
 
 
 def swing_start_s(track: Track, swinging: Flags) -> float | None:
+    if not swinging.any():
+        return None
     i1 = np.abs(sequences(track.i)[1])
     long = [(start, stop) for start, stop in runs(swinging) if np.ptp(track.time_s[start:stop]) >= HALF_SWING_S]
     wide = [start for start, stop in long if i1[start:stop].max() > SWING_RATIO * i1[start:stop].min()]

@@ -48,16 +48,17 @@ class Scan:
             waveforms = replace(waveforms, voltages=0 * waveforms.voltages, has_voltages=False, warnings=warnings)
 
         self._steps = Steps(waveforms, self.frequency_hz, self.levels.healthy_v, self.levels.least_a)
-        self._gaps = np.flatnonzero(~waveforms.usable)
+        self._gaps = waveforms.holes
         missing_s = waveforms.time_s.take(self._gaps + 1, mode="clip") - waveforms.time_s[self._gaps]
-        self._short_gaps = self._gaps[missing_s * waveforms.nominal_hz <= SHORT_GAP_CYCLES]
+        short = missing_s * waveforms.nominal_hz <= SHORT_GAP_CYCLES
+        self._short_gaps, self._long_gaps = self._gaps[short], self._gaps[~short]
         # Anything may have happened in a gap, or before there was again a cycle to compare with.
-        self.steps: Indices = np.sort(np.append(self._steps.samples, self._short_gaps + 1))
+        self.steps: Indices = np.sort(np.concatenate([self._steps.samples, self._short_gaps + 1]))
         self.calm = self._steps.calm
         self._estimated: dict[tuple[int, ...], Track] = {}  # a step is judged, then searched for a missed fault
 
     def steps_between(self, first: int, last: int) -> list[int]:
-        return self.steps[slice(*np.searchsorted(self.steps, [first, last + 1]))].tolist()  # type: ignore[no-any-return]
+        return self.steps[slice(*self.steps.searchsorted([first, last + 1]))].tolist()  # type: ignore[no-any-return]
 
     def onset(self, step: int) -> int:
         """The first sample of the change that this step belongs to."""
@@ -115,14 +116,16 @@ class Scan:
 
     def data_end(self, sample: int) -> int:
         """The last sample before the record ends, or breaks off for long."""
-        return self._last_sample(sample, self._gaps[~np.isin(self._gaps, self._short_gaps)])
+        return self._last_sample(sample, self._long_gaps)
 
     def ramp_end(self) -> int:
         """Simulators raise their sources smoothly from nothing."""
         v1 = np.abs(sequences(self.track.v)[1]) / (self.levels.healthy_v or 1)
+        if v1[0] >= DEAD:
+            return 0
         risen = int(np.argmax(v1 > RAMP_TO))
         climbing = v1[:risen][v1[:risen] > RAMP_FROM]
-        if len(climbing) <= HOPS_PER_CYCLE or np.diff(climbing).min() <= 0 or v1[0] >= DEAD:
+        if len(climbing) <= HOPS_PER_CYCLE or np.diff(climbing).min() <= 0:
             return 0
         last = int(self.track.ends[risen])
         peaks = np.abs(self.waveforms.voltages[:, :last]).max(axis=0) / (np.sqrt(2) * self.levels.healthy_v)
@@ -136,7 +139,7 @@ class Scan:
         return min(last, int(broken[0]) - 1) if broken.size else last
 
     def _last_sample(self, sample: int, gaps: Indices) -> int:
-        later = gaps[gaps >= sample]
+        later = gaps[gaps.searchsorted(sample) :]
         return int(later[0] if later.size else len(self.waveforms.time_s)) - 1
 
 
@@ -155,7 +158,8 @@ def _levels(track: Track, primary: bool, line_ohm: float) -> Levels:
     levels = Levels(0.0, least_a, primary, line_ohm)
     if not clean.size:
         return levels
-    held = clean[:-1][np.abs(np.diff(v1[clean])) < HELD_V * v1[clean[1:]]]
+    clean_v = v1[clean]
+    held = clean[:-1][np.abs(clean_v[1:] - clean_v[:-1]) < HELD_V * clean_v[1:]]
     held = held if held.size else clean
     # The first level held near the top: later ones may be a shallow fault, or an overvoltage after a trip.
     top = held[v1[held] > NEAR_TOP_V * percentile(v1[held], 95)]

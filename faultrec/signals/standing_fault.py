@@ -35,32 +35,24 @@ def faulted_windows(track: Track, levels: Levels, has_v0: bool) -> Flags:
     """The windows that show a fault with nothing to compare them with."""
     v0, v1, v2 = np.abs(sequences(track.v))
     i0, i1, i2 = np.abs(sequences(track.i))
-    size_a = np.abs(track.i)
-    clean = (track.i_second.max(axis=0) < INRUSH_SECOND_HARMONIC * size_a.max(axis=0)) & (
-        size_a.max(axis=0) > LEAST_FAULT_CURRENT * levels.least_a
-    )
-    closed = size_a > np.maximum(levels.least_a, CLOSED_SHARE * size_a.max(axis=0))
+    size_v, size_a = np.abs(track.v), np.abs(track.i)
+    low, middle, high = np.sort(size_a, axis=0)
+    clean = (track.i_second.max(axis=0) < INRUSH_SECOND_HARMONIC * high) & (high > LEAST_FAULT_CURRENT * levels.least_a)
+    closed = size_a > np.maximum(levels.least_a, CLOSED_SHARE * high)
+    all_flow = clean & closed.all(axis=0)
     if not levels.healthy_v:
-        return np.asarray(clean & closed.all(axis=0) & (i2 > FAULT_I2 * i1))
+        return np.asarray(all_flow & (i2 > FAULT_I2 * i1))
     # An unearthed system shows it in V0 alone.
-    steady = track.v_misfit.max(axis=0) < STEADY_MISFIT * np.abs(track.v).max(axis=0)
+    steady = track.v_misfit.max(axis=0) < STEADY_MISFIT * size_v.max(axis=0)
     unbalanced = steady & (np.maximum(v2, v0 / 2) > FAULT_UNBALANCE * v1) & (v1 > LIVE_V1 * levels.healthy_v)
-    lowest = np.abs(track.v).argmin(axis=0)[None]
-    fed = np.take_along_axis(closed, lowest, axis=0)[0] & clean
+    fed = closed[size_v.argmin(axis=0), np.arange(len(clean))] & clean
     # A dead voltage input is no fault: its phase current would differ from the others, or their voltages rise.
     felt = (np.maximum(i2, i0) > CURRENT_UNBALANCE * i1) & fed
     # A converter may hide it in the currents, but no VT's failure gives negative sequence without zero sequence.
-    between_phases_only = has_v0 & (v2 > PHASE_FAULT_V2 * v1) & (v0 < PHASE_FAULT_V0 * v2) & closed.all(axis=0) & clean
+    between_phases_only = has_v0 & (v2 > PHASE_FAULT_V2 * v1) & (v0 < PHASE_FAULT_V0 * v2) & all_flow
     displaced = (v0 > DISPLACED_V0 * v1) & (v2 < DISPLACED_V2 * v1)
     # A tree or a fire moves no voltage, but one phase carries more than the others and, unlike a load, keeps gaining.
-    low, middle, high = np.sort(size_a, axis=0)
-    leaking = (
-        clean
-        & closed.all(axis=0)
-        & (high > STANDS_OUT * middle)
-        & (middle < STANDS_OUT * low)
-        & (3 * i0 > LEAKING_RESIDUAL * high)
-    )
+    leaking = all_flow & (high > STANDS_OUT * middle) & (middle < STANDS_OUT * low) & (3 * i0 > LEAKING_RESIDUAL * high)
     for start, stop in runs(leaking):
         leaking[start:stop] = percentile(i0[(start + stop) // 2 : stop], 50) > STANDS_OUT * i0[start : start + 8].max()
     return np.asarray((unbalanced & (felt | between_phases_only | displaced)) | leaking)

@@ -25,7 +25,8 @@ class Steps:
             self._changes.append(self._change(waveforms.voltages, period))
         abrupt = np.concatenate([self._abrupt(chunk, healthy_v, least_a) for chunk in chunks(len(waveforms.time_s))])
         starts = runs(abrupt)[:, 0]
-        self.samples: Indices = starts[np.diff(starts, prepend=-len(abrupt)) > waveforms.cycles(APART_CYCLES)]
+        earlier = np.concatenate([[-len(abrupt)], starts])[:-1]
+        self.samples: Indices = starts[starts - earlier > waveforms.cycles(APART_CYCLES)]
 
     def onset(self, step: int) -> int:
         """The first sample of the main change within a cycle or so of this step, which may be a mere forerunner."""
@@ -41,7 +42,7 @@ class Steps:
         clearest, main = max(self._changes, key=clarity), step
         for _ in range(3):  # forerunners may have forerunners
             ahead = clearest[main : main + cycles(1.75)]
-            main += int(np.argmax(ahead >= MAIN_CHANGE * ahead.max()))
+            main += int((ahead >= MAIN_CHANGE * ahead.max()).argmax())
         # A change that starts at a zero crossing takes a while to grow, so go back to where it left the noise.
         start, onset = max(main - cycles(0.3), 0), main
         for change in self._changes:
@@ -78,7 +79,7 @@ class Steps:
             change[reach:][chunk] = np.sqrt(squares) / (2 * np.sin(lag * turn / 2))
         # Where there is no cycle to look back on, assume the level that follows, or noise would begin with a step.
         quiet = 2 * percentile(change[reach::lag], 10) if len(change) > reach else 0.0
-        for hole in [-1, *np.flatnonzero(~self._waveforms.usable)]:
+        for hole in [-1, *self._waveforms.holes]:
             following = change[hole + reach + 1 :][: 2 * lag]
             change[max(hole, 0) : hole + reach + 1] = max(following.min(), quiet) if following.size else 0
         return change
@@ -101,4 +102,4 @@ class Steps:
             change[chunk] > np.maximum(least, OVER_BACKGROUND * recent_rms(change[None]))
             for change, least in zip(self._changes, smallest, strict=False)
         ]
-        return np.asarray(np.any(abrupt, axis=0))
+        return np.asarray(abrupt[0] | abrupt[-1])

@@ -61,17 +61,15 @@ class Trajectory:
         return np.asarray(whole & (ends <= max(last, ends[whole][0])))
 
     def waves(self, phasors: Phasors, samples: Indices) -> Floats:
-        """Three steady phasors as waveforms at these samples."""
+        """Steady phasors as waveforms at these samples."""
         carrier = np.sqrt(2) * np.exp(2j * np.pi * self.span.frequency_hz * self.waveforms.time_s[samples])
-        return np.asarray((phasors[:, None] * carrier).real)
+        return np.asarray((phasors[..., None] * carrier).real)
 
     def changes(self, samples: Indices) -> tuple[Floats, Floats]:
         """The voltages and the currents at these samples, less the pre-fault sinusoids carried forward."""
         assert self.prefault
-        return (
-            self.waveforms.voltages[:, samples] - self.waves(self.prefault.v, samples),
-            self.waveforms.currents[:, samples] - self.waves(self.prefault.i, samples),
-        )
+        volts, amperes = self.waves(np.array([self.prefault.v, self.prefault.i]), samples)
+        return self.waveforms.voltages[:, samples] - volts, self.waveforms.currents[:, samples] - amperes
 
 
 def follow(waveforms: Waveforms, span: FaultSpan) -> Trajectory:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from faultrec.arrays import Flags, Floats, chunks
+from faultrec.arrays import Flags, Floats, Indices, chunks
 from faultrec.arrays import runs as runs
 from faultrec.circuits.model import Circuit, Phases
 from faultrec.errors import InputError
@@ -53,6 +53,11 @@ class Waveforms:
     @cached_property
     def per_cycle(self) -> float:
         return round(1 / (self.step_s * self.nominal_hz), 6)  # or rounding error could change a window's length
+
+    @cached_property
+    def holes(self) -> Indices:
+        """The samples that are not usable."""
+        return np.flatnonzero(~self.usable)
 
     def cycles(self, count: float) -> int:
         """So many cycles as a number of samples, at least one."""
@@ -120,7 +125,7 @@ def even_waveforms(circuit: Circuit, path: str) -> Waveforms:
 
 
 def _complete(groups: Sequence[Phases]) -> Flags:
-    return np.asarray(np.all([np.isfinite(group.values).all(axis=0) for group in groups], axis=0))
+    return np.asarray(np.concatenate([np.isfinite(group.values) for group in groups]).all(axis=0))
 
 
 def _is_filtered(sets: Sequence[Floats], per_cycle: float, warnings: list[str]) -> bool:
@@ -150,13 +155,13 @@ def _parallel_residual(circuit: Circuit, warnings: list[str]) -> Floats | None:
 
 
 def _usual_step(time_s: Floats, cycle_s: float, path: str) -> float:
-    steps_s = np.diff(time_s)
+    steps_s = time_s[1:] - time_s[:-1]
     steps_s.sort()
     for fewest in (FEWEST_PER_CYCLE, FEWEST_FILTERED):
-        fast = steps_s[: np.searchsorted(steps_s, cycle_s / fewest, "right")]
-        if fast.sum() >= 1.5 * cycle_s:
+        fast = steps_s[: steps_s.searchsorted(cycle_s / fewest, "right")]
+        if (covered_s := fast.sum()) >= 1.5 * cycle_s:
             # A quarter of the way up the time covered: the fast section's rate, but never a few crowded stamps'.
-            return float(fast[np.searchsorted(np.cumsum(fast), fast.sum() / 4)])
+            return float(fast[fast.cumsum().searchsorted(covered_s / 4)])
     if time_s[-1] - time_s[0] < 2 * cycle_s:
         lasts_ms = 1000 * (time_s[-1] - time_s[0])
         raise InputError(f"{path}: the record lasts {lasts_ms:.1f} ms, too short for phasors, which need 1.5 cycles")
