@@ -62,3 +62,10 @@ def test_the_undecided_fault_says_what_would_settle_it():
 )
 def test_the_outcome(name, outcome):
     assert analysed(name).operation.outcome == outcome
+
+
+def test_three_ends_put_the_fault_on_the_wind_farms_spur():
+    folder = SAMPLES / "tapped-wind-farm"
+    others = [folder / "harbour.cfg", folder / "wind-farm.cfg"]
+    location = faultrec.analyze(folder / "eastfield.cfg", remote=others).faults[0].location
+    assert location.branch == "Wind farm" and location.low_km < 26.85 < location.high_km

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from faultrec.errors import InputError
 from faultrec.records import decode_text, read_record, record_files
-from faultrec.records.cfg import read_header
+from faultrec.records.cfg import read_start
 from faultrec.records.finding import RecordFiles, locate
 from faultrec.records.limits import MAX_DATA_BYTES, MAX_TEXT_BYTES, check_size
 from faultrec.records.storage import split_suffix
@@ -89,7 +89,7 @@ def peek(path: str, settings: Path | None, with_content: bool) -> tuple[float | 
         files = locate(Path(path))
         digest = content(path, files, settings) if with_content else None
         if split_suffix(files.header.name)[1] == ".cfg":
-            start = read_header(decode_text(files.header.read(MAX_TEXT_BYTES)).text, []).clock.start
+            start = read_start(decode_text(files.header.read(MAX_TEXT_BYTES)).text)
         else:
             start = read_record(path).start
     except (InputError, OSError):

@@ -140,6 +140,8 @@ def _ending(fault: Fault) -> str:
     span = fault.trajectory.span
     if fault.duration_s is None:
         return "still on when the record ends"
+    if fault.on_line is False and began_in_record(fault) and not span.evolves:
+        return f"seen for {time_words(fault.duration_s)}"  # this breaker's opening would end the view, not the fault
     verb = "evolved" if span.evolves else "cleared"
     if began_in_record(fault):
         return f"{verb} after {time_words(fault.duration_s)}"

@@ -81,7 +81,8 @@ def by_knowledge(row: Row) -> tuple[object, ...]:
     """Puts first the record that knows most of the fault. Among equals, a line's events all count from one end."""
     side, width_pu = row.line_facts.route.side, (row.high_pu or 0) - (row.low_pu or 0)
     unknown = (not row.faults, not row.on_line, row.pu is None, not row.remote, row.on_line is None, not row.type)
-    return *unknown, side == "tap", 0 if row.remote else width_pu, side != "first", row.station, row.record
+    behind = row.direction == "reverse"  # says less than "beyond the far bus"
+    return *unknown, behind, side == "tap", 0 if row.remote else width_pu, side != "first", row.station, row.record
 
 
 def _place(row: Row) -> tuple[str, str]:
