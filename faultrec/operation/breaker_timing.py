@@ -29,8 +29,9 @@ class Breaker:
         self._noise_a = detection.levels.least_a
         self._cycle, self._lag = waveforms.cycles(1), waveforms.cycles(0.125)
         self.dead_s = DEAD_CYCLES * self._cycle_s
-        # RMS over the cycle that starts at each sample.
-        self._ahead_a = np.empty((3, max(len(waveforms.time_s) - self._lag - self._cycle, 0)))
+        # RMS over the cycle that starts at each sample; in single precision, since it is as long as the record.
+        samples = max(len(waveforms.time_s) - self._lag - self._cycle, 0)
+        self._ahead_a: np.ndarray = np.empty((3, samples), np.float32)
         for chunk in chunks(self._ahead_a.shape[1]):
             wave = self._wave(chunk.start, chunk.stop + self._cycle)
             self._ahead_a[:, chunk] = np.sqrt(self._cycle_means(wave**2))

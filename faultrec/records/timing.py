@@ -83,7 +83,7 @@ def _from_rates_and_stamps(
 ) -> Floats:
     positions = _positions(numbers)
     nominal_s = _from_rates(rates, positions)
-    stamps = stamps - stamps[0]
+    stamps = stamps - stamps[0] if stamps[0] else stamps  # a copy is as large as a channel
     time_s = nominal_s
     if stamps[-1] > 0 or np.nan_to_num(stamps).any():
         tick_s = min(ticks_s, key=lambda tick_s: _misfit(stamps, nominal_s, tick_s))
