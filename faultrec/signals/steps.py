@@ -71,7 +71,7 @@ class Steps:
         # Weights that delay the fundamental by a fraction of a sample exactly.
         near, far = np.sin((1 - part) * turn) / np.sin(turn), np.sin(part * turn) / np.sin(turn)
         reach = whole + 1 + lag
-        change = np.zeros(samples.shape[1])
+        change: np.ndarray = np.zeros(samples.shape[1], np.float32)  # it is kept, and as long as the record
         for chunk in chunks(len(change) - reach):
             rows = samples[:, chunk.start : chunk.stop + reach]
             difference = rows[:, whole + 1 :] - near * rows[:, 1:-whole] - far * rows[:, : -whole - 1]
@@ -91,7 +91,7 @@ class Steps:
         earlier = np.arange(chunk.start - length + 1, chunk.stop) - lag
 
         def recent_rms(rows: Floats) -> Floats:
-            squares = (rows.take(earlier, axis=1, mode="clip") ** 2).sum(axis=0)
+            squares = np.square(rows.take(earlier, axis=1, mode="clip"), dtype=float).sum(axis=0)
             return np.asarray(np.sqrt(np.convolve(squares, np.full(length, 1 / length), "valid")))
 
         smallest = (
