@@ -45,3 +45,8 @@ def runs(flags: Flags) -> Indices:
     padded = np.zeros(len(flags) + 2, dtype=bool)  # several times faster than `np.diff` pads
     padded[1:-1] = flags
     return np.asarray((padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2))
+
+
+def in_single_range(sizes: Floats) -> Floats:
+    """To be kept in single precision, with room for sums. Only a header with wild multipliers comes near."""
+    return np.minimum(sizes, 1e36)

@@ -26,8 +26,6 @@ from faultrec.errors import InputError
 from faultrec.records.model import Record
 from faultrec.settings.model import ChannelGroup, Wiring
 
-_LARGEST = 1e30  # amperes or volts: later stages keep some sums of them in single precision
-
 
 def find_circuits(record: Record, wiring: Wiring, groups: Sequence[ChannelGroup] = ()) -> tuple[CircuitSummary, ...]:
     """Every circuit, in the order that `Wiring.circuit` counts from 1. Empty if there is none."""
@@ -179,8 +177,6 @@ def _samples(overview: CyclePhasors, channels: ChannelSet, scale: Scale) -> Floa
             f"{names} are clipped at zero, as if rectified: the program that wrote the record lost every negative "
             "value, or every positive one. Export it again."
         )
-    if max(np.fmax.reduce(rows, axis=None), -np.fmin.reduce(rows, axis=None)) > _LARGEST:
-        raise InputError(f"{names} exceed {_LARGEST:g} once scaled: the header's multipliers or ratios are wrong.")
     if waves.is_trend and waves.live:
         raise InputError(f"{names} never alternate: they are RMS values or other trends, not waveforms.")
     return rows

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from faultrec.arrays import Floats, chunks
+from faultrec.arrays import Floats, chunks, in_single_range
 from faultrec.signals.fault_detection import Detection
 from faultrec.signals.waveforms import runs
 
@@ -34,7 +34,7 @@ class Breaker:
         self._ahead_a: np.ndarray = np.empty((3, samples), np.float32)
         for chunk in chunks(self._ahead_a.shape[1]):
             wave = self._wave(chunk.start, chunk.stop + self._cycle)
-            self._ahead_a[:, chunk] = np.sqrt(self._cycle_means(wave**2))
+            self._ahead_a[:, chunk] = in_single_range(np.sqrt(self._cycle_means(wave**2)))
             usable = waveforms.usable[chunk.start : chunk.stop + self._cycle + self._lag]
             if not usable.all():
                 holes = ~(usable[self._lag :] & usable[: -self._lag])

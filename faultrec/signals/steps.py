@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faultrec.arrays import Flags, Floats, Indices, chunks, percentile
+from faultrec.arrays import Flags, Floats, Indices, chunks, in_single_range, percentile
 from faultrec.signals.waveforms import Waveforms, runs
 
 SMALLEST_VOLTAGE_STEP = 0.01  # of the healthy voltage: under a tap change
@@ -76,7 +76,7 @@ class Steps:
             rows = samples[:, chunk.start : chunk.stop + reach]
             difference = rows[:, whole + 1 :] - near * rows[:, 1:-whole] - far * rows[:, : -whole - 1]
             squares = ((difference[:, lag:] - difference[:, :-lag]) ** 2).sum(axis=0)
-            change[reach:][chunk] = np.sqrt(squares) / (2 * np.sin(lag * turn / 2))
+            change[reach:][chunk] = in_single_range(np.sqrt(squares) / (2 * np.sin(lag * turn / 2)))
         # Where there is no cycle to look back on, assume the level that follows, or noise would begin with a step.
         quiet = 2 * percentile(change[reach::lag], 10) if len(change) > reach else 0.0
         for hole in [-1, *self._waveforms.holes]:

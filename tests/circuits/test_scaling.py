@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from faultrec import InputError
 from tests.circuits.build import amperes, channels, choose, kinds, record, relay, volts, warned
 
 
@@ -119,8 +118,3 @@ def test_skew_and_missing_values_are_passed_on():
     np.testing.assert_array_equal(circuit.currents.values, currents)
     assert circuit.currents.skew_s == pytest.approx((3e-5, 4e-5, 5e-5))
     assert not circuit.doubts
-
-
-def test_values_that_no_power_system_has_are_refused():
-    with pytest.raises(InputError, match="multipliers or ratios are wrong"):
-        choose(scaled(i_by=1e-33))

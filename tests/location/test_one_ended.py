@@ -61,7 +61,7 @@ def test_the_interval_holds_the_true_place_on_networks_that_it_knows_nothing_abo
         )
         waves = Recorder(noise=0.002, seed=seed).waves(network) * random.normal(1, 0.003, (2, 3, 1))
         fault = analysed(waves).faults[0]
-        held.append(fault.location.low_pu <= network.place <= fault.location.high_pu)
+        held.append(bool(fault.location) and fault.location.low_pu <= network.place <= fault.location.high_pu)
         assert fault.zone1 in (None, network.place <= 0.8)
     assert np.mean(held) >= 0.93
 

@@ -64,7 +64,8 @@ def flowed(text):
 )
 def test_sentence_claims_only_what_is_settled(analysis, direction, on_line, zone1, location, said):
     fault = replace(with_span(analysis.faults[0]), direction=direction, on_line=on_line, zone1=zone1, location=location)
-    assert words.conclusion_sentence(fault, analysis.settings) == f"AG fault, {said}, cleared after 81 ms"
+    ending = "seen for" if on_line is False else "cleared after"
+    assert words.conclusion_sentence(fault, analysis.settings) == f"AG fault, {said}, {ending} 81 ms"
 
 
 @pytest.mark.parametrize(

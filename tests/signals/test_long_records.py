@@ -49,3 +49,8 @@ def test_finding_the_faults_takes_under_six_times_the_binary_size(tmp_path):
         tracemalloc.stop()
     assert len(end.trajectories) == 1
     assert peak_bytes < 6 * path.with_suffix(".dat").stat().st_size
+
+
+def test_wild_multipliers_do_not_overflow_what_is_kept_in_single_precision(analysed):
+    waves = Recorder().waves(Network()) * 1e36
+    assert [fault.type for fault in analysed(waves, kind="BINARY").faults] == ["AG"]

@@ -112,7 +112,7 @@ def suggested_settings(line: LineHistory) -> list[str]:
             continue
         r_ohm, x_ohm = f"{found.z_ohm.real:.4g}", f"{found.z_ohm.imag:.4g}"
         if stated and stated.error <= found.bound and not _contradicts(found, stated):
-            keys.append(f"# keep r{n}_ohm and x{n}_ohm: the records agree, and cannot better them")
+            keys.append(f"# keep r{n}_ohm and x{n}_ohm: the records agree with them")
         elif found.events < 2:
             keys.append(f"# Z{n} rests on one event, which is no basis for a setting")
         elif line.sections > 1:  # the events cannot show which section is off
